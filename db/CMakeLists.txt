@@ -16,13 +16,13 @@ function(compile_migrations folder name)
     target_sources(db PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}.c)
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS *.c postgres/*.c quality/*.c summary/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(db STATIC ${sources})
-compile_migrations(migrations MIGRATIONS)
-compile_migrations(migrations/postgres POSTGRES_MIGRATIONS)
+compile_migrations(sql/migrations MIGRATIONS)
+compile_migrations(sql/migrations/postgres POSTGRES_MIGRATIONS)
 target_link_libraries(db PUBLIC common PkgConfig::SQLITE PkgConfig::ZLIB)
 # libpq is loaded when it is first needed.
 target_include_directories(db SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIRS})
 # A statistic goes through these loops a million times.
-set_source_files_properties(summary/packing.c summary/block.c quality/sample.c PROPERTIES
+set_source_files_properties(quality/summary/packing.c quality/summary/block.c quality/sample.c PROPERTIES
     COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O3> SKIP_PRECOMPILE_HEADERS ON)

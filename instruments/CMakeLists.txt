@@ -1,7 +1,7 @@
 pkg_check_modules(MODBUS REQUIRED IMPORTED_TARGET libmodbus)
 pkg_check_modules(SERIALPORT REQUIRED IMPORTED_TARGET libserialport)
 
-file(GLOB sources CONFIGURE_DEPENDS *.c discovery/*.c drivers/*.c link/*.c scpi/*.c modbus/*.c)
+file(GLOB sources CONFIGURE_DEPENDS core/*.c roles/*.c discovery/*.c drivers/*.c link/*.c scpi/*.c modbus/*.c)
 add_library(instruments STATIC ${sources})
 target_link_libraries(instruments PUBLIC common PRIVATE PkgConfig::MODBUS PkgConfig::SERIALPORT)
 

@@ -1,66 +1,65 @@
 # cmake -DROOT=FOLDER -P check_includes.cmake: fails on an #include that runs against the architecture's direction.
 cmake_minimum_required(VERSION 3.18)
 
-# "folder: what its files may include, besides their own folder". A file takes the first row that its path begins with.
-set(RULES
-    "common/:"
-    "db/: common/"
-    "instruments/sim/:"
-    "instruments/link/: common/"
-    "instruments/: common/"
-    "station/metrology/: common/"
-    "station/label/: common/ instruments/link/ station/recipe/"
-    # A recipe is checked by the steps that it names, and a bench file holds the uplink's settings.
-    "station/recipe/: common/ instruments/ db/record.h station/label/ station/metrology/ station/steps/step.h \
-        station/uplink/settings.h"
-    "station/report/: common/ db/ station/label/ station/recipe/"
-    "station/uplink/: common/ db/ station/recipe/ station/report/"
-    "station/steps/: common/ instruments/ db/record.h station/engine/ station/metrology/ station/recipe/"
-    "station/engine/: common/ instruments/ db/ station/label/ station/metrology/ station/recipe/ station/replay/ \
-        station/report/ station/steps/ station/uplink/"
-    "station/replay/: common/ instruments/link/ db/ station/engine/ station/label/ station/recipe/ station/report/"
-    "station/doctor/: common/ instruments/ station/engine/ station/label/ station/recipe/"
-    "station/service/: common/ instruments/ db/ station/engine/ station/label/ station/recipe/ station/uplink/"
-    "station/http/: common/ db/ station/engine/ station/label/ station/recipe/ station/report/ station/service/ \
-        station/uplink/"
-    "station/cli/: common/ instruments/ db/ station/")
+# A file may include only from its own folder and those before it. A sub-folder counts as its folder, but no folders or
+# sub-folders may include one another in a circle.
+set(ORDER common
+    db/record db/sql db/runs db/quality db/exchange db/admin
+    instruments/link instruments/core instruments/scpi instruments/modbus instruments/drivers instruments/roles
+    instruments/discovery instruments/sim
+    station/metrology station/recipe station/label station/bench station/report station/uplink station/fixture
+    station/engine station/steps station/replay station/admission station/doctor station/service station/http station/cli)
 
-function(begins_with_any path prefixes result)
-    set(${result} "" PARENT_SCOPE)
-    foreach(prefix IN LISTS prefixes)
-        string(FIND "${path}" "${prefix}" position)
-        if(position EQUAL 0)
-            set(${result} "${prefix}" PARENT_SCOPE)
-            return()
-        endif()
-    endforeach()
+# Narrower still, as "file > header": instruments know no database, metrology is pure maths, a fixture knows no record,
+# and the simulator is a second opinion that shares no code with the station.
+set(BARRED "^instruments/.* > db/" "^station/metrology/.* > (db|instruments)/" "^station/fixture/.* > db/"
+    "^instruments/sim/.* > (common|instruments/(link|core|scpi|modbus|drivers|roles|discovery))/"
+    "^station/.* > instruments/sim/" "\\.\\./")
+list(JOIN BARRED "|" BARRED)
+
+function(find_rank path result)
+    string(REGEX MATCH "^(common|[a-z]+/[a-z]+)/" folder "${path}")
+    list(FIND ORDER "${CMAKE_MATCH_1}" rank)
+    set(${result} ${rank} PARENT_SCOPE)
 endfunction()
-
-foreach(rule IN LISTS RULES)
-    string(REGEX MATCHALL "[^: ]+" words "${rule}")
-    list(GET words 0 folder)
-    list(APPEND folders ${folder})
-    set(allowed_${folder} ${words})
-endforeach()
 
 set(patterns common db instruments station)
 list(TRANSFORM patterns REPLACE ".+" "${ROOT}/\\0/*.[ch]")
 file(GLOB_RECURSE files RELATIVE "${ROOT}" ${patterns})
 foreach(file IN LISTS files)
-    begins_with_any(${file} "${folders}" folder)
-    if(NOT folder)
+    find_rank(${file} own_rank)
+    get_filename_component(folder ${file} DIRECTORY)
+    if(own_rank LESS 0)
         string(APPEND findings " ${file} is in a folder that has no rule\n")
-        continue()
     endif()
     file(STRINGS "${ROOT}/${file}" lines REGEX "^[ \t]*#[ \t]*include[ \t]*(\"|<(common|db|instruments|station|tests)/)")
     foreach(line IN LISTS lines)
         string(REGEX REPLACE "^[^\"<]*[\"<]([^\">]*).*" "\\1" header "${line}")
-        begins_with_any(${header} "${allowed_${folder}}" allowed)
-        # The simulator is a second opinion, so nothing else uses its code either.
-        if(NOT allowed OR header MATCHES "\\.\\./" OR (header MATCHES "^instruments/sim/" AND NOT file MATCHES "^instruments/sim/"))
+        get_filename_component(used ${header} DIRECTORY)
+        find_rank(${header} rank)
+        if(rank LESS 0 OR rank GREATER own_rank OR "${file} > ${header}" MATCHES "${BARRED}")
             string(APPEND findings " ${file} may not include ${header}\n")
+        elseif(NOT used STREQUAL folder)
+            list(APPEND edges "${folder} > ${used}")
         endif()
     endforeach()
+endforeach()
+
+# An edge into a folder that includes nothing is in no circle. Dropping such edges until none is left leaves the circles.
+list(REMOVE_DUPLICATES edges)
+while(NOT "${edges}" STREQUAL "${before}")
+    set(before "${edges}")
+    foreach(edge IN LISTS before)
+        string(REGEX MATCH "(.*) > (.*)" ends "${edge}")
+        set(from ${CMAKE_MATCH_1})
+        set(to ${CMAKE_MATCH_2})
+        if(NOT ";${edges};" MATCHES ";${to} > " OR NOT ";${edges};" MATCHES " > ${from};")
+            list(REMOVE_ITEM edges "${edge}")
+        endif()
+    endforeach()
+endwhile()
+foreach(edge IN LISTS edges)
+    string(APPEND findings " ${edge} is part of a circle\n")
 endforeach()
 if(findings)
     message(FATAL_ERROR "Against the direction in docs/architecture.md:\n${findings}")

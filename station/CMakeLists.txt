@@ -3,8 +3,8 @@ pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 # Only its headers: it is loaded when it is first needed.
 pkg_check_modules(CURL REQUIRED libcurl>=7.87)
 
-file(GLOB sources CONFIGURE_DEPENDS doctor/*.c engine/*.c http/*.c label/*.c metrology/*.c recipe/*.c replay/*.c report/*.c service/*.c
-     steps/*.c uplink/*.c)
+file(GLOB sources CONFIGURE_DEPENDS admission/*.c bench/*.c doctor/*.c engine/*.c fixture/*.c http/*.c label/*.c
+     metrology/*.c recipe/*.c replay/*.c report/*.c service/*.c steps/*.c uplink/*.c)
 add_library(station STATIC ${sources})
 target_link_libraries(station PUBLIC instruments db common PkgConfig::MICROHTTPD PkgConfig::SODIUM)
 target_include_directories(station PRIVATE ${CURL_INCLUDE_DIRS})

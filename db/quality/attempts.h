@@ -2,7 +2,7 @@
 #pragma once
 
 #include "db/quality/quality.h"
-#include "db/summary/walk.h"
+#include "db/quality/summary/walk.h"
 
 /* The same filter, for production runs unless it names a purpose. */
 RunFilter attempts_default_purpose(const RunFilter *filter);

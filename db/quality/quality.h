@@ -1,11 +1,11 @@
 /* The quality engineer's questions, answered as the API gives them. docs/quality.md has the definitions.
  *
- * The runs come as blocks (db/summary/), and the sums are made here, so that neither the kind of database nor its
- * summaries change any arithmetic. A question that has no answer as it is asked fails with ERROR_INPUT. */
+ * The runs come as blocks (db/quality/summary/), and the sums are made here, so that neither the kind of database nor
+ * its summaries change any arithmetic. A question that has no answer as it is asked fails with ERROR_INPUT. */
 #pragma once
 
 #include "common/json.h"
-#include "db/run_filter.h"
+#include "db/runs/run_filter.h"
 
 typedef enum { BY_HOUR, BY_DAY, BY_WEEK, BY_MONTH, BY_SUFFIX, BY_LOT, BY_STATION } Grouping;
 extern const char *const GROUPING_NAMES[];

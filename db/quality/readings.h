@@ -3,7 +3,7 @@
 
 #include "common/arena.h"
 #include "db/quality/attempts.h"
-#include "db/summary/digest.h"
+#include "db/quality/summary/digest.h"
 
 typedef struct {
     const char *suffix; /* NULL in a series without any reading */

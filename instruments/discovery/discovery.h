@@ -1,8 +1,8 @@
 /* Finds SCPI instruments by asking them for their identity, and for nothing else. */
 #pragma once
 
+#include "instruments/core/profile.h"
 #include "instruments/link/address.h"
-#include "instruments/profile.h"
 
 typedef struct {
     const char *address; /* as a bench file takes it */

@@ -4,8 +4,8 @@
  * reply fits only if each ACK before it came once. A task may safely be repeated, and is, once. */
 #include "instruments/drivers/astro.h"
 
+#include "instruments/core/video_driver.h"
 #include "instruments/drivers/dialogue.h"
-#include "instruments/video_driver.h"
 
 #define ENQ "\x05"
 #define MOST_STALE_REPLIES 256

@@ -2,8 +2,8 @@
  * out of step by one or two, none of them fits. */
 #include "instruments/drivers/ca410.h"
 
+#include "instruments/core/meter_driver.h"
 #include "instruments/drivers/dialogue.h"
-#include "instruments/meter_driver.h"
 
 #define IDENTITY_QUERY "IDO,0,1"
 #define IDENTITY_FIELDS 6

@@ -1,7 +1,7 @@
 /* Reading a Konica Minolta CA-410's replies. Pure functions on one line, without its CR. */
 #pragma once
 
-#include "instruments/meter.h"
+#include "instruments/core/meter.h"
 
 /* The nn of "OKnn" is a sum of these. */
 enum {

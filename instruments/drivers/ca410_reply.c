@@ -1,7 +1,7 @@
 #include "instruments/drivers/ca410.h"
 
 #include "common/text.h"
-#include "instruments/meter_driver.h"
+#include "instruments/core/meter_driver.h"
 #include "instruments/scpi/reply.h"
 
 #define CODE_LENGTH 4

@@ -5,8 +5,8 @@
 #include "instruments/drivers/cr.h"
 
 #include "common/text.h"
+#include "instruments/core/meter_driver.h"
 #include "instruments/drivers/dialogue.h"
-#include "instruments/meter_driver.h"
 #include "instruments/scpi/reply.h"
 
 #define MODEL_QUERY "RC Model"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/error.h"
-#include "instruments/meter.h"
+#include "instruments/core/meter.h"
 
 /* "OK:code:name:text" gives the text, if it answers `command`. A code above zero only warns of the sync. */
 char *cr_parse_reply(const char *command, const char *line, GError **error);

@@ -4,7 +4,7 @@
  * behind a serial device server a late reply outlives its connection. */
 #pragma once
 
-#include "instruments/instrument_private.h"
+#include "instruments/core/instrument_private.h"
 
 typedef struct {
     /* On each new connection: asks something, and discards all that comes before the answer. */

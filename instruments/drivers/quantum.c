@@ -2,9 +2,9 @@
  * These generators have HDMI, DVI and DisplayPort, so the module's link is always a converter's. */
 #include "instruments/drivers/quantum.h"
 
+#include "instruments/core/video_driver.h"
 #include "instruments/drivers/dialogue.h"
 #include "instruments/scpi/reply.h"
-#include "instruments/video_driver.h"
 
 #define IDENTITY_QUERY "*IDN?"
 #define TIMING_QUERY "HRAT?;HRES?;HTOT?;VRES?;VTOT?"

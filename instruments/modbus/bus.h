@@ -3,7 +3,7 @@
  * A request in flight cannot be cancelled, so its timeout bounds how long a stop can take. */
 #pragma once
 
-#include "instruments/instrument_private.h"
+#include "instruments/core/instrument_private.h"
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "instruments/climate.h"
+#include "instruments/core/climate.h"
 
 #include "instruments/modbus/registers.h"
 

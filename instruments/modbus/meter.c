@@ -1,7 +1,7 @@
 /* A colorimeter that keeps its last result in registers. All the care here is that the result is not an old one. */
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/meter_driver.h"
+#include "instruments/core/meter_driver.h"
 #include "instruments/modbus/registers.h"
 
 #define LOOK_EVERY_S 0.02

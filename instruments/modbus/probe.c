@@ -1,8 +1,8 @@
-#include "instruments/probe.h"
+#include "instruments/core/probe.h"
 
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/instrument_private.h"
+#include "instruments/core/instrument_private.h"
 #include "instruments/modbus/registers.h"
 
 #define POLL_S 0.01

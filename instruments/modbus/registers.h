@@ -1,7 +1,7 @@
 /* Reading and writing a Modbus instrument's registers, as its profile or a recipe describes them. */
 #pragma once
 
-#include "instruments/instrument.h"
+#include "instruments/core/instrument.h"
 
 #include <stdint.h>
 

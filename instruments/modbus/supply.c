@@ -1,9 +1,9 @@
 /* A supply's registers. No connection breaks when a device on a line reboots, so its settings are looked at in every
  * poll for trips, and all of them after any request that failed. */
 #include "common/clock.h"
+#include "instruments/core/supply_private.h"
 #include "instruments/link/tap.h"
 #include "instruments/modbus/registers.h"
-#include "instruments/supply_private.h"
 
 /* Protection levels go to about 110 % of a rating. Anything further out is a saturated register. */
 #define MOST_OF_RATING 1.25

@@ -1,6 +1,6 @@
 /* A signal box that is set up through registers. Each is read back, and `apply` then makes them count. */
+#include "instruments/core/video_driver.h"
 #include "instruments/modbus/registers.h"
-#include "instruments/video_driver.h"
 
 typedef struct {
     int level_bits;

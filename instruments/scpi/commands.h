@@ -1,7 +1,7 @@
 /* Talking SCPI to an instrument: by the names in its profile, or in a recipe's own words. */
 #pragma once
 
-#include "instruments/instrument.h"
+#include "instruments/core/instrument.h"
 
 /* For instrument_greet(). */
 bool scpi_identify(Instrument *instrument, GError **error);

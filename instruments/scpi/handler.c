@@ -1,4 +1,4 @@
-#include "instruments/handler.h"
+#include "instruments/core/handler.h"
 
 #include "instruments/scpi/commands.h"
 

@@ -1,4 +1,4 @@
-#include "instruments/meter_driver.h"
+#include "instruments/core/meter_driver.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
 

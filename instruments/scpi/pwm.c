@@ -1,4 +1,4 @@
-#include "instruments/pwm.h"
+#include "instruments/core/pwm.h"
 
 #include "instruments/scpi/commands.h"
 

@@ -1,8 +1,8 @@
-#include "instruments/scope.h"
+#include "instruments/core/scope.h"
 
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/instrument_private.h"
+#include "instruments/core/instrument_private.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
 

@@ -5,7 +5,7 @@
  * must stay the one first heard. Thread-safe. */
 #pragma once
 
-#include "instruments/instrument_private.h"
+#include "instruments/core/instrument_private.h"
 
 ScpiSession *scpi_session_new(const InstrumentConfig *config);
 void scpi_session_free(ScpiSession *session);

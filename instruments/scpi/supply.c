@@ -1,6 +1,6 @@
+#include "instruments/core/supply_private.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
-#include "instruments/supply_private.h"
 
 static bool set_switch(Instrument *supply, const char *name, bool on, GError **error)
 {

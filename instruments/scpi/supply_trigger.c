@@ -1,10 +1,10 @@
 /* What a supply does on a trigger: it records its output, or steps it through a list. */
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/instrument_private.h"
+#include "instruments/core/instrument_private.h"
+#include "instruments/core/supply.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
-#include "instruments/supply.h"
 
 #define POLL_S 0.002
 #define PATIENCE_S 1.0

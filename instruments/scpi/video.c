@@ -1,5 +1,5 @@
+#include "instruments/core/video_driver.h"
 #include "instruments/scpi/commands.h"
-#include "instruments/video_driver.h"
 
 /* A profile without the command describes a generator that is set up by other means. */
 static const char *word_for(const Profile *profile, const char *name, const char *meaning)

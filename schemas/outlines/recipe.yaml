@@ -32,6 +32,7 @@ root:
     extends: {about: "The file to start from. Maps merge key by key, anything else replaces, and null removes.", suggest: [common, FLM2, ZMA3, SCA1, FJM1, SEF1]}
     suffix: The name that labels and bench files use. In your folder, it takes the place of an installed one.
     revision: Your own version text, which goes on every record.
+    production_plans: The plans that test production units. The first runs when no plan is asked for.
     years: {about: "In lot-mark.yaml only: a lot mark's year character, and its year.", each: {is: integer}}
     panel:
       about: Which module this is.

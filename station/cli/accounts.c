@@ -1,5 +1,5 @@
 /* The commands `user` and `token`, which differ only in their secret. */
-#include "db/accounts.h"
+#include "db/admin/accounts.h"
 #include "common/clock.h"
 #include "common/text.h"
 #include "station/cli/cli.h"
@@ -127,8 +127,7 @@ static json_t *change_account(Database *database, const Subcommand *subcommand, 
                               action,          account->name, account->role ? ACCOUNT_ROLE_NAMES[account->role] : NULL};
     g_autoptr(json_t) list = json_array();
     Listing listing = {account, list};
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, error) &&
-                accounts_each(database, add_to_list, &listing, error) &&
+    bool done = database_begin_write(database, error) && accounts_each(database, add_to_list, &listing, error) &&
                 CHANGES[subcommand->action](database, account, error) &&
                 accounts_each(database, add_to_list, &listing, error) && audit_add(database, &entry, error);
     return database_end_transaction(database, done, error)

@@ -1,4 +1,4 @@
-#include "db/archive.h"
+#include "db/exchange/archive.h"
 
 #include "common/clock.h"
 #include "common/text.h"

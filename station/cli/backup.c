@@ -1,4 +1,4 @@
-#include "db/database.h"
+#include "db/sql/database.h"
 #include "station/cli/cli.h"
 
 static int back_up(int argc, char **argv, GError **error)

@@ -1,9 +1,10 @@
 #include "common/document.h"
+#include "station/bench/bench.h"
+#include "station/bench/ccmx.h"
+#include "station/bench/waivers.h"
 #include "station/cli/cli.h"
-#include "station/recipe/bench.h"
-#include "station/recipe/ccmx.h"
 #include "station/recipe/folder.h"
-#include "station/recipe/waivers.h"
+#include "station/steps/table.h"
 
 /* Without our name in front, so that an editor can jump to the line. */
 static void say_fault(const char *line)
@@ -14,7 +15,7 @@ static void say_fault(const char *line)
 /* False without an error where it has said the faults itself. */
 static bool check_with(const char *path, const Node *root, const char *folder, GError **error)
 {
-    g_autoptr(Catalog) catalog = catalog_open(folder, error);
+    g_autoptr(Catalog) catalog = catalog_open(folder, steps_compile_plan, error);
     if (!catalog)
         return false;
     if (file_kind(root) != FILE_BENCH)

@@ -1,11 +1,11 @@
 /* A colorimeter's matrix by the four-colour method, from a stored run and a reference's readings of the same module. */
 #include "common/clock.h"
 #include "common/text.h"
-#include "db/history.h"
+#include "db/runs/history.h"
+#include "station/bench/ccmx.h"
 #include "station/cli/cli.h"
 #include "station/engine/calibrated.h"
 #include "station/label/lot_mark.h"
-#include "station/recipe/ccmx.h"
 
 static const char *const COLOURS[FOUR_COUNT] = {"red", "green", "blue", "white"};
 

@@ -3,6 +3,7 @@
 #include "instruments/discovery/targets.h"
 #include "station/cli/cli.h"
 #include "station/recipe/catalog.h"
+#include "station/steps/table.h"
 
 #define LONGEST_TIMEOUT_S 20
 
@@ -128,7 +129,7 @@ static int discover(int argc, char **argv, GError **error)
     for (; *named; named++)
         if (!targets_add(arena, *named, targets, error))
             return EXIT_BY_ERROR;
-    g_autoptr(Catalog) catalog = catalog_open(recipes, error);
+    g_autoptr(Catalog) catalog = catalog_open(recipes, steps_compile_plan, error);
     g_autoptr(GPtrArray) profiles = catalog ? catalog_profiles(catalog, error) : NULL;
     search.profiles = profiles;
     const GPtrArray *sightings = profiles ? discovery_run(&search, targets, interface, error) : NULL;

@@ -3,6 +3,7 @@
 #include "common/wait.h"
 #include "station/cli/cli.h"
 #include "station/cli/signals.h"
+#include "station/steps/table.h"
 
 static void print_line(Level level, const char *subject, const char *text, const char *remedy)
 {
@@ -136,7 +137,8 @@ static int doctor(int argc, char **argv, GError **error)
     g_autoptr(Catalog) catalog = NULL;
     g_autoptr(Bench) bench = NULL;
     const Fixture *only = NULL;
-    if (!cli_parse(&CLI_DOCTOR, flags, argc, argv, NULL, error) || !(catalog = catalog_open(recipes, error)) ||
+    if (!cli_parse(&CLI_DOCTOR, flags, argc, argv, NULL, error) ||
+        !(catalog = catalog_open(recipes, steps_compile_plan, error)) ||
         !(bench = bench_load(catalog, bench_path, error)) ||
         (fixture_name && !(only = bench_find_fixture(bench, fixture_name, error))))
         return EXIT_BY_ERROR;

@@ -1,7 +1,7 @@
 /* A golden module's reference values and tolerances, from its stored runs, as a part of a bench file. */
 #include "common/text.h"
-#include "db/calibration.h"
-#include "db/history.h"
+#include "db/runs/calibration.h"
+#include "db/runs/history.h"
 #include "station/cli/cli.h"
 #include "station/engine/calibrated.h"
 #include "station/label/lot_mark.h"

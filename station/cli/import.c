@@ -1,10 +1,11 @@
 #include "common/text.h"
-#include "db/intake.h"
+#include "db/exchange/intake.h"
 #include "station/cli/cli.h"
 #include "station/engine/simulated_run.h"
 #include "station/report/json_stream.h"
 #include "station/report/openhtf_reader.h"
 #include "station/report/record_reader.h"
+#include "station/steps/table.h"
 
 /* Gives NULL without an error for an object that is to be left out. */
 typedef Record *(*Converter)(json_t *object, void *data, GError **error);
@@ -78,7 +79,8 @@ static int import(int argc, char **argv, GError **error)
         END_FLAGS,
     };
     g_autoptr(Catalog) catalog = NULL;
-    if (!cli_parse(&CLI_IMPORT, flags, argc, argv, &files, error) || !(catalog = catalog_open(recipes, error)))
+    if (!cli_parse(&CLI_IMPORT, flags, argc, argv, &files, error) ||
+        !(catalog = catalog_open(recipes, steps_compile_plan, error)))
         return EXIT_BY_ERROR;
     g_autoptr(GHashTable) ignored = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     OpenhtfReader reader = {catalog, suffix, ignored, 0};
@@ -113,7 +115,8 @@ static int backfill(int argc, char **argv, GError **error)
         END_FLAGS,
     };
     g_autoptr(Catalog) catalog = NULL;
-    if (!cli_parse(&CLI_BACKFILL, flags, argc, argv, &files, error) || !(catalog = catalog_open(recipes, error)))
+    if (!cli_parse(&CLI_BACKFILL, flags, argc, argv, &files, error) ||
+        !(catalog = catalog_open(recipes, steps_compile_plan, error)))
         return EXIT_BY_ERROR;
     g_autoptr(SimulatedRuns) runs = simulated_runs_new(catalog);
     return take_in(files, path, judge_readings, runs, NULL, error);

@@ -1,6 +1,7 @@
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/cli/cli.h"
 #include "station/label/identify.h"
+#include "station/steps/table.h"
 
 static void print_unit(const Unit *unit)
 {
@@ -31,7 +32,8 @@ static int decode(int argc, char **argv, GError **error)
     };
     g_autoptr(Catalog) catalog = NULL;
     Identified identified;
-    if (!cli_parse(&CLI_LABEL, flags, argc, argv, &operands, error) || !(catalog = catalog_open(recipes, error)) ||
+    if (!cli_parse(&CLI_LABEL, flags, argc, argv, &operands, error) ||
+        !(catalog = catalog_open(recipes, steps_compile_plan, error)) ||
         !(label = cli_choose_label(operands[0], image, "TEXT", "--image", error)) ||
         !identify_unit(catalog, NULL, label, suffix, &identified, error))
         return EXIT_BY_ERROR;

@@ -1,7 +1,8 @@
 #include "station/cli/cli.h"
 #include "station/cli/signals.h"
-#include "station/engine/atmosphere.h"
 #include "station/engine/unfinished.h"
+#include "station/fixture/chamber_control.h"
+#include "station/steps/table.h"
 
 typedef struct {
     const Fixture *fixture;
@@ -14,12 +15,12 @@ typedef struct {
 static void *switch_off(void *data)
 {
     Job *job = data;
-    g_autoptr(Claim) claim = claim_take(job->fixture, &job->error);
+    g_autoptr(FixtureLock) claim = fixture_lock_take(job->fixture, &job->error);
     if (!claim)
         return NULL;
     run_make_safe(job->fixture, claim, &job->error);
     atmosphere_park(job->fixture, NULL, &job->chamber_error);
-    job->database = claim_last_database(claim);
+    job->database = fixture_lock_last_database(claim);
     return NULL;
 }
 
@@ -62,7 +63,7 @@ typedef struct {
 static bool see_to_unfinished(const Closing *closing, const Fixture *fixture, Store *store, GError **error)
 {
     /* One that is in use has been reported already. */
-    g_autoptr(Claim) claim = claim_take(fixture, NULL);
+    g_autoptr(FixtureLock) claim = fixture_lock_take(fixture, NULL);
     g_auto(Unfinished) unfinished = {closing->bench, fixture, store, .claim = claim};
     if (claim && !unfinished_find(&unfinished, error))
         return false;
@@ -80,7 +81,7 @@ static bool close_orphans(const Closing *closing, const char *path, GError **err
 {
     int closed = 0;
     g_autoptr(Store) store = store_open(path, error);
-    if (!store || !store_close_orphans(store, claim_is_abandoned, NULL, &closed, error))
+    if (!store || !store_close_orphans(store, fixture_lock_is_abandoned, NULL, &closed, error))
         return false;
     g_autofree char *news = run_describe_orphans(closed);
     if (news)
@@ -111,7 +112,8 @@ static int off(int argc, char **argv, GError **error)
     g_autoptr(Catalog) catalog = NULL;
     g_autoptr(Bench) bench = NULL;
     const Fixture *only = NULL;
-    if (!cli_parse(&CLI_OFF, flags, argc, argv, NULL, error) || !(catalog = catalog_open(recipes, error)) ||
+    if (!cli_parse(&CLI_OFF, flags, argc, argv, NULL, error) ||
+        !(catalog = catalog_open(recipes, steps_compile_plan, error)) ||
         !(bench = bench_load(catalog, bench_path, error)) ||
         (fixture_name && !(only = bench_find_fixture(bench, fixture_name, error))))
         return EXIT_BY_ERROR;

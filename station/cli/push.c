@@ -1,6 +1,6 @@
-#include "db/push.h"
+#include "db/exchange/push.h"
 #include "common/text.h"
-#include "db/plant.h"
+#include "db/exchange/plant.h"
 #include "station/cli/cli.h"
 
 static void say_refused(const char *id, const char *why)

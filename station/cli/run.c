@@ -1,12 +1,13 @@
-#include "db/record_json.h"
+#include "db/record/record_json.h"
+#include "station/bench/waivers.h"
 #include "station/cli/cli.h"
 #include "station/cli/console.h"
 #include "station/cli/signals.h"
 #include "station/cli/uplink.h"
 #include "station/engine/unfinished.h"
-#include "station/recipe/waivers.h"
 #include "station/report/junit.h"
 #include "station/report/table.h"
+#include "station/steps/table.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -130,11 +131,11 @@ static bool test_unit(Catalog *catalog, const Bench *bench, Run **run, const cha
                       GError **error)
 {
     const Fixture *fixture = run_fixture(*run);
-    g_autoptr(Claim) claim = claim_take(fixture, error);
+    g_autoptr(FixtureLock) claim = fixture_lock_take(fixture, error);
     if (!claim)
         return false;
     /* Before the database, which may be what is wrong. If it fails, the run tries again and records why. */
-    if (claim_is_live(claim)) {
+    if (fixture_lock_is_live(claim)) {
         cli_say("fixture %s was left live; switching it off first", fixture->name);
         run_make_safe(fixture, claim, NULL);
     }
@@ -184,8 +185,8 @@ static int run_command(int argc, char **argv, GError **error)
     if (!cli_parse(&CLI_RUN, flags, argc, argv, NULL, error) || !empty_junit(&options, error) ||
         !(request->label =
               cli_choose_label(request->label, options.label_image, "--label TEXT", "--label-image", error)) ||
-        !(catalog = catalog_open(options.recipes, error)) || !(bench = bench_load(catalog, options.bench, error)) ||
-        !(run = run_new(catalog, bench, request, error))) {
+        !(catalog = catalog_open(options.recipes, steps_compile_plan, error)) ||
+        !(bench = bench_load(catalog, options.bench, error)) || !(run = run_new(catalog, bench, request, error))) {
         waivers_tell_idle(bench, say_line);
         return EXIT_BY_ERROR;
     }

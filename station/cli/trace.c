@@ -1,6 +1,6 @@
 #include "common/text.h"
-#include "db/archive.h"
-#include "db/history.h"
+#include "db/exchange/archive.h"
+#include "db/runs/history.h"
 #include "station/cli/cli.h"
 #include "station/label/lot_mark.h"
 #include "station/report/table.h"

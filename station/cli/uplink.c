@@ -3,10 +3,11 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "db/accounts.h"
-#include "db/outbox.h"
+#include "db/admin/accounts.h"
+#include "db/exchange/outbox.h"
+#include "station/bench/bench.h"
 #include "station/cli/cli.h"
-#include "station/recipe/bench.h"
+#include "station/steps/table.h"
 
 static json_int_t count_of(const json_t *destination, const char *key)
 {
@@ -102,7 +103,8 @@ static int send_now(const CliCommand *command, int argc, char **argv, GError **e
     };
     g_autoptr(Catalog) catalog = NULL;
     g_autoptr(Bench) bench = NULL;
-    if (!cli_parse(command, flags, argc, argv, NULL, error) || !(catalog = catalog_open(recipes, error)) ||
+    if (!cli_parse(command, flags, argc, argv, NULL, error) ||
+        !(catalog = catalog_open(recipes, steps_compile_plan, error)) ||
         !(bench = bench_load(catalog, bench_path, error)) ||
         !(bench->uplink.destination_count ||
           fail(error, ERROR_INPUT, "%s has no destinations under \"uplink\"", bench_path)))
@@ -124,8 +126,7 @@ static bool act(Database *database, const char *destination, OutboxAction action
 {
     static const char *const RESULTS[] = {"queued again", "parked", "dismissed", "forgotten undelivered"};
     gint64 count = 0;
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, error) &&
-                outbox_act(database, destination, action, id, &count, error);
+    bool done = database_begin_write(database, error) && outbox_act(database, destination, action, id, &count, error);
     g_autofree char *name = g_strconcat("uplink.", OUTBOX_ACTION_NAMES[action], NULL);
     g_autofree char *actor = g_utf8_make_valid(g_get_user_name(), -1);
     g_autofree char *detail = outbox_describe_act(id, count);

@@ -1,5 +1,5 @@
-#include "db/archive.h"
-#include "db/chain.h"
+#include "db/exchange/archive.h"
+#include "db/runs/chain.h"
 #include "station/cli/cli.h"
 
 /* An archive is also held against its `origin`, if that is given. */

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "station/doctor/doctor.h"
-#include "station/engine/claim.h"
-#include "station/engine/rig.h"
+#include "station/fixture/lock.h"
+#include "station/fixture/rig.h"
 
 /* Each that is not skipped; side by side, where they share no address. */
 void examine_instruments(Examination *examination);
@@ -15,4 +15,4 @@ void examine_design(Examination *examination);
 bool examine_state(Examination *examination, Rig *rig);
 void examine_plans(Examination *examination, const Rig *rig);
 /* Raises outputs, and so only on a fixture that is off and empty. */
-void examine_watchdog(Examination *examination, Rig *rig, Claim *claim, const DoctorOptions *options);
+void examine_watchdog(Examination *examination, Rig *rig, FixtureLock *claim, const DoctorOptions *options);

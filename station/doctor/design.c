@@ -1,8 +1,8 @@
 /* Benches that load and test well, and that a module pays for on a bad day. */
-#include "instruments/supply.h"
+#include "instruments/core/supply.h"
+#include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
-#include "station/engine/rail.h"
-#include "station/recipe/wiring.h"
+#include "station/fixture/rail.h"
 
 #define AFTER_A_CRASH "After a crash, do not unplug the module until \"lcmstation off\" has confirmed off."
 

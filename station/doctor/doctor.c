@@ -10,25 +10,25 @@ static bool uses_address(const Fixture *fixture, const Address *address)
 }
 
 /* Even a question disturbs: it empties an error queue, takes a shared line, and feeds a dead host's watchdog. */
-static Claim *take_quiet(const Fixture *fixture, json_t *findings)
+static FixtureLock *take_quiet(const Fixture *fixture, json_t *findings)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(Claim) claim = claim_take(fixture, &error);
+    g_autoptr(FixtureLock) claim = fixture_lock_take(fixture, &error);
     if (!claim)
         finding_add(findings, "claim", LEVEL_UNKNOWN,
                     error_is(error, ERROR_BUSY) ? "Let the run end, or stop the service, and ask again."
                                                 : "Name a folder that you can write to as LCMSTATION_LOCK_DIR.",
                     "not asked: %s", error->message);
-    else if (claim_is_live(claim))
+    else if (fixture_lock_is_live(claim))
         finding_add(findings, "claim", LEVEL_PROBLEM, "Do not unplug the module. Run \"lcmstation off\" first.",
                     "not asked: fixture %s was left live, or is locked out", fixture->name);
-    return claim && !claim_is_live(claim) ? g_steal_pointer(&claim) : NULL;
+    return claim && !fixture_lock_is_live(claim) ? g_steal_pointer(&claim) : NULL;
 }
 
 static void claim_neighbour(Examination *examination, const Fixture *other, GPtrArray *claims)
 {
     g_autoptr(json_t) obstacle = json_array();
-    Claim *claim = NULL;
+    FixtureLock *claim = NULL;
     for (guint i = 0; i < examination->roles->len; i++) {
         Examined *examined = &g_array_index(examination->roles, Examined, i);
         if (examined->is_skipped || !uses_address(other, &examined->role->config.address))
@@ -56,8 +56,8 @@ static void examine_scanner(Examination *examination)
 Examination *doctor_examine(const Bench *bench, const Fixture *fixture, const DoctorOptions *options)
 {
     Examination *examination = examination_new(bench, fixture);
-    g_autoptr(Claim) claim = take_quiet(fixture, examination->findings);
-    g_autoptr(GPtrArray) neighbours = g_ptr_array_new_with_free_func((GDestroyNotify)claim_release);
+    g_autoptr(FixtureLock) claim = take_quiet(fixture, examination->findings);
+    g_autoptr(GPtrArray) neighbours = g_ptr_array_new_with_free_func((GDestroyNotify)fixture_lock_release);
     for (guint i = 0; !claim && i < examination->roles->len; i++)
         g_array_index(examination->roles, Examined, i).is_skipped = true;
     for (guint i = 0; i < bench->fixtures->len; i++)

@@ -1,7 +1,7 @@
 /* What the doctor has found on one fixture. */
 #pragma once
 
-#include "station/recipe/bench.h"
+#include "station/bench/bench.h"
 
 typedef enum {
     LEVEL_OK,

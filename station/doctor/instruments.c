@@ -2,9 +2,9 @@
 #include "common/clock.h"
 #include "common/order.h"
 #include "common/wait.h"
-#include "instruments/checkup.h"
+#include "instruments/core/checkup.h"
+#include "station/bench/calibration.h"
 #include "station/doctor/checks.h"
-#include "station/recipe/calibration.h"
 
 #define PINGS 5
 /* Of its timeout. */

@@ -1,9 +1,9 @@
 /* Which plans of which suffix the fixture can run, by the rules that a run applies before power. */
-#include "instruments/supply.h"
+#include "instruments/core/supply.h"
+#include "station/bench/waivers.h"
 #include "station/doctor/checks.h"
-#include "station/engine/admission.h"
-#include "station/recipe/plan.h"
-#include "station/recipe/waivers.h"
+#include "station/engine/plan.h"
+#include "station/engine/plan_fit.h"
 
 #define PRODUCTION_PLAN "line"
 
@@ -65,7 +65,7 @@ static Obstacle find_obstacle(const Examination *examination, const Recipe *reci
     const Plan *plan = recipe_find_plan(recipe, name, &error);
     if (!plan)
         return obstacle_of(error, "Correct the recipe.");
-    g_autoptr(GPtrArray) roles = admission_check(recipe, plan, examination->fixture, &error);
+    g_autoptr(GPtrArray) roles = plan_check_fixture(recipe, plan, examination->fixture, &error);
     if (!roles)
         return obstacle_of_step(error);
     if (!check_ratings(recipe, plan, rig, &error))

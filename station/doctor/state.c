@@ -1,12 +1,12 @@
 /* The fixture as it stands: what is on, what has tripped, and what its inputs and sensors say. */
-#include "instruments/chamber.h"
-#include "instruments/climate.h"
-#include "instruments/io.h"
-#include "instruments/supply.h"
+#include "instruments/core/chamber.h"
+#include "instruments/core/climate.h"
+#include "instruments/core/io.h"
+#include "instruments/core/supply.h"
+#include "station/bench/calibration.h"
+#include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
-#include "station/engine/power_down.h"
-#include "station/recipe/calibration.h"
-#include "station/recipe/wiring.h"
+#include "station/fixture/power_down.h"
 
 #define PROFILE_REMEDY "Hold its profile against the instrument's manual."
 

@@ -5,7 +5,7 @@
  * are recorded with that step. */
 #pragma once
 
-#include "instruments/meter.h"
+#include "instruments/core/meter.h"
 #include "station/engine/errand.h"
 #include "station/steps/step.h"
 

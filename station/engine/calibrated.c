@@ -3,8 +3,8 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "common/timeline.h"
+#include "station/bench/calibration.h"
 #include "station/engine/turn.h"
-#include "station/recipe/calibration.h"
 
 #define ACCEPTED_PREFIX "accepted."
 

@@ -3,11 +3,11 @@
 
 #include "common/lease.h"
 #include "common/wait.h"
-#include "instruments/meter.h"
+#include "instruments/core/meter.h"
 #include "station/engine/ahead.h"
-#include "station/engine/atmosphere.h"
-#include "station/engine/power.h"
 #include "station/engine/run.h"
+#include "station/fixture/chamber_control.h"
+#include "station/fixture/power.h"
 #include "station/steps/step.h"
 
 /* Why a run was stopped from outside. The first reason stands. */

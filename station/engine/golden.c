@@ -1,8 +1,8 @@
 /* A run of a golden module, whose readings are known, tests the bench. */
-#include "db/calibration.h"
+#include "db/runs/calibration.h"
+#include "station/bench/calibration.h"
 #include "station/engine/calibrated.h"
 #include "station/label/lot_mark.h"
-#include "station/recipe/calibration.h"
 
 #define GOLDEN "golden"
 

@@ -1,6 +1,6 @@
 /* From values to outcomes, and from outcomes to the verdict. */
 #include "common/clock.h"
-#include "instruments/climate.h"
+#include "instruments/core/climate.h"
 #include "station/engine/calibrated.h"
 #include "station/engine/recording.h"
 #include "station/engine/turn.h"

@@ -1,7 +1,7 @@
 /* Pattern, probe and meter: taking a reading of light, and telling a dark module from a blind meter. */
+#include "station/bench/wiring.h"
 #include "station/engine/calibrated.h"
 #include "station/engine/turn.h"
-#include "station/recipe/wiring.h"
 
 /* A backlight that draws less than this share of its typical current is not burning. */
 #define UNLIT_CURRENT_SHARE 0.25

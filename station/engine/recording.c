@@ -21,14 +21,14 @@ Keeper *recording_begin(Run *run)
         timeline_swap(&player_tap(run->player)->timeline);
         return NULL;
     }
-    const Claim *claim = run->power.claim;
+    const FixtureLock *claim = run->power.claim;
     json_t *counts = json_array();
     for (RecordPart part = 0; part < PART_COUNT; part++)
         json_array_append_new(counts, json_integer(record_count(run->record, part)));
-    g_autoptr(json_t) start =
-        json_pack("{sf sI sb sf sb so so*}", "started_s", run->started_s, "wall_ms", (json_int_t)clock_wall_ms(),
-                  "live", claim_is_live(claim), "earliest_on_s", claim_earliest_on_s(claim), "operator_role",
-                  run->hooks.prefer_operator_role, "parts", counts, "resumed", describe_checkpoint(run));
+    g_autoptr(json_t) start = json_pack(
+        "{sf sI sb sf sb so so*}", "started_s", run->started_s, "wall_ms", (json_int_t)clock_wall_ms(), "live",
+        fixture_lock_is_live(claim), "earliest_on_s", fixture_lock_earliest_on_s(claim), "operator_role",
+        run->hooks.prefer_operator_role, "parts", counts, "resumed", describe_checkpoint(run));
     g_autofree char *text = json_dumps(start, JSON_COMPACT);
     timeline_swap(&recorder_tap(run->recorder)->timeline);
     recorder_note(run->recorder, (Entry){ENTRY_START, .reply = span_of(text)});
@@ -107,9 +107,9 @@ bool recording_restore(Run *run, const Tape *tape, const Record *recorded, Arena
     run->started_s = json_number_value(json_object_get(start, "started_s"));
     run->hooks.prefer_operator_role = json_is_true(json_object_get(start, "operator_role"));
     run->power.claim = arena_keep(arena,
-                                  claim_pretend(json_is_true(json_object_get(start, "live")),
-                                                json_number_value(json_object_get(start, "earliest_on_s"))),
-                                  (GDestroyNotify)claim_release);
+                                  fixture_lock_pretend(json_is_true(json_object_get(start, "live")),
+                                                       json_number_value(json_object_get(start, "earliest_on_s"))),
+                                  (GDestroyNotify)fixture_lock_release);
     const json_t *resumed = json_object_get(start, "resumed");
     return !resumed || restore_checkpoint(run, resumed, recorded, error);
 }

@@ -1,9 +1,9 @@
 /* From a request to a run that is ready to begin. */
 #include "common/clock.h"
 #include "common/text.h"
-#include "station/engine/admission.h"
+#include "station/admission/calibration_check.h"
 #include "station/engine/calibrated.h"
-#include "station/engine/fitness.h"
+#include "station/engine/plan_fit.h"
 #include "station/engine/turn.h"
 #include "station/label/identify.h"
 #include "station/replay/recorder.h"
@@ -34,8 +34,8 @@ static bool identify(Catalog *catalog, const Run *run, const RunRequest *request
                      GError **error)
 {
     const char *ordered = request->work_order ? node_get_text(run->bench->work_orders, request->work_order) : NULL;
-    if (!identify_unit(catalog, run->fixture, request->label, request->suffix ? request->suffix : ordered, identified,
-                       error))
+    if (!identify_unit(catalog, &(Cabling){run->fixture->name, run->fixture->recipes}, request->label,
+                       request->suffix ? request->suffix : ordered, identified, error))
         return false;
     return !ordered || g_ascii_strcasecmp(ordered, identified->recipe->suffix) == 0 ||
            fail(error, ERROR_INPUT, "work order %s is for %s, not %s", request->work_order, ordered,
@@ -55,7 +55,7 @@ static bool prepare(Run *run, Catalog *catalog, const RunRequest *request, GErro
         !(run->fixture = bench_find_fixture(run->bench, request->fixture, error)) ||
         !identify(catalog, run, request, &identified, error) ||
         !(run->plan = recipe_find_plan(identified.recipe, plan, error)) ||
-        !(run->roles = admission_check(identified.recipe, run->plan, run->fixture, error)))
+        !(run->roles = plan_check_fixture(identified.recipe, run->plan, run->fixture, error)))
         return false;
     run->recipe = identified.recipe;
     run->warning = *identified.warning ? g_strdup(identified.warning) : NULL;

@@ -1,9 +1,9 @@
 /* A run from its first instrument to its stored verdict. */
 #include "common/clock.h"
-#include "instruments/handler.h"
-#include "instruments/supply.h"
+#include "instruments/core/handler.h"
+#include "instruments/core/supply.h"
+#include "station/admission/calibration_check.h"
 #include "station/engine/calibrated.h"
-#include "station/engine/fitness.h"
 #include "station/engine/recording.h"
 #include "station/engine/resume.h"
 #include "station/engine/route_check.h"
@@ -193,7 +193,7 @@ static void close_orphans(Run *run)
 {
     int closed = 0;
     g_autoptr(GError) error = NULL;
-    store_close_orphans(run->store, claim_is_abandoned, run->power.claim, &closed, &error);
+    store_close_orphans(run->store, fixture_lock_is_abandoned, run->power.claim, &closed, &error);
     g_autofree char *text = run_describe_orphans(closed);
     tell(run, error ? error->message : text);
 }
@@ -209,8 +209,8 @@ static bool greet_all(Run *run, GError **error)
 /* The claim does not outlast a power cut, so the instruments are asked too, even if the run cannot go on. */
 static bool reach_a_safe_bench(Run *run, GError **error)
 {
-    Claim *claim = run->power.claim;
-    if (claim_is_live(claim) && !power_down_any(run->rig, claim, error))
+    FixtureLock *claim = run->power.claim;
+    if (fixture_lock_is_live(claim) && !power_down_any(run->rig, claim, error))
         return false;
     bool found_on = false;
     bool answered = greet_all(run, error);
@@ -231,7 +231,7 @@ static void switch_deserted_fixtures_off(const Run *run)
 {
     for (guint i = 0; i < run->bench->fixtures->len; i++) {
         const Fixture *fixture = run->bench->fixtures->pdata[i];
-        g_autoptr(Claim) claim = fixture == run->fixture ? NULL : claim_borrow_if_deserted(fixture);
+        g_autoptr(FixtureLock) claim = fixture == run->fixture ? NULL : fixture_lock_borrow_if_deserted(fixture);
         if (!claim)
             continue;
         g_autoptr(GError) lockout = NULL;
@@ -314,14 +314,14 @@ static bool connect_bench(Run *run, GError **error)
            (!handler || handler_load(handler, unit->serial, unit->suffix, error)) && watch_the_air(run, error);
 }
 
-bool run_begin(Run *run, Store *store, Claim *claim, GError **error)
+bool run_begin(Run *run, Store *store, FixtureLock *claim, GError **error)
 {
     if (!fitness_admit(run, store_path(store), &(Hindrance){0}, error) || !turn_reserve(run, error))
         return false;
     run->store = store;
     run->power.claim = claim;
-    claim_note_database(claim, store_path(store));
-    if (!store_begin(store, run->record, recipe_document(run->recipe), claim_name(claim), error))
+    fixture_lock_note_database(claim, store_path(store));
+    if (!store_begin(store, run->record, recipe_document(run->recipe), fixture_lock_name(claim), error))
         return false;
     store_follow(store, run->record, run->checkpoint);
     return true;
@@ -373,7 +373,7 @@ bool run_execute(Run *run, const RunHooks *hooks)
     return is_stored;
 }
 
-bool run_make_safe(const Fixture *fixture, Claim *claim, GError **error)
+bool run_make_safe(const Fixture *fixture, FixtureLock *claim, GError **error)
 {
     g_autoptr(Rig) rig = rig_new(fixture);
     return power_down_any(rig, claim, error);

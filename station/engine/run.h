@@ -1,9 +1,9 @@
 /* One attempt to test one unit. The command line and the service both run it through here. */
 #pragma once
 
-#include "db/store.h"
-#include "station/engine/claim.h"
-#include "station/engine/prompt.h"
+#include "db/runs/store.h"
+#include "station/fixture/lock.h"
+#include "station/fixture/prompt.h"
 
 typedef struct Run Run;
 
@@ -51,7 +51,7 @@ const Fixture *run_fixture(const Run *run);
 const Record *run_record(const Run *run);
 
 /* Puts the run on disk as `running`, unless fitness_admit() refuses it. */
-bool run_begin(Run *run, Store *store, Claim *claim, GError **error);
+bool run_begin(Run *run, Store *store, FixtureLock *claim, GError **error);
 /* Runs the plan. On return the module is off, or the fixture locked out, and the verdict is on disk. If it could not be
  * stored, this is false and the verdict `error`. After run_interrupt() it may still be `running`. */
 bool run_execute(Run *run, const RunHooks *hooks);
@@ -64,6 +64,6 @@ void run_interrupt(Run *run, const char *reason);
 void run_cut_cleanups(Run *run);
 
 /* Switches a fixture off in order, whatever its state. */
-bool run_make_safe(const Fixture *fixture, Claim *claim, GError **error);
+bool run_make_safe(const Fixture *fixture, FixtureLock *claim, GError **error);
 /* What to tell a person of store_close_orphans(); NULL if it closed none. */
 char *run_describe_orphans(int closed);

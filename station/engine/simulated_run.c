@@ -3,7 +3,7 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "station/engine/context.h"
-#include "station/engine/edge.h"
+#include "station/fixture/edge.h"
 #include "station/label/identify.h"
 
 #define PLAN "line"

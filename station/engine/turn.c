@@ -1,11 +1,11 @@
 #include "station/engine/turn.h"
 
 #include "common/clock.h"
-#include "instruments/handover.h"
+#include "instruments/core/handover.h"
 #include "instruments/link/tap.h"
+#include "station/admission/calibration_check.h"
+#include "station/bench/sharing.h"
 #include "station/engine/calibrated.h"
-#include "station/engine/fitness.h"
-#include "station/recipe/sharing.h"
 
 /* Long enough for all of `line`'s readings. */
 #define LONGEST_TURN_S 45.0

@@ -13,10 +13,11 @@ void unfinished_clear(Unfinished *unfinished)
 
 bool unfinished_find(Unfinished *unfinished, GError **error)
 {
-    const Whereabouts where = {unfinished->bench->station, unfinished->fixture->name, claim_name(unfinished->claim)};
+    const RunLocation where = {unfinished->bench->station, unfinished->fixture->name,
+                               fixture_lock_name(unfinished->claim)};
     for (;;) {
         unfinished_clear(unfinished);
-        if (!store_find_unfinished(unfinished->store, &where, claim_is_abandoned, unfinished->claim,
+        if (!store_find_unfinished(unfinished->store, &where, fixture_lock_is_abandoned, unfinished->claim,
                                    &unfinished->record, &unfinished->checkpoint, error))
             return false;
         if (!unfinished->record || unfinished->checkpoint->mark.action != CHECKPOINT_NONE)
@@ -41,7 +42,7 @@ bool unfinished_is_meant(const Unfinished *unfinished, const Run *run)
 static bool switch_off_if_on(const Unfinished *unfinished, GError **error)
 {
     g_autoptr(Rig) rig = rig_new(unfinished->fixture);
-    bool is_on = claim_is_live(unfinished->claim);
+    bool is_on = fixture_lock_is_live(unfinished->claim);
     if (!is_on)
         power_is_found_on(rig, &is_on, NULL);
     return !is_on || power_down_any(rig, unfinished->claim, error);
@@ -56,7 +57,7 @@ bool unfinished_make_safe(const Unfinished *unfinished, GError **error)
 bool unfinished_give_up(Unfinished *unfinished, const char *reason, GError **error)
 {
     Record *record = unfinished->record;
-    if (!store_adopt(unfinished->store, record, unfinished->checkpoint, claim_name(unfinished->claim), error))
+    if (!store_adopt(unfinished->store, record, unfinished->checkpoint, fixture_lock_name(unfinished->claim), error))
         return false;
     resume_wind_up(unfinished->checkpoint, record);
     record_conclude(record, VERDICT_ABORTED, reason, MAX(clock_wall_ms(), unfinished->checkpoint->mark.heard_ms));
@@ -65,7 +66,7 @@ bool unfinished_give_up(Unfinished *unfinished, const char *reason, GError **err
 
 static bool check_fixture_was_left_alone(const Unfinished *unfinished, GError **error)
 {
-    g_autofree char *last = claim_last_database(unfinished->claim);
+    g_autofree char *last = fixture_lock_last_database(unfinished->claim);
     struct stat theirs;
     struct stat ours;
     return !last || stat(last, &theirs) != 0 || stat(store_path(unfinished->store), &ours) != 0 ||
@@ -120,8 +121,8 @@ Run *unfinished_resume(Unfinished *unfinished, Catalog *catalog, GError **error)
     g_autoptr(Run) run = run_new(catalog, unfinished->bench, &request, error);
     if (!run || !check_is_the_same_test(unfinished, run, error) || !switch_off_if_on(unfinished, error) ||
         !check_bench_is_back(run, error) ||
-        !store_adopt(unfinished->store, unfinished->record, unfinished->checkpoint, claim_name(unfinished->claim),
-                     error))
+        !store_adopt(unfinished->store, unfinished->record, unfinished->checkpoint,
+                     fixture_lock_name(unfinished->claim), error))
         return NULL;
     record_free(run->record);
     checkpoint_free(run->checkpoint);
@@ -130,7 +131,7 @@ Run *unfinished_resume(Unfinished *unfinished, Catalog *catalog, GError **error)
     run->rest_ms = run->checkpoint->mark.rest_ms;
     run->store = unfinished->store;
     run->power.claim = unfinished->claim;
-    claim_note_database(unfinished->claim, store_path(run->store));
+    fixture_lock_note_database(unfinished->claim, store_path(run->store));
     record_gap(run);
     /* A second try must not wash out a failure. */
     run->halted = resume_is_lost(run);

@@ -8,7 +8,7 @@ typedef struct {
     const Bench *bench;
     const Fixture *fixture;
     Store *store;
-    Claim *claim;
+    FixtureLock *claim;
     Record *record; /* NULL: the fixture has none */
     Checkpoint *checkpoint;
 } Unfinished;

@@ -2,8 +2,8 @@
  * status: ERROR_INPUT 422, ERROR_NOT_FOUND 404, ERROR_BUSY 409, anything else 503. */
 #pragma once
 
-#include "db/accounts.h"
-#include "db/pool.h"
+#include "db/admin/accounts.h"
+#include "db/sql/pool.h"
 #include "station/service/scanners.h"
 
 typedef struct AuditLog AuditLog;

@@ -46,7 +46,7 @@ static void log_instead(const AuditLog *audit, const AuditEntry *entry)
 static bool write_batch(const AuditLog *audit, Waiting *const *batch, guint count)
 {
     Database *database = audit->database;
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, NULL);
+    bool done = database_begin_write(database, NULL);
     if (!done && database_is_replica(database)) {
         for (guint i = 0; i < count; i++)
             log_instead(audit, &batch[i]->entry);

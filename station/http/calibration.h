@@ -1,7 +1,7 @@
 /* Each fixture's due dates and golden check, as the service tells them. */
 #pragma once
 
-#include "station/engine/fitness.h"
+#include "station/admission/calibration_check.h"
 #include "station/http/api.h"
 
 extern const Route CALIBRATION_ROUTES[];

@@ -1,7 +1,7 @@
 /* The query parameters that choose runs. */
 #pragma once
 
-#include "db/history.h"
+#include "db/runs/history.h"
 #include "station/http/api.h"
 
 /* `own`, which may be NULL, are the route's other parameters. Any that is in neither is refused. */

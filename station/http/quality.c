@@ -1,7 +1,7 @@
 /* The quality engineer's statistics, the recall, and a unit's certificate. */
 #include "db/quality/quality.h"
 #include "common/text.h"
-#include "db/history.h"
+#include "db/runs/history.h"
 #include "station/http/filter.h"
 #include "station/label/lot_mark.h"
 #include "station/report/certificate.h"

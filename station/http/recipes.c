@@ -1,9 +1,9 @@
 #include "common/document.h"
-#include "db/history.h"
-#include "db/record_json.h"
+#include "db/record/record_json.h"
+#include "db/runs/history.h"
+#include "station/engine/plan.h"
 #include "station/http/api.h"
 #include "station/label/lot_mark.h"
-#include "station/recipe/plan.h"
 #include "station/recipe/screen.h"
 
 static json_t *summary(const Recipe *recipe)

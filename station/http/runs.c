@@ -1,4 +1,4 @@
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/http/filter.h"
 #include "station/http/status.h"
 

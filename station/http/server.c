@@ -1,7 +1,7 @@
 #include "station/http/server.h"
 
 #include "common/clock.h"
-#include "db/summary/refresh.h"
+#include "db/quality/summary/refresh.h"
 #include "station/http/audit.h"
 #include "station/http/connections.h"
 #include "station/http/gate.h"

@@ -101,8 +101,7 @@ static bool change_session(Request *request, const Account *user, const char *ke
     g_autofree char *new_hash = secret_hash_key(key);
     g_autoptr(Database) database = api_open_database(request, error);
     gint64 expires_ms = clock_wall_ms() + (gint64)SESSION_S * 1000;
-    bool done = database && database_run(database, "BEGIN IMMEDIATE", NULL, error) &&
-                accounts_end_session(database, old_hash, error) &&
+    bool done = database && database_begin_write(database, error) && accounts_end_session(database, old_hash, error) &&
                 (!user || accounts_add_session(database, user, new_hash, expires_ms, error));
     if (!database || !database_end_transaction(database, done, error)) {
         api_set_problem(request, MHD_HTTP_SERVICE_UNAVAILABLE, NULL);

@@ -1,10 +1,10 @@
 /* From a scan to a started run, and the engineer's word that a retest may need. */
-#include "db/record_json.h"
-#include "db/tally.h"
-#include "station/engine/fitness.h"
+#include "db/record/record_json.h"
+#include "db/runs/tally.h"
+#include "station/admission/calibration_check.h"
 #include "station/http/calibration.h"
 #include "station/http/status.h"
-#include "station/label/scan.h"
+#include "station/service/scan.h"
 
 #include <microhttpd.h>
 

@@ -1,7 +1,7 @@
 #include "station/http/status.h"
 
 #include "common/clock.h"
-#include "db/tally.h"
+#include "db/runs/tally.h"
 #include "station/http/calibration.h"
 
 bool status_check_bench(const Request *request, GError **error)

@@ -1,4 +1,4 @@
-#include "db/history.h"
+#include "db/runs/history.h"
 #include "station/http/api.h"
 #include "station/label/lot_mark.h"
 

@@ -1,5 +1,5 @@
 /* The queue of records for the MES and the plant's database. */
-#include "db/outbox.h"
+#include "db/exchange/outbox.h"
 #include "station/http/status.h"
 
 #define USUAL_PAGE 50
@@ -32,8 +32,8 @@ static json_t *act(Request *request, OutboxAction action, GError **error)
         !(database = api_open_database(request, error)))
         return NULL;
     gint64 count = 0;
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, error) &&
-                outbox_act(database, request->argument, action, id, &count, error);
+    bool done =
+        database_begin_write(database, error) && outbox_act(database, request->argument, action, id, &count, error);
     if (!database_end_transaction(database, done, error))
         return NULL;
     g_autofree char *name = g_strconcat("uplink.", OUTBOX_ACTION_NAMES[action], NULL);

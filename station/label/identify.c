@@ -2,7 +2,7 @@
 
 #include "common/text.h"
 
-static bool choose_by_size(Catalog *catalog, const Fixture *fixture, Identified *identified, GError **error)
+static bool choose_by_size(Catalog *catalog, const Cabling *fixture, Identified *identified, GError **error)
 {
     g_autoptr(GPtrArray) candidates = fixture ? g_ptr_array_ref(fixture->recipes) : catalog_recipes(catalog, error);
     if (!candidates)
@@ -34,7 +34,7 @@ static bool check_model_line(const ModelLine *line, const Recipe *recipe, GError
                 line->suffix, recipe->panel.model, recipe->suffix);
 }
 
-static bool choose_by_name(Catalog *catalog, const Fixture *fixture, const char *given, Identified *identified,
+static bool choose_by_name(Catalog *catalog, const Cabling *fixture, const char *given, Identified *identified,
                            GError **error)
 {
     const LotMark *mark = &identified->mark;
@@ -53,7 +53,7 @@ static bool choose_by_name(Catalog *catalog, const Fixture *fixture, const char 
     return check_model_line(&line, recipe, error) && check_model_line(&mark->model_line, recipe, error);
 }
 
-bool identify_unit(Catalog *catalog, const Fixture *fixture, const char *label, const char *suffix,
+bool identify_unit(Catalog *catalog, const Cabling *fixture, const char *label, const char *suffix,
                    Identified *identified, GError **error)
 {
     *identified = (Identified){0};

@@ -2,7 +2,13 @@
 #pragma once
 
 #include "station/label/lot_mark.h"
-#include "station/recipe/bench.h"
+#include "station/recipe/catalog.h"
+
+/* The fixture on which the unit is to be tested. */
+typedef struct {
+    const char *name;
+    GPtrArray *recipes; /* of the suffixes that it is cabled for */
+} Cabling;
 
 typedef struct {
     LotMark mark;
@@ -13,5 +19,5 @@ typedef struct {
 
 /* `suffix` may be NULL, a suffix or a model line. With a `fixture`, only the suffixes that it is cabled for will do;
  * without one, all in the catalog. Fails with ERROR_INPUT. */
-bool identify_unit(Catalog *catalog, const Fixture *fixture, const char *label, const char *suffix,
+bool identify_unit(Catalog *catalog, const Cabling *fixture, const char *label, const char *suffix,
                    Identified *identified, GError **error);

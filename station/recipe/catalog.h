@@ -9,7 +9,7 @@
 typedef struct Catalog Catalog;
 
 /* `user_folder` may be NULL. */
-Catalog *catalog_open(const char *user_folder, GError **error);
+Catalog *catalog_open(const char *user_folder, PlanCompiler compile, GError **error);
 void catalog_close(Catalog *catalog);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Catalog, catalog_close)
 

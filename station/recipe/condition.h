@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/node.h"
-#include "db/record.h"
+#include "db/record/record.h"
 
 typedef struct Condition Condition;
 

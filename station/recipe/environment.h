@@ -1,7 +1,7 @@
 /* A recipe's environment tests, and its `chamber` section: the rules by which they are run. */
 #pragma once
 
-#include "instruments/chamber.h"
+#include "instruments/core/chamber.h"
 #include "station/recipe/recipe.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/fields.h"
-#include "db/record.h"
+#include "db/record/record.h"
 #include "station/recipe/allowance.h"
 
 typedef struct {

@@ -1,7 +1,6 @@
 #include "station/recipe/recipe.h"
 
 #include "common/text.h"
-#include "station/recipe/plan.h"
 #include "station/recipe/screen.h"
 #include "station/recipe/tables.h"
 
@@ -11,6 +10,7 @@
     }
 
 struct Deferred {
+    PlanCompiler compile;
     GMutex lock;
     Arena *arena; /* its own, since other threads may be using the catalog's */
     GHashTable *compiled;
@@ -23,6 +23,7 @@ const Field RECIPE_FIELDS[] = {
     NOTE("extends"),
     {"suffix", FIELD_TEXT, AT(Recipe, suffix), .required = true},
     {"revision", FIELD_TEXT, AT(Recipe, revision), .required = true},
+    {"production_plans", FIELD_WORDS, AT(Recipe, production_plans)},
     END_FIELDS,
 };
 
@@ -165,7 +166,7 @@ static bool check_plan_is_whole(const Recipe *recipe, guint index, const Plan *p
 static const Plan *compile_plan(Arena *arena, const Recipe *recipe, guint index, GError **error)
 {
     const Node *plans = node_get(recipe->root, "plans");
-    return plan_compile(arena, recipe, node_key(plans, index), node_item(plans, index), error);
+    return recipe->deferred->compile(arena, recipe, node_key(plans, index), node_item(plans, index), error);
 }
 
 static const Plan *whole_plan(const Recipe *recipe, guint index, GError **error)
@@ -240,12 +241,12 @@ static void deferred_free(void *data)
     g_free(deferred);
 }
 
-static bool read_plans(Arena *arena, Recipe *recipe, GError **error)
+static bool read_plans(Arena *arena, Recipe *recipe, PlanCompiler compile, GError **error)
 {
     const Node *plans = node_get(recipe->root, "plans");
     recipe->plans = arena_array(arena);
     recipe->deferred = arena_keep(arena, g_new(Deferred, 1), deferred_free);
-    *recipe->deferred = (Deferred){.arena = arena_new(), .compiled = g_hash_table_new(NULL, NULL)};
+    *recipe->deferred = (Deferred){compile, .arena = arena_new(), .compiled = g_hash_table_new(NULL, NULL)};
     g_mutex_init(&recipe->deferred->lock);
     for (guint i = 0; i < node_count(plans); i++) {
         const char *name = node_key(plans, i)->text;
@@ -262,7 +263,7 @@ static bool read_plans(Arena *arena, Recipe *recipe, GError **error)
     return true;
 }
 
-const Recipe *recipe_read(Arena *arena, const Node *root, GError **error)
+Recipe *recipe_read(Arena *arena, const Node *root, PlanCompiler compile, GError **error)
 {
     Recipe *recipe = arena_alloc(arena, sizeof(Recipe));
     const Node *any_section = NULL;
@@ -275,7 +276,7 @@ const Recipe *recipe_read(Arena *arena, const Node *root, GError **error)
         return NULL;
     }
     if (!panel_read(arena, root, &recipe->panel, error) || !screen_check(root, &recipe->panel, error) ||
-        !read_limits(arena, recipe, error) || !read_plans(arena, recipe, error) ||
+        !read_limits(arena, recipe, error) || !read_plans(arena, recipe, compile, error) ||
         !check_limits_are_used(recipe, error) || !check_plans_are_whole(recipe, error) ||
         !check_current_limits(recipe, error))
         return NULL;
@@ -322,4 +323,25 @@ const Limit *recipe_find_limit(const Recipe *recipe, const char *name)
         if (g_str_equal(((const Limit *)recipe->limits->pdata[i])->spec.name, name))
             return recipe->limits->pdata[i];
     return NULL;
+}
+
+const Limit *plan_find_output(const Plan *plan, const char *name)
+{
+    for (guint i = 0; i < plan->outputs->len; i++)
+        if (g_str_equal(((const Limit *)plan->outputs->pdata[i])->spec.name, name))
+            return plan->outputs->pdata[i];
+    return NULL;
+}
+
+const char *recipe_default_plan(const Recipe *recipe)
+{
+    return node_item(recipe->production_plans, 0)->text;
+}
+
+bool recipe_is_production_plan(const Recipe *recipe, const char *name)
+{
+    for (guint i = 0; i < node_count(recipe->production_plans); i++)
+        if (g_str_equal(node_item(recipe->production_plans, i)->text, name))
+            return true;
+    return false;
 }

@@ -4,7 +4,16 @@
 #include "station/recipe/limit.h"
 #include "station/recipe/panel.h"
 
-typedef struct Plan Plan;
+/* A compiled plan: its loops are unrolled, its variables filled in, and all that it measures is known. */
+typedef struct {
+    const char *name;
+    GPtrArray *steps;             /* the engine's Steps at the top level */
+    GPtrArray *actions;           /* every Step that is not a group or a loop, in running order */
+    GPtrArray *outputs;           /* the Limit of each measurement */
+    bool powers;                  /* it switches the module on */
+    double highest_v[RAIL_COUNT]; /* the highest voltage to which it sets each rail */
+} Plan;
+
 typedef struct Deferred Deferred;
 
 typedef struct {
@@ -14,11 +23,17 @@ typedef struct {
     GPtrArray *limits; /* of Limit: the `limits` section */
     GPtrArray *plans;  /* of those under `deferred_plans`, only the name: see recipe_find_plan() */
     Deferred *deferred;
+    const Node *production_plans; /* the names of the plans that test production units, the default first */
     const Node *root;
 } Recipe;
 
+/* Compiles the list `steps` into a plan that lasts as long as the arena, or gives NULL with the error. A recipe knows
+ * no kind of step, so whoever loads one supplies this: see steps_compile_plan(). */
+typedef const Plan *(*PlanCompiler)(Arena *arena, const Recipe *recipe, const Node *name, const Node *steps,
+                                    GError **error);
+
 /* `root` has its `extends` resolved already. */
-const Recipe *recipe_read(Arena *arena, const Node *root, GError **error);
+Recipe *recipe_read(Arena *arena, const Node *root, PlanCompiler compile, GError **error);
 
 /* Lays a file over what it extends. A changed limit does not keep the datasheet's basis and source. */
 const Node *recipe_merge(Arena *arena, const Node *base, const Node *over);
@@ -33,5 +48,9 @@ const char *recipe_sha256(const Recipe *recipe);
 bool recipe_check_plans(const Recipe *recipe, GError **error);
 /* Fails with ERROR_INPUT: also for a fault in a deferred plan, which is compiled when it is first asked for. */
 const Plan *recipe_find_plan(const Recipe *recipe, const char *name, GError **error);
-/* NULL where there is none. */
+/* The name of the plan that runs when none is asked for. */
+const char *recipe_default_plan(const Recipe *recipe);
+bool recipe_is_production_plan(const Recipe *recipe, const char *name);
+/* These two give NULL where there is none of that name. */
+const Limit *plan_find_output(const Plan *plan, const char *name);
 const Limit *recipe_find_limit(const Recipe *recipe, const char *name);

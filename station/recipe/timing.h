@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/quantity.h"
-#include "instruments/video.h"
+#include "instruments/core/video.h"
 
 typedef struct {
     Range v_total;

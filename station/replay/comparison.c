@@ -1,7 +1,7 @@
 #include "station/replay/comparison.h"
 
 #include "common/clock.h"
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/report/table.h"
 
 #define MOST_NAMED 6

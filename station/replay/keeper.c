@@ -1,7 +1,7 @@
 #include "station/replay/keeper.h"
 
 #include "common/clock.h"
-#include "db/traffic.h"
+#include "db/runs/traffic.h"
 #include "station/replay/snapshot.h"
 
 #define LOOK_PERIOD_S 0.5

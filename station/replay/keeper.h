@@ -1,8 +1,8 @@
 /* Moves what a recorder gathers into the database, on a thread of its own, and keeps it within its limits. */
 #pragma once
 
-#include "db/store.h"
-#include "station/recipe/bench.h"
+#include "db/runs/store.h"
+#include "station/bench/bench.h"
 #include "station/replay/recorder.h"
 
 typedef struct Keeper Keeper;

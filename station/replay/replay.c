@@ -1,10 +1,11 @@
 #include "station/replay/replay.h"
 
 #include "common/text.h"
-#include "db/history.h"
+#include "db/runs/history.h"
 #include "station/engine/recording.h"
 #include "station/label/lot_mark.h"
 #include "station/replay/snapshot.h"
+#include "station/steps/table.h"
 
 static GPtrArray *find_runs(Database *database, const char *which, GError **error)
 {
@@ -93,7 +94,7 @@ static bool set_up_and_play(Replay *replay, const Recording *recording, const ch
     if (!snapshot)
         return fail(error, ERROR_STORAGE, "its stored bench is damaged");
     g_autoptr(Tape) tape = tape_load(recording, error);
-    g_autoptr(Catalog) catalog = tape ? catalog_open(recipes, error) : NULL;
+    g_autoptr(Catalog) catalog = tape ? catalog_open(recipes, steps_compile_plan, error) : NULL;
     g_autoptr(Bench) bench = catalog ? snapshot_restore(arena, snapshot->str, catalog,
                                                         recipes ? replay->recorded->head.unit.suffix : NULL, error)
                                      : NULL;

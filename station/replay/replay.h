@@ -1,7 +1,7 @@
 /* A stored run, made again from its traffic. It opens no link, takes no claim, and writes to no database. */
 #pragma once
 
-#include "db/record.h"
+#include "db/record/record.h"
 #include "station/replay/player.h"
 
 typedef struct {

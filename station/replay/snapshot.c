@@ -1,6 +1,6 @@
 #include "station/replay/snapshot.h"
 
-#include "station/recipe/calibration.h"
+#include "station/bench/calibration.h"
 
 static json_t *describe_files(const Bench *bench)
 {

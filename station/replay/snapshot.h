@@ -1,7 +1,7 @@
 /* The bench file, profiles and recipes of a run, as text that is enough to set it up again anywhere. */
 #pragma once
 
-#include "station/recipe/bench.h"
+#include "station/bench/bench.h"
 
 /* JSON, for the caller to free(). */
 char *snapshot_take(Catalog *catalog, const Bench *bench);

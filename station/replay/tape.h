@@ -1,7 +1,7 @@
 /* A stored recording, read back. */
 #pragma once
 
-#include "db/traffic.h"
+#include "db/runs/traffic.h"
 #include "station/replay/entry.h"
 
 /* An entry of the clock, in eight bytes: a soak has millions. */

@@ -1,7 +1,7 @@
 #include "station/report/exporter.h"
 
 #include "common/text.h"
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/report/csv.h"
 #include "station/report/junit.h"
 #include "station/report/openhtf.h"

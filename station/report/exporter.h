@@ -1,7 +1,7 @@
 /* The finished runs that a filter chooses, oldest first, as the text of a file, a piece at a time. */
 #pragma once
 
-#include "db/history.h"
+#include "db/runs/history.h"
 
 typedef struct Exporter Exporter;
 

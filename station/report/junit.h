@@ -1,7 +1,7 @@
 /* A record as JUnit XML: a test case for each measurement, and one for the run itself. */
 #pragma once
 
-#include "db/record.h"
+#include "db/record/record.h"
 
 #define JUNIT_START "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
 #define JUNIT_END "</testsuites>\n"

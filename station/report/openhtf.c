@@ -1,6 +1,6 @@
 #include "station/report/openhtf.h"
 
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 
 #define LOG_WARNING 30
 

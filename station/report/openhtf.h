@@ -1,7 +1,7 @@
 /* A finished record as OpenHTF's JSON test record. */
 #pragma once
 
-#include "db/record.h"
+#include "db/record/record.h"
 
 /* The key in "metadata" that holds our own record, for what OpenHTF has no place for. */
 #define OPENHTF_OWN_RECORD "lcmstation"

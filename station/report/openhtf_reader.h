@@ -1,7 +1,7 @@
 /* A finished record, from OpenHTF's JSON test record. */
 #pragma once
 
-#include "db/record.h"
+#include "db/record/record.h"
 #include "station/recipe/catalog.h"
 
 typedef struct {

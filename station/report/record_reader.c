@@ -1,7 +1,7 @@
 #include "station/report/record_reader.h"
 
 #include "common/text.h"
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/label/lot_mark.h"
 #include "station/report/record_members.h"
 

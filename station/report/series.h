@@ -1,7 +1,7 @@
 /* Readings without a limit that share the start of their name, which a report sets together. */
 #pragma once
 
-#include "db/record.h"
+#include "db/record/record.h"
 
 typedef struct {
     char *title; /* as "gray in %" */

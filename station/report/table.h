@@ -1,7 +1,7 @@
 /* A record as plain text, for a terminal. */
 #pragma once
 
-#include "db/record.h"
+#include "db/record/record.h"
 
 void table_append_record(GString *out, const Record *record, bool in_colour);
 /* Whether it is a check, whose 1 and 0 stand for yes and no. */

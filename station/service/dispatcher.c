@@ -22,7 +22,7 @@ static bool is_abandoned(const char *claim, void *data)
 {
     const Dispatcher *dispatcher = data;
     for (guint i = 0; i < dispatcher->slots->len; i++)
-        if (claim_is_abandoned(claim, slot_claim(dispatcher->slots->pdata[i])))
+        if (fixture_lock_is_abandoned(claim, slot_claim(dispatcher->slots->pdata[i])))
             return true;
     return false;
 }

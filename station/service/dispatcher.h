@@ -1,8 +1,8 @@
 /* A bench in service: it holds every fixture's claim, and runs each on a thread of its own. Thread-safe. */
 #pragma once
 
+#include "station/bench/setup.h"
 #include "station/engine/run.h"
-#include "station/recipe/setup.h"
 #include "station/service/events.h"
 
 typedef struct Dispatcher Dispatcher;

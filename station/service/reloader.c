@@ -3,7 +3,8 @@
 #include "common/clock.h"
 #include "common/wait.h"
 #include "common/watch.h"
-#include "station/recipe/waivers.h"
+#include "station/bench/waivers.h"
+#include "station/steps/table.h"
 
 #define LOOK_PERIOD_S 0.5
 /* A file that is being saved may be missing or cut short, and still be valid: one without its last limits. */
@@ -31,7 +32,7 @@ static Setup *load(Reloader *reloader, GError **error)
 {
     g_clear_pointer(&reloader->watch, watch_free);
     reloader->watch = watch_begin();
-    g_autoptr(Setup) setup = setup_load(reloader->recipes, reloader->bench_path, error);
+    g_autoptr(Setup) setup = setup_load(reloader->recipes, reloader->bench_path, steps_compile_plan, error);
     /* An edit must not break a plan that worked. At the start there is none to lose, and no time to spend on them. */
     bool is_good = setup && (!reloader->setup || setup_check_plans(setup, error));
     watch_end();

@@ -3,10 +3,10 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "common/wait.h"
-#include "db/record_json.h"
-#include "db/tally.h"
-#include "station/label/scan.h"
+#include "db/record/record_json.h"
+#include "db/runs/tally.h"
 #include "station/label/scanner_line.h"
+#include "station/service/scan.h"
 
 #define RECONNECT_S 1
 /* A scanner held on a label reads it again and again. A run that fails at once must not be started by each. */

@@ -2,7 +2,7 @@
  * connecting. What it does is told as a `scanner` event, and in the log. They come and go with the bench file. */
 #pragma once
 
-#include "db/accounts.h"
+#include "db/admin/accounts.h"
 #include "station/service/reloader.h"
 
 typedef struct Scanners Scanners;

@@ -1,5 +1,5 @@
 #include "common/clock.h"
-#include "station/engine/power_down.h"
+#include "station/fixture/power_down.h"
 #include "station/service/slot_private.h"
 
 #include <sys/eventfd.h>
@@ -55,7 +55,7 @@ static void execute(Slot *slot)
     g_mutex_lock(&slot->lock);
     if (!is_suspended)
         slot_tell_verdict(slot, run_record(run));
-    if (claim_is_live(slot->claim))
+    if (fixture_lock_is_live(slot->claim))
         slot->lockout = g_strdup(head->reason ? head->reason : "off is not confirmed");
     g_clear_pointer(&slot->run, run_free);
     set_state(slot, SLOT_IDLE);
@@ -101,7 +101,7 @@ static void check_left_on(Slot *slot)
     g_autoptr(Rig) rig = rig_new(slot->fixture);
     g_mutex_unlock(&slot->lock);
     WaitScope scope = wait_swap_scope((WaitScope){slot->closing, INFINITY});
-    bool is_on = claim_is_live(slot->claim);
+    bool is_on = fixture_lock_is_live(slot->claim);
     bool is_known = is_on || power_is_found_on(rig, &is_on, NULL) || is_on;
     wait_swap_scope(scope);
     g_clear_pointer(&rig, rig_free);
@@ -120,7 +120,7 @@ static void see_to_unfinished(Slot *slot)
 {
     bool gave_up = slot->gives_up;
     slot_try_unfinished(slot);
-    if (!slot->run && claim_is_live(slot->claim))
+    if (!slot->run && fixture_lock_is_live(slot->claim))
         make_safe(slot);
     for (gint64 until = in_seconds(RESUME_RETRY_S); slot->unfinished && !slot->retired && slot->gives_up == gave_up &&
                                                     g_cond_wait_until(&slot->changed, &slot->lock, until);)
@@ -148,7 +148,7 @@ static void *serve_fixture(void *data)
 Slot *slot_open(Setup *setup, const Fixture *fixture, const DispatcherConfig *config, Events *events, Store *store,
                 GError **error)
 {
-    Claim *claim = claim_take(fixture, error);
+    FixtureLock *claim = fixture_lock_take(fixture, error);
     if (!claim)
         return NULL;
     Slot *slot = g_new(Slot, 1);
@@ -209,12 +209,12 @@ void slot_close(Slot *slot)
     slot_join(slot);
     g_mutex_lock(&slot->lock);
     Tower *tower = g_steal_pointer(&slot->tower);
-    Claim *claim = g_steal_pointer(&slot->claim);
+    FixtureLock *claim = g_steal_pointer(&slot->claim);
     g_clear_pointer(&slot->unfinished, json_decref);
     g_mutex_unlock(&slot->lock);
     if (tower)
         tower_close(tower);
-    claim_release(claim);
+    fixture_lock_release(claim);
 }
 
 Slot *slot_hold(Slot *slot)
@@ -251,7 +251,7 @@ const Fixture *slot_fixture(const Slot *slot)
     return slot->fixture;
 }
 
-Claim *slot_claim(const Slot *slot)
+FixtureLock *slot_claim(const Slot *slot)
 {
     return slot->claim;
 }

@@ -19,7 +19,7 @@ void slot_close(Slot *slot);
 Slot *slot_hold(Slot *slot);
 void slot_release(Slot *slot);
 const char *slot_name(const Slot *slot);
-Claim *slot_claim(const Slot *slot);
+FixtureLock *slot_claim(const Slot *slot);
 
 /* Goes on under `setup`. False with an error if it must wait; and without one if the fixture is gone or rewired, so
  * that the slot is only to be closed. */

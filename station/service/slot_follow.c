@@ -26,7 +26,7 @@ static bool check_is_free(const Slot *slot, const Setup *setup, const Fixture *f
         return fail(error, ERROR_BUSY,
                     "it is locked out, and keeps its instruments until they confirm off; "
                     "if one is gone for good, make the fixture safe yourself and restart the service");
-    if (slot->is_acting || slot->gives_up || claim_is_live(slot->claim))
+    if (slot->is_acting || slot->gives_up || fixture_lock_is_live(slot->claim))
         return fail(error, ERROR_BUSY, slot->unfinished ? "it is trying to resume a run" : "it is being switched off");
     return !slot->unfinished || !would_strand_run(slot, setup, fixture) ||
            fail(error, ERROR_BUSY, "the run of %s could not resume under them; let it end, or abort it",

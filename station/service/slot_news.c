@@ -1,6 +1,6 @@
 /* What a slot tells of itself: its status, its events and its lamps. */
 #include "common/clock.h"
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/engine/context.h"
 #include "station/service/slot_private.h"
 
@@ -62,7 +62,8 @@ json_t *slot_describe(const Slot *slot)
         json_array_append_new(suffixes, json_string(((const Recipe *)slot->fixture->recipes->pdata[i])->suffix));
     const char *state = is_testing(slot) ? "running" : slot->lockout ? "locked_out" : "idle";
     return json_pack("{ss ss sb so so? so so? ss? ss? so?}", "name", slot->fixture->name, "state", state, "live",
-                     is_testing(slot) || slot->lockout || !slot->is_known || !slot->claim || claim_is_live(slot->claim),
+                     is_testing(slot) || slot->lockout || !slot->is_known || !slot->claim ||
+                         fixture_lock_is_live(slot->claim),
                      "suffixes", suffixes, "run", is_testing(slot) ? describe_progress(slot) : NULL, "prompt",
                      slot_describe_prompt(slot), "last_run", json_deep_copy(slot->last_run), "lockout", slot->lockout,
                      "tower_trouble", slot->tower_trouble, "unfinished", json_deep_copy(slot->unfinished));

@@ -34,8 +34,8 @@ struct Slot {
     GCond changed;
     Setup *setup; /* these two stay as they are under a run, and while `is_acting` */
     const Fixture *fixture;
-    bool is_acting; /* the thread has given up the lock to switch the fixture off, or to see to an unfinished run */
-    Claim *claim;   /* NULL once it is closed */
+    bool is_acting;     /* the thread has given up the lock to switch the fixture off, or to see to an unfinished run */
+    FixtureLock *claim; /* NULL once it is closed */
     SlotState state;
     bool retired;
     Run *run;

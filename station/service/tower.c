@@ -1,8 +1,8 @@
 #include "station/service/tower.h"
 
-#include "instruments/io.h"
-#include "station/engine/admission.h"
-#include "station/engine/fitness.h"
+#include "instruments/core/io.h"
+#include "station/admission/calibration_check.h"
+#include "station/engine/plan_fit.h"
 
 /* Restores the outputs after the module restarts, and feeds its watchdog, which clears them if the station dies. */
 #define REFRESH_US (G_USEC_PER_SEC / 2)
@@ -61,7 +61,7 @@ static bool is_on_the_line(const Fixture *fixture, const Role *role)
     for (guint i = 0; !is_used && i < fixture->recipes->len; i++) {
         const Recipe *recipe = fixture->recipes->pdata[i];
         const Plan *line = recipe_find_plan(recipe, "line", NULL);
-        g_autoptr(GPtrArray) roles = line ? admission_check(recipe, line, fixture, NULL) : NULL;
+        g_autoptr(GPtrArray) roles = line ? plan_check_fixture(recipe, line, fixture, NULL) : NULL;
         is_used = roles && g_ptr_array_find_with_equal_func(roles, role->config.role, g_str_equal, NULL);
     }
     return is_used;

@@ -2,7 +2,7 @@
  * failure changes no verdict. */
 #pragma once
 
-#include "station/recipe/setup.h"
+#include "station/bench/setup.h"
 
 typedef struct Tower Tower;
 

@@ -1,5 +1,5 @@
 /* Records the air around the module, and notes where it is not the datasheet's. */
-#include "instruments/climate.h"
+#include "instruments/core/climate.h"
 #include "station/engine/context.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* White from the lowest duty up to 100 %, which is the open pin: no generator comes near the band below it. */
-#include "instruments/pwm.h"
+#include "instruments/core/pwm.h"
+#include "station/bench/wiring.h"
 #include "station/recipe/signal.h"
-#include "station/recipe/wiring.h"
 #include "station/steps/margin.h"
 
 #define MOST_DUTIES 100

@@ -1,5 +1,5 @@
 /* The backlight riding out the dip of VBL that its datasheet allows, where the supply can make one. */
-#include "instruments/supply.h"
+#include "instruments/core/supply.h"
 #include "station/steps/margin.h"
 
 /* The driver keeps its power, so its current rises as the voltage falls. This is on top of that. */

@@ -1,5 +1,5 @@
 /* Switches the module on under the digitizer and the scope: both rails' rush and rise, and the link's lock. */
-#include "instruments/supply.h"
+#include "instruments/core/supply.h"
 #include "station/steps/margin.h"
 
 #define LOGIC_HIGH_V 3.3

@@ -2,7 +2,7 @@
  * there under typical conditions. */
 #pragma once
 
-#include "instruments/scope.h"
+#include "instruments/core/scope.h"
 #include "station/engine/context.h"
 #include "station/metrology/transient.h"
 

@@ -1,6 +1,6 @@
 /* Switches the module on or off, in the recipe's sequence. */
+#include "station/bench/wiring.h"
 #include "station/engine/context.h"
-#include "station/recipe/wiring.h"
 
 static const Field FIELDS[] = {{"state", FIELD_FLAG, .required = true}, END_FIELDS};
 

@@ -1,7 +1,7 @@
 /* Reads or writes a Modbus register or coil by its address. */
 #include "instruments/modbus/registers.h"
+#include "station/bench/wiring.h"
 #include "station/engine/context.h"
-#include "station/recipe/wiring.h"
 
 typedef struct {
     const char *role;

@@ -1,8 +1,8 @@
 /* A kind of step. To add one, write a file like wait.c and list it in step.c. */
 #pragma once
 
-#include "station/recipe/bench.h"
-#include "station/recipe/plan.h"
+#include "station/bench/bench.h"
+#include "station/engine/plan.h"
 #include "station/recipe/screen.h"
 
 typedef struct Run Run;

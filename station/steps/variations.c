@@ -2,9 +2,9 @@
  *
  * The variations of one round are applied together, to save power cycles. Where that fails, each is tried alone. */
 #include "common/text.h"
+#include "station/bench/wiring.h"
 #include "station/recipe/signal.h"
 #include "station/recipe/tables.h"
-#include "station/recipe/wiring.h"
 #include "station/steps/margin.h"
 
 /* The module's own picture goes through several colours, of which one may be black. */

@@ -2,9 +2,9 @@
  * secret. */
 #pragma once
 
-#include "db/outbox.h"
-#include "db/record.h"
-#include "station/uplink/settings.h"
+#include "db/exchange/outbox.h"
+#include "db/record/record.h"
+#include "station/bench/destinations.h"
 
 typedef struct {
     int most_at_once;

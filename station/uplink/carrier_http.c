@@ -1,6 +1,6 @@
 /* To an MES: one POST for each record. */
-#include "db/history.h"
-#include "db/record_json.h"
+#include "db/record/record_json.h"
+#include "db/runs/history.h"
 #include "station/report/openhtf.h"
 #include "station/uplink/carrier.h"
 #include "station/uplink/post.h"

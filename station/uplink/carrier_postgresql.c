@@ -1,7 +1,7 @@
 /* To the plant's database: one transaction for each batch. It knows a record by its id, so a repeat adds nothing. */
 #include "common/clock.h"
 #include "common/wait.h"
-#include "db/plant.h"
+#include "db/exchange/plant.h"
 #include "station/uplink/carrier.h"
 #include "station/uplink/credentials.h"
 

@@ -1,7 +1,7 @@
 /* A thread that delivers one destination's queue. Of several processes on one database, one at a time does so. */
 #pragma once
 
-#include "station/uplink/settings.h"
+#include "station/bench/destinations.h"
 
 typedef struct Courier Courier;
 

@@ -1,7 +1,7 @@
 /* An endpoint's secrets, fresh from their files, and the means to keep them out of what others say. */
 #pragma once
 
-#include "station/uplink/settings.h"
+#include "station/bench/destinations.h"
 
 typedef struct {
     char *password; /* these two may be NULL */

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/wait.h"
-#include "db/history.h"
+#include "db/runs/history.h"
 
 /* A receiver's mistake must not stop deliveries for longer. */
 #define LONGEST_RETRY_AFTER_S 86400.0

@@ -1,8 +1,8 @@
 /* Asks the MES whether a unit may be tested here. */
 #pragma once
 
-#include "db/record.h"
-#include "station/uplink/settings.h"
+#include "db/record/record.h"
+#include "station/bench/destinations.h"
 
 bool route_is_checked(const RouteCheck *check, const RecordHead *head);
 /* Sets `*refusal` to the MES's reason, which may be empty, or leaves it NULL if the unit is allowed. All but a clear

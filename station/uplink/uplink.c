@@ -1,7 +1,7 @@
 #include "station/uplink/uplink.h"
 
 #include "common/clock.h"
-#include "db/outbox.h"
+#include "db/exchange/outbox.h"
 #include "station/uplink/courier.h"
 
 #define LINGER_LOOK_US 5000

@@ -2,7 +2,7 @@
  * that tests a module ever waits for it. Thread-safe. */
 #pragma once
 
-#include "station/uplink/settings.h"
+#include "station/bench/destinations.h"
 
 typedef struct Uplink Uplink;
 

@@ -2,7 +2,7 @@
  * no summaries and lets no other writer in. */
 #include "common/clock.h"
 #include "common/text.h"
-#include "db/record.h"
+#include "db/record/record.h"
 #include "tests/bench/bulk.h"
 
 #define RUNS_IN_A_TRANSACTION 5000

@@ -1,7 +1,7 @@
 /* The parts of bulk.sh that a shell cannot do. */
 #include "common/clock.h"
 #include "common/order.h"
-#include "db/database.h"
+#include "db/sql/database.h"
 #include "tests/bench/bulk.h"
 
 #include <sys/resource.h>

@@ -1,7 +1,7 @@
 /* What the benchmark of the queries is made of. Any failure ends the program. */
 #pragma once
 
-#include "db/database.h"
+#include "db/sql/database.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* Reading. Each figure is what a request costs but for HTTP: taking a connection, the answer, and its text. */
 #include "common/clock.h"
 #include "common/order.h"
-#include "db/history.h"
-#include "db/pool.h"
 #include "db/quality/quality.h"
+#include "db/runs/history.h"
+#include "db/sql/pool.h"
 #include "tests/bench/queries.h"
 
 #define QUICK_TRIES 200

@@ -1,10 +1,10 @@
 /* Writing: a large history, made quickly, and the cost of storing records the usual way. */
 #include "common/clock.h"
-#include "db/bulk.h"
-#include "db/history.h"
-#include "db/plant.h"
-#include "db/rows.h"
-#include "db/summary/refresh.h"
+#include "db/exchange/plant.h"
+#include "db/quality/summary/refresh.h"
+#include "db/runs/history.h"
+#include "db/runs/rows.h"
+#include "db/sql/bulk.h"
 #include "tests/bench/queries.h"
 
 #define RUNS_A_WORK_ORDER 2000

@@ -10,12 +10,12 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET glib-2.0 jansson yaml-0.1 sqlite3 zlib libmodbus libserialport
                   libmicrohttpd libsodium)
 
-set(parsers common/*.c db/record*.c db/run_filter.c db/waveform.c instruments/drivers/*_frames.c
+set(parsers common/*.c db/record/*.c db/runs/run_filter.c instruments/drivers/*_frames.c
     instruments/drivers/*_reply.c instruments/drivers/cr.c instruments/link/address.c instruments/link/visa.c
-    instruments/meter.c instruments/profile*.c instruments/scpi/header.c instruments/scpi/reply.c instruments/vocabulary.c
+    instruments/core/meter.c instruments/core/profile*.c instruments/scpi/header.c instruments/scpi/reply.c instruments/core/vocabulary.c
     station/http/api.c station/http/filter.c station/http/routes.c station/label/identify.c station/label/lot_mark.c
-    station/label/scan.c station/metrology/matrix.c station/recipe/*.c station/replay/entry.c station/report/json_*.c
-    station/report/openhtf*.c station/report/record_*.c station/steps/*.c station/uplink/settings.c tests/fuzz/*.c)
+    station/service/scan.c station/metrology/matrix.c station/recipe/*.c station/bench/*.c station/engine/plan.c station/replay/entry.c station/report/json_*.c
+    station/report/openhtf*.c station/report/record_*.c station/steps/*.c tests/fuzz/*.c)
 list(TRANSFORM parsers PREPEND ${top}/)
 file(GLOB sources CONFIGURE_DEPENDS ${parsers})
 add_executable(lcmfuzz ${sources})

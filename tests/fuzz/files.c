@@ -1,10 +1,11 @@
 /* What people write: recipes, profiles, bench files and correction matrices. */
 #include "common/document.h"
 #include "common/text.h"
-#include "station/recipe/bench.h"
-#include "station/recipe/ccmx.h"
+#include "station/bench/bench.h"
+#include "station/bench/ccmx.h"
+#include "station/engine/plan.h"
 #include "station/recipe/folder.h"
-#include "station/recipe/plan.h"
+#include "station/steps/table.h"
 #include "tests/fuzz/fuzz.h"
 
 #define NAME "fuzzed.yaml"
@@ -68,7 +69,7 @@ static void check_whole_recipe(Arena *arena, const Recipe *base, const Node *roo
     g_autoptr(GError) error = NULL;
     if (!settled_with_line(recipe_check_sections(root, &error), &error))
         return;
-    const Recipe *recipe = recipe_read(arena, recipe_merge(arena, base->root, root), &error);
+    const Recipe *recipe = recipe_read(arena, recipe_merge(arena, base->root, root), steps_compile_plan, &error);
     if (!settled_with_line(recipe, &error))
         return;
     settled_with_line(panel_check_no_looser(&recipe->panel, recipe->root, base->root, &error), &error);
@@ -129,7 +130,8 @@ void fuzz_bench(Input input)
         if (settled_with_line(profile, &error))
             require(isfinite(profile->timeout_s) && profile->timeout_s > 0 && profile->port <= G_MAXUINT16);
     } else if (root) {
-        g_autoptr(Catalog) catalog = file_kind(root) == FILE_LOT_MARK ? catalog_open(NULL, NULL) : NULL;
+        g_autoptr(Catalog) catalog =
+            file_kind(root) == FILE_LOT_MARK ? catalog_open(NULL, steps_compile_plan, NULL) : NULL;
         if (catalog)
             settled_with_line(catalog_check(catalog, root, &error), &error);
     }

@@ -1,4 +1,5 @@
 /* One program for all targets, since linking is a good part of the build: lcmfuzz --target=NAME [libFuzzer's flags]. */
+#include "station/steps/table.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdint.h>
@@ -53,7 +54,7 @@ Catalog *fuzz_catalog(void)
     static Catalog *catalog;
     g_autoptr(GError) error = NULL;
     if (!catalog)
-        catalog = catalog_open(NULL, &error);
+        catalog = catalog_open(NULL, steps_compile_plan, &error);
     require_done(catalog, &error);
     return catalog;
 }

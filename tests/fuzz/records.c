@@ -1,5 +1,5 @@
 /* What is imported: records in our JSON and in OpenHTF's. */
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/report/json_stream.h"
 #include "station/report/openhtf.h"
 #include "station/report/openhtf_reader.h"

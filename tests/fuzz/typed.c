@@ -4,7 +4,7 @@
 #include "station/http/filter.h"
 #include "station/http/routes.h"
 #include "station/label/identify.h"
-#include "station/label/scan.h"
+#include "station/service/scan.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_lot_mark(const char *scanned)

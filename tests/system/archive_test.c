@@ -1,5 +1,5 @@
 /* Archiving, through the real programs. */
-#include "db/database.h"
+#include "db/sql/database.h"
 #include "tests/system/http.h"
 #include "tests/system/replays.h"
 

@@ -1,5 +1,5 @@
 /* The environment tests, on the simulated chamber. */
-#include "db/history.h"
+#include "db/runs/history.h"
 #include "tests/system/http.h"
 #include "tests/system/lit.h"
 

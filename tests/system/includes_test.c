@@ -16,16 +16,16 @@ static Result check_file(const char *path, const char *line)
 Test(includes, one_against_the_direction_fails_and_is_named)
 {
     static const char *const WRONG[][2] = {
-        {"common/a.c", "db/record.h"},
-        {"db/quality/a.h", "instruments/meter.h"},
+        {"common/a.c", "db/record/record.h"},
+        {"db/quality/a.h", "instruments/core/meter.h"},
         {"db/a.c", "station/engine/run.h"},
-        {"instruments/scpi/a.c", "db/record.h"},
+        {"instruments/scpi/a.c", "db/record/record.h"},
         {"instruments/a.c", "station/recipe/panel.h"},
         {"instruments/sim/a.c", "common/clock.h"},
         {"instruments/a.c", "instruments/sim/bench.h"},
         {"station/engine/a.c", "station/http/api.h"},
         {"station/engine/a.c", "station/service/dispatcher.h"},
-        {"station/metrology/a.c", "instruments/meter.h"},
+        {"station/metrology/a.c", "instruments/core/meter.h"},
         {"station/recipe/a.c", "station/engine/run.h"},
         {"db/a.c", "db/../station/engine/run.h"},
     };
@@ -36,5 +36,5 @@ Test(includes, one_against_the_direction_fails_and_is_named)
     }
     cr_expect_neq(check_file("db/a.c", "#  include <station/engine/run.h>").status, 0);
     expect_contains(check_file("station/new/a.c", "").err, "has no rule");
-    cr_expect_eq(check_file("station/engine/a.c", "#include \"db/store.h\"").status, 0);
+    cr_expect_eq(check_file("station/engine/a.c", "#include \"db/runs/store.h\"").status, 0);
 }

@@ -1,7 +1,7 @@
 #include "tests/system/mes.h"
 
-#include "db/intake.h"
-#include "db/outbox.h"
+#include "db/exchange/intake.h"
+#include "db/exchange/outbox.h"
 
 #include <arpa/inet.h>
 #include <signal.h>

@@ -1,5 +1,5 @@
 /* Replays of what a bench can be and do: its instruments and their faults, its corrections, its MES and its chamber. */
-#include "db/database.h"
+#include "db/sql/database.h"
 #include "tests/system/http.h"
 #include "tests/system/mes.h"
 #include "tests/system/replays.h"

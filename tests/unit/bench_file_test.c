@@ -1,6 +1,6 @@
 /* Bench files, and what a fixture will and will not run. */
-#include "station/engine/admission.h"
-#include "station/recipe/wiring.h"
+#include "station/bench/wiring.h"
+#include "station/engine/plan_fit.h"
 #include "station/steps/scpi_rules.h"
 #include "tests/unit/written.h"
 
@@ -124,7 +124,7 @@ static const char *admission(const Recipe *recipe, const char *plan, const Bench
 {
     GError *error = NULL;
     g_autoptr(GPtrArray) roles =
-        admission_check(recipe, recipe_find_plan(recipe, plan, NULL), bench->fixtures->pdata[0], &error);
+        plan_check_fixture(recipe, recipe_find_plan(recipe, plan, NULL), bench->fixtures->pdata[0], &error);
     const char *used = "uses";
     for (guint i = 0; roles && i < roles->len; i++)
         used = text("%s %s", used, (const char *)roles->pdata[i]);

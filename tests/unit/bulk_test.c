@@ -1,5 +1,5 @@
 /* An import takes short cuts; what it stores and what guards it afterwards must be as without them. */
-#include "db/intake.h"
+#include "db/exchange/intake.h"
 #include "tests/support/process.h"
 #include "tests/unit/records.h"
 

@@ -1,6 +1,6 @@
 /* Matrices, .ccmx files, guard bands, due dates and golden modules, as they are read and computed. */
 #include "common/clock.h"
-#include "station/recipe/calibration.h"
+#include "station/bench/calibration.h"
 #include "tests/unit/written.h"
 
 TestSuite(calibration, .fini = test_cleanup);

@@ -1,4 +1,4 @@
-#include "db/chain.h"
+#include "db/runs/chain.h"
 #include "tests/unit/records.h"
 
 static void store_three_runs(void)

@@ -1,5 +1,5 @@
 /* The CR-100's driver against scripted replies, in the forms that its manual prints. */
-#include "instruments/meter.h"
+#include "instruments/core/meter.h"
 #include "tests/unit/mock.h"
 
 #include <math.h>

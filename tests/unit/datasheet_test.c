@@ -1,5 +1,5 @@
 /* The five recipes against the datasheets' figures, which are written out here a second time. */
-#include "station/recipe/plan.h"
+#include "station/engine/plan.h"
 #include "station/recipe/screen.h"
 #include "tests/unit/written.h"
 

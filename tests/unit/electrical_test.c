@@ -1,8 +1,8 @@
 /* Inrush and margins without a bench: the maths, the timing corners, the recipes, and captures that must be refused. */
-#include "instruments/scope.h"
-#include "instruments/supply.h"
+#include "instruments/core/scope.h"
+#include "instruments/core/supply.h"
+#include "station/engine/plan.h"
 #include "station/metrology/transient.h"
-#include "station/recipe/plan.h"
 #include "tests/unit/mock.h"
 #include "tests/unit/written.h"
 

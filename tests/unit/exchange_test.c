@@ -1,5 +1,5 @@
 /* Records on their way in from a file, and CSV on its way out. */
-#include "db/record_json.h"
+#include "db/record/record_json.h"
 #include "station/report/csv.h"
 #include "station/report/json_stream.h"
 #include "station/report/record_reader.h"

@@ -1,5 +1,5 @@
 /* The full plan as compiled: what it measures, and what its steps refuse. */
-#include "station/recipe/plan.h"
+#include "station/engine/plan.h"
 #include "tests/unit/written.h"
 
 TestSuite(full_plan, .fini = test_cleanup);

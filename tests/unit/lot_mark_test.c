@@ -177,7 +177,9 @@ static void the_suffix_comes_from_the_operator_the_model_line_or_the_one_of_that
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         Identified found;
         GError *error = NULL;
-        bool known = identify_unit(catalog, cases[i].fixture, cases[i].label, cases[i].suffix, &found, &error);
+        const Fixture *on = cases[i].fixture;
+        bool known = identify_unit(catalog, on ? &(Cabling){on->name, on->recipes} : NULL, cases[i].label,
+                                   cases[i].suffix, &found, &error);
         expect_contains(!known         ? text("refused: %s", take_refusal(&error))
                         : found.recipe ? text("is %s", found.unit.suffix)
                                        : text("open: %s", found.warning),

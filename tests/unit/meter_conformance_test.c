@@ -1,6 +1,6 @@
 /* What every colorimeter must do. The simulated room's light is of equal energy: x and y are 1/3. */
 #include "common/wait.h"
-#include "instruments/meter.h"
+#include "instruments/core/meter.h"
 #include "tests/unit/optical_rig.h"
 
 #include <math.h>

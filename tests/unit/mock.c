@@ -1,6 +1,7 @@
 #include "tests/unit/mock.h"
 
 #include "station/recipe/catalog.h"
+#include "station/steps/table.h"
 
 #include <arpa/inet.h>
 #include <fcntl.h>
@@ -310,7 +311,8 @@ Instrument *mock_driver(Mock *mock, const char *profile, InstrumentConfig **conf
     Catalog *catalog = NULL;
     InstrumentConfig *made = keep(g_new(InstrumentConfig, 1), g_free);
     *made = (InstrumentConfig){"device", .channel = 1, .unit = 1, .timeout_s = PATIENT_S, .speed = 1e6};
-    expect_done(catalog = catalog_open(g_file_test(folder, G_FILE_TEST_IS_DIR) ? folder : NULL, &error));
+    expect_done(catalog =
+                    catalog_open(g_file_test(folder, G_FILE_TEST_IS_DIR) ? folder : NULL, steps_compile_plan, &error));
     expect_done(made->profile = catalog_profile(keep(catalog, (GDestroyNotify)catalog_close), profile, &error));
     expect_done(address_parse(keep(arena_new(), (GDestroyNotify)arena_free), mock->address, 0, "9600 8N1",
                               &made->address, &error));

@@ -2,7 +2,7 @@
  * loopback or on a pseudo-terminal, and ends with the test. */
 #pragma once
 
-#include "instruments/instrument.h"
+#include "instruments/core/instrument.h"
 #include "tests/support/scratch.h"
 
 #include <stdint.h>

@@ -1,9 +1,9 @@
 /* The Modbus drivers over TCP, through a gateway, and over RTU on a pseudo-terminal. */
 #include "common/wait.h"
-#include "instruments/climate.h"
-#include "instruments/io.h"
+#include "instruments/core/climate.h"
+#include "instruments/core/io.h"
+#include "instruments/core/probe.h"
 #include "instruments/modbus/registers.h"
-#include "instruments/probe.h"
 #include "tests/unit/mock.h"
 
 enum { STATUS = 0x1003, POSITION = 0x1014, TRIGGER = 0x6002, PATH = 0x6200 };

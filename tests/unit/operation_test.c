@@ -1,8 +1,9 @@
 /* Shifts, tower outputs, typed answers and the ring of events. */
 #include "common/clock.h"
-#include "station/engine/prompt.h"
-#include "station/recipe/bench.h"
+#include "station/bench/bench.h"
+#include "station/fixture/prompt.h"
 #include "station/service/events.h"
+#include "station/steps/table.h"
 #include "tests/support/scratch.h"
 
 TestSuite(operation, .fini = test_cleanup);
@@ -10,7 +11,7 @@ TestSuite(operation, .fini = test_cleanup);
 static const char *bench_refusal(const char *operation, const char *outputs, const char *more_roles)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(Catalog) catalog = catalog_open(NULL, NULL);
+    g_autoptr(Catalog) catalog = catalog_open(NULL, steps_compile_plan, NULL);
     const char *yaml =
         text("format: 1\nstation: s\noperation: {%s}\nfixtures:\n  A:\n    suffixes: [FLM2]\n    roles:\n"
              "      tower: {profile: moxa-e1212, address: 127.0.0.1, outputs: {%s}}\n%s",

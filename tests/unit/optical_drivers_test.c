@@ -1,6 +1,6 @@
 /* What the simulator's counterparts never do, from scripted peers; and the bench file's aids for a generator. */
-#include "instruments/meter.h"
-#include "instruments/video.h"
+#include "instruments/core/meter.h"
+#include "instruments/core/video.h"
 #include "tests/unit/optical_rig.h"
 
 #include <arpa/inet.h>

@@ -1,8 +1,8 @@
 /* Records into a real PostgreSQL, and back. */
 #include "common/clock.h"
 #include "common/wait.h"
-#include "db/plant.h"
-#include "db/record_json.h"
+#include "db/exchange/plant.h"
+#include "db/record/record_json.h"
 #include "tests/support/postgres.h"
 #include "tests/unit/records.h"
 

@@ -1,8 +1,9 @@
 /* What the engine relies on in a supply and in an I/O module, held against every installed profile of those roles,
  * each with its counterpart in the simulator. */
-#include "instruments/io.h"
-#include "instruments/supply.h"
-#include "station/recipe/wiring.h"
+#include "instruments/core/io.h"
+#include "instruments/core/supply.h"
+#include "station/bench/wiring.h"
+#include "station/steps/table.h"
 #include "tests/support/sim.h"
 #include "tests/unit/mock.h"
 
@@ -22,7 +23,7 @@ TestSuite(power_conformance, .fini = test_cleanup);
 static Catalog *open_catalog(void)
 {
     Catalog *catalog = NULL;
-    expect_done(catalog = catalog_open(NULL, &error));
+    expect_done(catalog = catalog_open(NULL, steps_compile_plan, &error));
     return keep(catalog, (GDestroyNotify)catalog_close);
 }
 

@@ -1,11 +1,12 @@
 /* The supplies' and I/O modules' drivers against what real instruments were seen to say, and against their register
  * maps by arithmetic. Nothing here comes from the simulator. */
 #include "common/clock.h"
-#include "instruments/io.h"
+#include "instruments/core/io.h"
+#include "instruments/core/supply.h"
 #include "instruments/modbus/registers.h"
 #include "instruments/scpi/commands.h"
-#include "instruments/supply.h"
-#include "station/recipe/bench.h"
+#include "station/bench/bench.h"
+#include "station/steps/table.h"
 #include "tests/unit/mock.h"
 
 #define HMP "HAMEG,HMP4040,026043549,HW50020001/SW2.50"
@@ -333,7 +334,8 @@ static const char *objection_to(const char *file, const char *yaml)
 {
     g_autoptr(GError) error = NULL;
     const char *path = write_scratch(file, yaml);
-    g_autoptr(Catalog) catalog = catalog_open(g_str_has_prefix(file, "recipes/") ? scratch("recipes") : NULL, &error);
+    g_autoptr(Catalog) catalog =
+        catalog_open(g_str_has_prefix(file, "recipes/") ? scratch("recipes") : NULL, steps_compile_plan, &error);
     G_GNUC_UNUSED g_autoptr(Bench) bench = NULL;
     if (catalog && g_str_has_prefix(file, "recipes/"))
         catalog_profile(catalog, "mine", &error);

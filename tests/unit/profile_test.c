@@ -1,8 +1,9 @@
 /* Profiles, addresses, and the example bench. Nothing here opens a connection to the example's addresses. */
 #include "common/document.h"
-#include "instruments/video.h"
-#include "station/engine/admission.h"
-#include "station/recipe/bench.h"
+#include "instruments/core/video.h"
+#include "station/bench/bench.h"
+#include "station/engine/plan_fit.h"
+#include "station/steps/table.h"
 #include "tests/unit/mock.h"
 
 #include <arpa/inet.h>
@@ -14,7 +15,7 @@ static Catalog *catalog;
 static void open_catalog(void)
 {
     arena = keep(arena_new(), (GDestroyNotify)arena_free);
-    expect_done(catalog = catalog_open(NULL, &error));
+    expect_done(catalog = catalog_open(NULL, steps_compile_plan, &error));
     keep(catalog, (GDestroyNotify)catalog_close);
 }
 
@@ -105,7 +106,7 @@ Test(profile, the_manuals_adapted_generator_loads_and_knows_what_it_lacks)
     write_scratch("recipes/mine.yaml", text("%.*s", (int)strcspn(yaml, "`"), yaml));
     g_autoptr(Catalog) users = NULL;
     const Profile *profile = NULL;
-    expect_done((users = catalog_open(scratch("recipes"), &error)) &&
+    expect_done((users = catalog_open(scratch("recipes"), steps_compile_plan, &error)) &&
                 (profile = catalog_profile(users, "my-generator", &error)));
     cr_expect_str_eq(profile_command(profile, "output")->get, "OUTP?");
     cr_expect_eq(profile_command(profile, "clock")->takes_s, 3);
@@ -177,7 +178,7 @@ static bool admits_all_five(const char *name, const char *yaml, GError **error)
         cr_expect(g_str_has_prefix(((const Role *)fixture->roles->pdata[i])->config.address.text, "192.0.2."));
     for (guint i = 0; i < fixture->recipes->len; i++) {
         const Recipe *recipe = fixture->recipes->pdata[i];
-        g_autoptr(GPtrArray) roles = admission_check(recipe, recipe_find_plan(recipe, "line", NULL), fixture, error);
+        g_autoptr(GPtrArray) roles = plan_check_fixture(recipe, recipe_find_plan(recipe, "line", NULL), fixture, error);
         if (!roles)
             return false;
     }

@@ -1,6 +1,6 @@
 /* The station's Modbus against pymodbus's servers, and lcmsim's RTU against its client. */
-#include "instruments/climate.h"
-#include "instruments/io.h"
+#include "instruments/core/climate.h"
+#include "instruments/core/io.h"
 #include "instruments/modbus/registers.h"
 #include "tests/support/sim.h"
 #include "tests/unit/mock.h"

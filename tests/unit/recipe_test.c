@@ -1,5 +1,6 @@
 /* What a plant may change in a recipe, and how it is told what it may not. */
-#include "station/recipe/plan.h"
+#include "station/engine/plan.h"
+#include "station/steps/table.h"
 #include "tests/unit/written.h"
 
 TestSuite(recipe, .fini = test_cleanup);
@@ -183,7 +184,7 @@ static const char *refusal_in_folder(const char *const *files)
     for (; *files; files += 2)
         write_scratch(text("%s/%s", folder, files[0]), files[1]);
     g_autoptr(GError) error = NULL;
-    g_autoptr(Catalog) catalog = catalog_open(scratch(folder), &error);
+    g_autoptr(Catalog) catalog = catalog_open(scratch(folder), steps_compile_plan, &error);
     return catalog && catalog_recipe(catalog, "FLM2", &error) ? "accepted" : text("%s", error->message);
 }
 

@@ -1,6 +1,6 @@
 #include "tests/unit/records.h"
 
-#include "db/chain.h"
+#include "db/runs/chain.h"
 
 #define REQUIRE(done) cr_assert(done, "%s", error ? error->message : "")
 

@@ -1,8 +1,8 @@
 /* Records in this test's runs.db, and that file as another program sees it. */
 #pragma once
 
-#include "db/history.h"
-#include "db/store.h"
+#include "db/runs/history.h"
+#include "db/runs/store.h"
 #include "tests/support/scratch.h"
 
 #include <sqlite3.h>

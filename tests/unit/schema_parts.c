@@ -1,6 +1,6 @@
 /* The loaders' tables by name, and the parts of a schema that are made from the steps and the drivers. */
-#include "instruments/profile_tables.h"
-#include "instruments/vocabulary.h"
+#include "instruments/core/profile_tables.h"
+#include "instruments/core/vocabulary.h"
 #include "station/recipe/tables.h"
 #include "station/steps/step.h"
 #include "tests/support/scratch.h"

@@ -3,6 +3,7 @@
 #include "common/document.h"
 #include "common/text.h"
 #include "station/recipe/catalog.h"
+#include "station/steps/table.h"
 #include "tests/support/scratch.h"
 
 /* No comma, a digit, and then a unit. */
@@ -145,7 +146,7 @@ static json_t *words_of(const Node *words)
 
 static json_t *profiles_for(const char *role)
 {
-    g_autoptr(Catalog) catalog = catalog_open(NULL, NULL);
+    g_autoptr(Catalog) catalog = catalog_open(NULL, steps_compile_plan, NULL);
     g_autoptr(GDir) folder = g_dir_open(SOURCE_DIR "/instruments/profiles", 0, NULL);
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     for (const char *file; (file = g_dir_read_name(folder));) {

@@ -1,11 +1,11 @@
 /* The SCPI drivers, by what they send and what they make of the replies. The commands, status bits and identities
  * expected here are those of the makers' manuals and of recorded traffic. */
-#include "instruments/handler.h"
-#include "instruments/meter.h"
-#include "instruments/operator.h"
+#include "instruments/core/handler.h"
+#include "instruments/core/meter.h"
+#include "instruments/core/operator.h"
+#include "instruments/core/supply.h"
+#include "instruments/core/video.h"
 #include "instruments/scpi/commands.h"
-#include "instruments/supply.h"
-#include "instruments/video.h"
 #include "tests/unit/mock.h"
 
 #define N5767A "Agilent Technologies,N5767A,US25D3814E,A.01.08,REV:B"

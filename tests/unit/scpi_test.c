@@ -1,10 +1,10 @@
 /* The SCPI conversation: framing, numbers, and keeping each reply with its query. */
 #include "common/clock.h"
 #include "common/wait.h"
+#include "instruments/core/supply.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/header.h"
 #include "instruments/scpi/reply.h"
-#include "instruments/supply.h"
 #include "tests/support/process.h"
 #include "tests/unit/mock.h"
 

@@ -1,5 +1,5 @@
-#include "db/intake.h"
-#include "db/record_json.h"
+#include "db/exchange/intake.h"
+#include "db/record/record_json.h"
 #include "tests/support/process.h"
 #include "tests/unit/records.h"
 

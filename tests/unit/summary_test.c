@@ -1,12 +1,12 @@
 /* Whatever comes late, is retested or is archived, summaries give what the plain query gives, and that is what the
  * definitions give. One random history goes into a file that is never summed, a file that is, and PostgreSQL. */
 #include "common/order.h"
-#include "db/bulk.h"
-#include "db/plant.h"
+#include "db/exchange/plant.h"
 #include "db/quality/quality.h"
-#include "db/rows.h"
-#include "db/summary/packing.h"
-#include "db/summary/refresh.h"
+#include "db/quality/summary/packing.h"
+#include "db/quality/summary/refresh.h"
+#include "db/runs/rows.h"
+#include "db/sql/bulk.h"
 #include "tests/support/long_run.h"
 #include "tests/support/postgres.h"
 #include "tests/unit/records.h"

@@ -1,8 +1,8 @@
 /* What every pattern generator must do, with the aids that its bench file gives it. Each picture is the one that the
  * simulator logs behind the gate. */
-#include "instruments/io.h"
-#include "instruments/video.h"
-#include "station/recipe/wiring.h"
+#include "instruments/core/io.h"
+#include "instruments/core/video.h"
+#include "station/bench/wiring.h"
 #include "tests/unit/optical_rig.h"
 
 #define STRUCK_FROM 40

@@ -1,4 +1,4 @@
-#include "db/waveform.h"
+#include "db/record/waveform.h"
 #include "tests/support/scratch.h"
 
 #include <math.h>

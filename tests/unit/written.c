@@ -1,6 +1,7 @@
 #include "tests/unit/written.h"
 
 #include "common/document.h"
+#include "station/steps/table.h"
 
 const char BENCH_FILE[] =
     "format: 1\n"
@@ -28,7 +29,7 @@ const char BENCH_FILE[] =
 Catalog *open_catalog(const char *folder)
 {
     GError *error = NULL;
-    Catalog *catalog = catalog_open(folder, &error);
+    Catalog *catalog = catalog_open(folder, steps_compile_plan, &error);
     cr_assert_not_null(catalog, "%s", take_refusal(&error));
     return keep(catalog, (GDestroyNotify)catalog_close);
 }

@@ -1,7 +1,7 @@
 /* Recipes and bench files as a user writes them. In a text that is to be refused, "#!" marks the line to blame. */
 #pragma once
 
-#include "station/recipe/bench.h"
+#include "station/bench/bench.h"
 #include "tests/support/scratch.h"
 
 #define EXTENDING(suffix) "format: 1\nsuffix: " suffix "\nextends: " suffix "\n"

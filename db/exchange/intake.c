@@ -1,0 +1,231 @@
+#include "db/exchange/intake.h"
+
+#include "common/clock.h"
+#include "db/exchange/archive.h"
+#include "db/exchange/plant.h"
+#include "db/quality/summary/refresh.h"
+#include "db/record/record_json.h"
+#include "db/runs/history.h"
+#include "db/runs/rows.h"
+#include "db/sql/bulk.h"
+
+#include <errno.h>
+#include <glib/gstdio.h>
+
+/* With the store's own period, a reading still reaches the disk within 100 ms. */
+#define LONGEST_TRANSACTION_S 0.04
+#define PAUSE_US (DATABASE_LOCK_POLL_US * 3UL)
+#define PATIENCE_S 60
+#define MOST_TEXTS 16
+
+/* Only this process reads the file, so it holds the structs as they are, each followed by the text it points to. */
+struct Intake {
+    FILE *file;
+    gint64 waiting;
+    char *texts[MOST_TEXTS]; /* of the item that was read last */
+    size_t sizes[MOST_TEXTS];
+};
+
+typedef struct {
+    const char *origin;
+    guint counts[PART_COUNT];
+} Envelope;
+
+static const size_t ENVELOPE_TEXTS[] = {offsetof(Envelope, origin), NO_MORE_TEXT};
+
+static bool fail_file(GError **error)
+{
+    return fail(error, ERROR_STORAGE, "cannot use a temporary file in %s: %s; TMPDIR chooses another folder",
+                g_get_tmp_dir(), g_strerror(errno));
+}
+
+Intake *intake_new(GError **error)
+{
+    g_autofree char *path = g_build_filename(g_get_tmp_dir(), "lcmstation-XXXXXX", NULL);
+    int descriptor = g_mkstemp(path);
+    FILE *file = descriptor >= 0 && g_unlink(path) == 0 ? fdopen(descriptor, "w+b") : NULL;
+    if (!file) {
+        fail_file(error);
+        return NULL;
+    }
+    return g_memdup2(&(Intake){.file = file}, sizeof(Intake));
+}
+
+void intake_free(Intake *intake)
+{
+    fclose(intake->file);
+    for (size_t i = 0; i < MOST_TEXTS; i++)
+        free(intake->texts[i]);
+    g_free(intake);
+}
+
+static void put(Intake *intake, const void *item, size_t size, const size_t *texts)
+{
+    fwrite(item, size, 1, intake->file);
+    for (; *texts != NO_MORE_TEXT; texts++)
+        if (text_at(item, *texts))
+            fwrite(text_at(item, *texts), strlen(text_at(item, *texts)) + 1, 1, intake->file);
+}
+
+static bool get(Intake *intake, void *item, size_t size, const size_t *texts)
+{
+    if (fread(item, size, 1, intake->file) != 1)
+        return false;
+    for (size_t i = 0; texts[i] != NO_MORE_TEXT; i++) {
+        g_assert(i < MOST_TEXTS);
+        if (!text_at(item, texts[i]))
+            continue;
+        if (getdelim(&intake->texts[i], &intake->sizes[i], 0, intake->file) < 0)
+            return false;
+        text_at(item, texts[i]) = intake->texts[i];
+    }
+    return true;
+}
+
+bool intake_add(Intake *intake, const Record *record, const char *origin, GError **error)
+{
+    Envelope envelope = {.origin = origin};
+    for (RecordPart part = 0; part < PART_COUNT; part++)
+        envelope.counts[part] = record_count(record, part);
+    put(intake, &envelope, sizeof envelope, ENVELOPE_TEXTS);
+    put(intake, &record->head, sizeof record->head, HEAD_TEXTS);
+    for (RecordPart part = 0; part < PART_COUNT; part++) {
+        size_t size = g_array_get_element_size(record->parts[part]);
+        for (size_t i = 0; i < envelope.counts[part]; i++)
+            put(intake, record->parts[part]->data + i * size, size, ITEM_TEXTS[part]);
+    }
+    intake->waiting++;
+    return !ferror(intake->file) || fail_file(error);
+}
+
+static Record *take(Intake *intake, char **origin)
+{
+    Envelope envelope;
+    RecordHead head;
+    if (!get(intake, &envelope, sizeof envelope, ENVELOPE_TEXTS))
+        return NULL;
+    *origin = g_strdup(envelope.origin);
+    if (!get(intake, &head, sizeof head, HEAD_TEXTS))
+        return NULL;
+    g_autoptr(Record) record = record_new(&head);
+    for (RecordPart part = 0; part < PART_COUNT; part++) {
+        size_t size = g_array_get_element_size(record->parts[part]);
+        g_autofree void *item = g_malloc(size);
+        for (size_t i = 0; i < envelope.counts[part]; i++) {
+            if (!get(intake, item, size, ITEM_TEXTS[part]))
+                return NULL;
+            record_add(record, part, item);
+        }
+    }
+    intake->waiting--;
+    return g_steal_pointer(&record);
+}
+
+/* The records after one that is left out may count on the recipe that it brought. */
+static bool keep_recipe(Database *database, const RecordHead *head, GError **error)
+{
+    return !head->recipe_document ||
+           rows_add_recipe(database, head->recipe_sha256, head->recipe_document, &(gint64){0}, error);
+}
+
+/* `differing` gets the origin and the id. */
+static bool store_next(Intake *intake, Database *database, IntakeCounts *counts, GPtrArray *differing, GError **error)
+{
+    g_autofree char *origin = NULL;
+    g_autoptr(Record) record = take(intake, &origin);
+    if (!record)
+        return fail_file(error);
+    const RecordHead *head = &record->head;
+    g_autoptr(GError) cause = NULL;
+    g_autoptr(Record) stored = history_run(database, head->id, &cause);
+    if (error_is(cause, ERROR_NOT_FOUND)) {
+        bool is_archived = false;
+        if (!archive_holds(database, head->id, &is_archived, error))
+            return false;
+        counts->added += !is_archived;
+        counts->archived += is_archived;
+        return is_archived ? keep_recipe(database, head, error) : rows_import_run(database, record, error);
+    }
+    if (!stored)
+        return fail(error, cause->code, "%s", cause->message);
+    if (!history_load_samples(database, stored, NULL, error))
+        return false;
+    if (record_reads_the_same(stored, record)) {
+        counts->known++;
+    } else {
+        counts->differing++;
+        g_ptr_array_add(differing, g_steal_pointer(&origin));
+        g_ptr_array_add(differing, g_strdup(head->id));
+    }
+    return keep_recipe(database, head, error);
+}
+
+static bool store_some(Intake *intake, Database *database, DifferenceHook differs, IntakeCounts *counts, GError **error)
+{
+    g_autoptr(GPtrArray) differing = g_ptr_array_new_with_free_func(g_free);
+    IntakeCounts after = *counts;
+    if (!database_check_room(database, error) || !database_run(database, "BEGIN IMMEDIATE", NULL, error))
+        return false;
+    double end_s = clock_now_s() + LONGEST_TRANSACTION_S;
+    bool done = true;
+    do
+        done = store_next(intake, database, &after, differing, error);
+    while (done && intake->waiting > 0 && clock_now_s() < end_s);
+    if (!database_end_transaction(database, done, error))
+        return false;
+    *counts = after;
+    /* Only now: a hook that waits for a terminal must not do so with the lock held. */
+    for (guint i = 0; differs && i < differing->len; i += 2)
+        differs(differing->pdata[i], differing->pdata[i + 1]);
+    return true;
+}
+
+static bool send_some(Intake *intake, Database *plant, DifferenceHook differs, IntakeCounts *counts, GError **error)
+{
+    g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
+    g_autoptr(GPtrArray) origins = g_ptr_array_new_with_free_func(g_free);
+    while (intake->waiting > 0 && records->len < PLANT_BATCH) {
+        char *origin = NULL;
+        Record *record = take(intake, &origin);
+        g_ptr_array_add(origins, origin);
+        if (!record)
+            return fail_file(error);
+        g_ptr_array_add(records, record);
+    }
+    PlantReceipt receipts[PLANT_BATCH];
+    if (!plant_store(plant, records, receipts, error))
+        return false;
+    bool done = true;
+    for (guint i = 0; i < records->len; i++) {
+        g_autofree char *why = receipts[i].why;
+        counts->added += receipts[i].result == PLANT_ADDED;
+        counts->known += receipts[i].result == PLANT_KNOWN;
+        counts->differing += receipts[i].differs;
+        if (receipts[i].differs && differs)
+            differs(origins->pdata[i], ((const Record *)records->pdata[i])->head.id);
+        if (why && !receipts[i].differs && done)
+            done = fail(error, ERROR_STORAGE, "%s: %s", (const char *)origins->pdata[i], why);
+    }
+    return done;
+}
+
+bool intake_store(Intake *intake, Database *database, DifferenceHook differs, IntakeCounts *counts, GError **error)
+{
+    *counts = (IntakeCounts){0};
+    if (fflush(intake->file) != 0 || fseek(intake->file, 0, SEEK_SET) != 0)
+        return fail_file(error);
+    database_set_patience(database, PATIENCE_S);
+    bool is_file = !database_is_postgres(database);
+    bool done = !is_file || bulk_begin(database, error);
+    while (done && intake->waiting > 0) {
+        done = (is_file ? store_some : send_some)(intake, database, differs, counts, error);
+        g_usleep(PAUSE_US);
+    }
+    if (is_file)
+        bulk_end(database);
+    if (!done)
+        return false;
+    /* The records are stored whatever becomes of this; a station's role in a plant has no right to it. */
+    summary_refresh(database, SUMMARY_BLOCK_RUNS, NULL);
+    return true;
+}

@@ -1,0 +1,83 @@
+#include "db/exchange/push.h"
+
+#include "db/exchange/plant.h"
+#include "db/runs/history.h"
+
+/* Enough to tell another run under the same id, without reading either. */
+#define SQL_OUTLINE "station || ' ' || serial || ' ' || started_ms || ' ' || finished_ms || ' ' || verdict"
+
+typedef struct {
+    json_t *ids;
+    json_t *outlines; /* by id, of those that the plant may lack */
+    gint64 last_run;
+} Stretch;
+
+static void add_own(const Row *row, void *data)
+{
+    Stretch *stretch = data;
+    json_array_append_new(stretch->ids, json_string(column_text(row, 0)));
+    json_object_set_new(stretch->outlines, column_text(row, 0), json_string(column_text(row, 1)));
+    stretch->last_run = column_integer(row, 2);
+}
+
+static void strike_known(const Row *row, void *outlines)
+{
+    if (g_strcmp0(json_text(outlines, column_text(row, 0)), column_text(row, 1)) == 0)
+        json_object_del(outlines, column_text(row, 0));
+}
+
+static GPtrArray *load_lacking(Database *station, json_t *outlines, GError **error)
+{
+    g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
+    for (void *at = json_object_iter(outlines); at; at = json_object_iter_next(outlines, at)) {
+        Record *record = history_run(station, json_object_iter_key(at), error);
+        if (record)
+            g_ptr_array_add(records, record);
+        if (!record || !plant_complete(station, record, error))
+            return NULL;
+    }
+    return g_steal_pointer(&records);
+}
+
+static bool send_records(Database *plant, const GPtrArray *records, RefusalHook refused, PushCounts *counts,
+                         GError **error)
+{
+    PlantReceipt receipts[PLANT_BATCH];
+    if (!plant_store(plant, records, receipts, error))
+        return false;
+    for (guint i = 0; i < records->len; i++) {
+        g_autofree char *why = receipts[i].why;
+        counts->sent += receipts[i].result == PLANT_ADDED;
+        counts->known += receipts[i].result == PLANT_KNOWN;
+        counts->refused += receipts[i].result == PLANT_REFUSED;
+        if (why)
+            refused(((const Record *)records->pdata[i])->head.id, why);
+    }
+    return true;
+}
+
+bool push_history(Database *station, Database *plant, RefusalHook refused, PushCounts *counts, GError **error)
+{
+    *counts = (PushCounts){0};
+    for (gint64 last_run = 0;;) {
+        g_autoptr(json_t) ids = json_array();
+        g_autoptr(json_t) outlines = json_object();
+        Stretch stretch = {ids, outlines, last_run};
+        if (!database_each(station,
+                           "SELECT id, " SQL_OUTLINE ", number FROM runs WHERE number > ? AND verdict <> 'running' "
+                           "ORDER BY number LIMIT ?",
+                           SQL_VALUES(sql_integer(last_run), sql_integer(PLANT_BATCH)), add_own, &stretch, error))
+            return false;
+        if (stretch.last_run == last_run)
+            return true;
+        last_run = stretch.last_run;
+        g_autofree char *list = json_dumps(ids, JSON_COMPACT);
+        if (!database_each(plant, "SELECT id, " SQL_OUTLINE " FROM runs WHERE " PLANT_SQL_ID_IN_LIST,
+                           SQL_VALUES(sql_text(list)), strike_known, outlines, error))
+            return false;
+        counts->known += (gint64)(json_array_size(ids) - json_object_size(outlines));
+        g_autoptr(GPtrArray) records = load_lacking(station, outlines, error);
+        if (!records || !send_records(plant, records, refused, counts, error))
+            return false;
+    }
+}

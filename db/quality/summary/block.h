@@ -1,0 +1,128 @@
+/* A few hundred runs of one suffix that follow each other in time, column by column, newest first.
+ *
+ * Lists and statistics read only blocks. A stored block is the plain query's answer, kept until one of its runs
+ * changes; for any other, that query is run again. So both ways go through the same arithmetic. */
+#pragma once
+
+#include "db/quality/summary/packing.h"
+#include "db/record/record.h"
+#include "db/runs/run_filter.h"
+
+typedef enum {
+    FACT_NUMBER,
+    FACT_STARTED_MS,
+    FACT_DELAY_MS, /* of order_ms after started_ms */
+    FACT_CYCLE_MS,
+    FACT_STATE,
+    /* These are positions in a dictionary, whose entries are lists of words. */
+    FACT_VERDICT,
+    FACT_SIMULATED, /* "0" or "1" */
+    FACT_PURPOSE,
+    FACT_PLAN,
+    FACT_STATION,
+    FACT_WORK_ORDER,
+    FACT_LOT,         /* as the filter takes it, and then the year alone */
+    FACT_INSTRUMENTS, /* their serials */
+    FACT_FAILURES,    /* of a failed run: the measurements whose last try failed */
+    FACT_COUNT,
+} Fact;
+#define FIRST_WORD_FACT FACT_VERDICT
+
+/* FACT_STATE: the Verdict, and the run's place among its unit's attempts. Three more bits give its place among the
+ * real ones. */
+enum {
+    STATE_VERDICT = 7,
+    STATE_SIMULATED = 8,
+    STATE_FIRST = 16,
+    STATE_LATEST = 32,
+    STATE_FINALLY_PASSED = 64,
+};
+#define STATE_REAL_SHIFT 3
+
+static inline gint64 state_place(gint64 state, bool with_simulated)
+{
+    return with_simulated ? state : state >> STATE_REAL_SHIFT;
+}
+
+/* The names of a block's stored parts. */
+#define BLOCK_FACTS "facts"
+#define BLOCK_SERIALS "serials"
+#define BLOCK_FAILED_SERIALS "failed serials" /* the same, with "" for a run that did not fail */
+#define BLOCK_NAMES "names"                   /* of its measurements */
+#define BLOCK_DIGESTS "digests"
+#define BLOCK_COLUMN_MARK "=" /* before the name of a measurement */
+
+/* In the dictionaries, each word is a letter for its fact, its text and a NUL. One more NUL ends an entry, and this a
+ * dictionary. So SQL can look for a word. */
+#define END_OF_DICTIONARY '.'
+#define fact_letter(fact) ((char)('a' + (fact)))
+/* NULL at the end of the entry. */
+#define word_text(word) (*(word) ? (word) + 1 : NULL)
+#define word_next(word) ((word) + strlen(word) + 1)
+
+typedef struct {
+    gint64 number; /* 0 unless it is a stored one */
+    char *suffix;
+    GBytes *words;
+    GHashTable *parts; /* a name -> GBytes */
+    guint count;
+    guint *chosen; /* the positions of the runs that the filter matches, in order */
+    guint chosen_count;
+    bool is_damaged; /* what could not be unpacked reads as zeros */
+
+    PackedList packed[FACT_COUNT];
+    gint64 *facts[FACT_COUNT];
+    GPtrArray *dictionaries[FACT_COUNT];
+} Block;
+
+Block *block_new(const char *suffix);
+void block_free(Block *block);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Block, block_free)
+
+/* Takes over `bytes`. */
+void block_add_part(Block *block, const char *name, GBytes *bytes);
+/* Empty if it has none. */
+Packed block_part(const Block *block, const char *name);
+/* Once it has its words and facts. Chooses all its runs. */
+void block_open(Block *block);
+/* Leaves chosen what query_add_filter() would. The suffix is taken to match. A filter by serial needs BLOCK_SERIALS. */
+void block_choose(Block *block, const RunFilter *filter);
+
+/* A value for each run. */
+const gint64 *block_fact(Block *block, Fact fact);
+/* The first word of each entry. */
+const GPtrArray *block_dictionary(Block *block, Fact fact);
+/* The texts of a part, each of which a NUL ends; at least `least` of them. */
+GPtrArray *block_texts(Block *block, const char *part, guint least);
+
+#define LOT_SIZE 24
+/* As the filter takes it; NULL without a year. */
+const char *lot_text(int year, int month, char lot[LOT_SIZE]);
+/* The word that the filter asks of each fact, or NULL. */
+void filter_words(const RunFilter *filter, const char *words[FACT_COUNT], char lot[LOT_SIZE]);
+
+/* The last tries of one measurement, in the runs that have one. */
+typedef struct {
+    guint count;
+    gint64 *positions;
+    gint64 *specs;
+    gint64 *outcomes; /* with OUTCOME_LACKS_VALUE where the value is not a reading */
+    double *values;
+} Column;
+#define OUTCOME_LACKS_VALUE 16
+
+static inline double reading_value(const Column *column, guint index)
+{
+    return column->outcomes[index] & OUTCOME_LACKS_VALUE ? NAN : column->values[index];
+}
+
+static inline Outcome reading_outcome(const Column *column, guint index)
+{
+    return (Outcome)MIN(column->outcomes[index] & (OUTCOME_LACKS_VALUE - 1), OUTCOME_INVALID);
+}
+
+GBytes *column_pack(const Column *column);
+/* Empty if the block has no such part. */
+Column block_column(Block *block, const char *part);
+void column_clear(Column *column);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Column, column_clear)

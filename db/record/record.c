@@ -1,0 +1,150 @@
+#include "db/record/record.h"
+
+#include <math.h>
+
+const char *const VERDICT_NAMES[] = {"running", "pass", "fail", "error", "aborted", NULL};
+const char *const OUTCOME_NAMES[] = {"pass",    "recorded", "marginal", "fail",    "waived",
+                                     "invalid", "error",    "aborted",  "skipped", NULL};
+const char *const BASIS_NAMES[] = {"none", "datasheet", "provisional", "plant", NULL};
+const char *const PURPOSE_NAMES[] = {"production", "audit", "gauge", "golden", NULL};
+
+static const guint ITEM_SIZES[PART_COUNT] = {sizeof(InstrumentUsed), sizeof(char *), sizeof(StepTry),
+                                             sizeof(Measurement),    sizeof(Gap),    sizeof(PackedWaveform)};
+
+#define HEAD(member) offsetof(RecordHead, member)
+const size_t HEAD_TEXTS[] = {
+    HEAD(id),      HEAD(station),     HEAD(fixture),       HEAD(operator_name),   HEAD(work_order),
+    HEAD(purpose), HEAD(unit.serial), HEAD(unit.suffix),   HEAD(unit.model),      HEAD(unit.scanned),
+    HEAD(plan),    HEAD(revision),    HEAD(recipe_sha256), HEAD(recipe_document), HEAD(reason),
+    NO_MORE_TEXT};
+
+#define TEXTS(...) ((const size_t[]){__VA_ARGS__, NO_MORE_TEXT})
+const size_t *const ITEM_TEXTS[PART_COUNT] = {
+    TEXTS(offsetof(InstrumentUsed, role), offsetof(InstrumentUsed, model), offsetof(InstrumentUsed, serial),
+          offsetof(InstrumentUsed, firmware), offsetof(InstrumentUsed, calibration_due)),
+    TEXTS(0),
+    TEXTS(offsetof(StepTry, name), offsetof(StepTry, message)),
+    TEXTS(offsetof(Measurement, spec.name), offsetof(Measurement, spec.unit), offsetof(Measurement, text)),
+    TEXTS(offsetof(Gap, spec.name), offsetof(Gap, spec.unit)),
+    TEXTS(offsetof(PackedWaveform, name), offsetof(PackedWaveform, unit), offsetof(PackedWaveform, packed)),
+};
+
+static const char *own_text(Record *record, const char *text)
+{
+    if (!text)
+        return NULL;
+    /* A message may quote an instrument's bytes, and JSON takes only valid text. */
+    g_autofree char *mended = g_utf8_validate(text, -1, NULL) ? NULL : g_utf8_make_valid(text, -1);
+    return g_string_chunk_insert(record->strings, mended ? mended : text);
+}
+
+static void own_texts(Record *record, void *item, const size_t *offsets)
+{
+    for (; *offsets != NO_MORE_TEXT; offsets++)
+        text_at(item, *offsets) = own_text(record, text_at(item, *offsets));
+}
+
+Record *record_new(const RecordHead *head)
+{
+    Record *record = g_new0(Record, 1);
+    record->strings = g_string_chunk_new(2048);
+    g_mutex_init(&record->lock);
+    for (int part = 0; part < PART_COUNT; part++)
+        record->parts[part] = g_array_new(FALSE, FALSE, ITEM_SIZES[part]);
+    record->head = *head;
+    own_texts(record, &record->head, HEAD_TEXTS);
+    return record;
+}
+
+void record_free(Record *record)
+{
+    for (int part = 0; part < PART_COUNT; part++)
+        g_array_unref(record->parts[part]);
+    g_string_chunk_free(record->strings);
+    g_mutex_clear(&record->lock);
+    g_free(record);
+}
+
+void record_add(Record *record, RecordPart part, const void *item)
+{
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&record->lock);
+    GArray *items = g_array_append_vals(record->parts[part], item, 1);
+    own_texts(record, items->data + (size_t)(items->len - 1) * ITEM_SIZES[part], ITEM_TEXTS[part]);
+}
+
+void record_add_instrument(Record *record, InstrumentUsed instrument)
+{
+    record_add(record, PART_INSTRUMENTS, &instrument);
+}
+
+void record_add_deviation(Record *record, const char *deviation)
+{
+    g_autofree char *valid = g_utf8_make_valid(deviation, -1);
+    for (guint i = 0; i < record_count(record, PART_DEVIATIONS); i++)
+        if (g_str_equal(record_deviation(record, i), valid))
+            return;
+    record_add(record, PART_DEVIATIONS, &valid);
+}
+
+void record_add_step(Record *record, StepTry step)
+{
+    record_add(record, PART_STEPS, &step);
+}
+
+void record_add_measurement(Record *record, Measurement measurement)
+{
+    record_add(record, PART_MEASUREMENTS, &measurement);
+}
+
+void record_add_gap(Record *record, Gap gap)
+{
+    record_add(record, PART_GAPS, &gap);
+}
+
+void record_add_waveform(Record *record, Waveform waveform)
+{
+    PackedWaveform packed;
+    /* The database would refuse it, and with it the whole record. */
+    if (!isfinite(waveform.start_s) || !isfinite(waveform.interval_s) || waveform.interval_s <= 0)
+        return;
+    G_GNUC_UNUSED g_autofree char *text = waveform_pack(&waveform, &packed);
+    packed.unit = packed.unit ? packed.unit : "";
+    record_add(record, PART_WAVEFORMS, &packed);
+}
+
+void record_conclude(Record *record, Verdict verdict, const char *reason, gint64 finished_ms)
+{
+    record->head.verdict = verdict;
+    record->head.reason = own_text(record, reason);
+    record->head.finished_ms = finished_ms;
+}
+
+GArray *record_copy_part(Record *record, RecordPart part, guint first)
+{
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&record->lock);
+    const GArray *items = record->parts[part];
+    GArray *copy = g_array_new(FALSE, FALSE, ITEM_SIZES[part]);
+    if (first < items->len)
+        g_array_append_vals(copy, items->data + (size_t)first * ITEM_SIZES[part], items->len - first);
+    return copy;
+}
+
+const Measurement *record_find(const Record *record, const char *name)
+{
+    for (guint i = record_count(record, PART_MEASUREMENTS); i-- > 0;)
+        if (g_str_equal(record_measurement(record, i)->spec.name, name))
+            return record_measurement(record, i);
+    return NULL;
+}
+
+GPtrArray *record_last_tries(const Record *record)
+{
+    g_autoptr(GHashTable) latest = g_hash_table_new(g_str_hash, g_str_equal);
+    GPtrArray *last = g_ptr_array_new();
+    for (guint i = 0; i < record_count(record, PART_MEASUREMENTS); i++)
+        g_hash_table_insert(latest, (void *)record_measurement(record, i)->spec.name, record_measurement(record, i));
+    for (guint i = 0; i < record_count(record, PART_MEASUREMENTS); i++)
+        if (g_hash_table_lookup(latest, record_measurement(record, i)->spec.name) == record_measurement(record, i))
+            g_ptr_array_add(last, record_measurement(record, i));
+    return last;
+}

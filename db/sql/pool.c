@@ -1,0 +1,131 @@
+#include "db/sql/pool.h"
+
+#include "db/sql/backend.h"
+
+#include <sys/stat.h>
+
+#define MOST_IDLE 2
+/* Each combination of filters leaves prepared statements behind. */
+#define MOST_USES 500
+
+struct DatabasePool {
+    char *location;
+    GMutex lock;
+    GQueue idle; /* of Kept */
+};
+
+typedef struct {
+    Database *database;
+    int uses;
+    struct stat file;
+    gint64 version;
+} Kept;
+
+/* What the borrower holds, and closes. */
+typedef struct {
+    Database database;
+    DatabasePool *pool;
+    Kept *kept;
+} Loan;
+
+DatabasePool *pool_new(const char *location)
+{
+    DatabasePool *pool = g_new0(DatabasePool, 1);
+    pool->location = g_strdup(location);
+    return pool;
+}
+
+static void kept_free(void *kept)
+{
+    database_close(((Kept *)kept)->database);
+    g_free(kept);
+}
+
+void pool_free(DatabasePool *pool)
+{
+    g_queue_clear_full(&pool->idle, kept_free);
+    g_free(pool->location);
+    g_free(pool);
+}
+
+static Database *lent(const Database *loan)
+{
+    Database *database = ((const Loan *)loan)->kept->database;
+    database->deadline_s = loan->deadline_s;
+    database->patience_s = loan->patience_s;
+    return database;
+}
+
+static bool each(Database *loan, const char *sql, const SqlValue *values, RowReader reader, void *data, GError **error)
+{
+    return database_each(lent(loan), sql, values, reader, data, error);
+}
+
+static bool append(Database *loan, const char *table, const SqlValue *values, GError **error)
+{
+    return database_append(lent(loan), table, values, error);
+}
+
+static bool commit(Database *loan, GError **error)
+{
+    return database_end_transaction(lent(loan), true, error);
+}
+
+static void roll_back(Database *loan)
+{
+    database_end_transaction(lent(loan), false, NULL);
+}
+
+static bool is_replica(const Database *loan)
+{
+    return database_is_replica(lent(loan));
+}
+
+static void give_back(Database *database)
+{
+    Loan *loan = (Loan *)database;
+    database_set_deadline(database, INFINITY);
+    roll_back(database);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&loan->pool->lock);
+    g_queue_push_head(&loan->pool->idle, loan->kept);
+    if (loan->pool->idle.length > MOST_IDLE)
+        kept_free(g_queue_pop_tail(&loan->pool->idle));
+}
+
+static bool identify(Kept *kept)
+{
+    return stat(kept->database->name, &kept->file) == 0 &&
+           database_integer(kept->database, "PRAGMA user_version", NULL, &kept->version, NULL);
+}
+
+/* The file may have been replaced, or upgraded by a newer release. */
+static bool is_as_it_was(const Kept *kept)
+{
+    Kept now = *kept;
+    return identify(&now) && now.file.st_dev == kept->file.st_dev && now.file.st_ino == kept->file.st_ino &&
+           now.version == kept->version;
+}
+
+static Kept *take_idle(DatabasePool *pool)
+{
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&pool->lock);
+    return g_queue_pop_head(&pool->idle);
+}
+
+Database *pool_open(DatabasePool *pool, GError **error)
+{
+    static const Backend BACKEND = {each, append, commit, roll_back, is_replica, give_back};
+    Kept *kept = NULL;
+    while ((kept = take_idle(pool)) && (++kept->uses == MOST_USES || !is_as_it_was(kept)))
+        kept_free(kept);
+    if (!kept) {
+        Kept opened = {.database = database_open(pool->location, false, error)};
+        if (!opened.database || database_is_postgres(opened.database) || !identify(&opened))
+            return opened.database;
+        kept = g_memdup2(&opened, sizeof opened);
+    }
+    Loan *loan = database_new(&BACKEND, sizeof *loan, pool->location);
+    loan->pool = pool;
+    loan->kept = kept;
+    return &loan->database;
+}

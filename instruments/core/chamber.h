@@ -1,0 +1,20 @@
+/* A climatic chamber with a loop for temperature and one for humidity. climate.h reads its air. */
+#pragma once
+
+#include "instruments/core/instrument.h"
+
+typedef struct {
+    double celsius;
+    double percent;
+} Air;
+
+/* Writes the set points that differ, and reads them back. It neither starts nor stops the chamber. */
+bool chamber_set(Instrument *chamber, Air air, GError **error);
+bool chamber_start(Instrument *chamber, GError **error);
+
+/* Both fail with ERROR_UNSAFE on what they look for. */
+
+/* An alarm, a tripped limit, a profile of its own, or registers that are not in degC. */
+bool chamber_check_faults(Instrument *chamber, GError **error);
+/* That it still runs, to these set points. */
+bool chamber_check_running(Instrument *chamber, Air air, GError **error);

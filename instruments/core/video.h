@@ -1,0 +1,73 @@
+/* A pattern generator. */
+#pragma once
+
+#include "instruments/core/instrument.h"
+
+typedef enum { LINK_V_BY_ONE, LINK_LVDS } VideoLink;
+extern const char *const LINK_NAMES[];
+/* V-by-One's four data formats, then LVDS's two bit orders. */
+extern const char *const MAPPING_NAMES[];
+enum { MAPPING_JEIDA = 4 };
+
+/* A synthesiser lands near the clock it is asked for. */
+#define VIDEO_CLOCK_TOLERANCE 1e-4
+
+typedef struct {
+    VideoLink link;
+    int mapping; /* in MAPPING_NAMES */
+    int pixels_per_clock;
+    int bits;
+    double clock_hz;
+    int h_active; /* in clocks */
+    int h_total;
+    int v_active; /* in lines */
+    int v_total;
+} VideoFormat;
+
+typedef enum {
+    PATTERN_FLAT,
+    PATTERN_CHECKER,
+    PATTERN_SUBPIXEL,
+    PATTERN_MOVING,
+    PATTERN_ALTERNATE, /* two gray fields in turn */
+    PATTERN_STEREO,    /* a gray on the left eye's lines, and another on the right eye's */
+    PATTERN_NO_SIGNAL, /* the link stays driven, and carries no picture */
+} PatternKind;
+extern const char *const PATTERN_NAMES[];
+
+#define PATTERN_FULL_LEVEL 1023
+
+typedef struct {
+    PatternKind kind;
+    int red; /* flat: 10-bit levels */
+    int green;
+    int blue;
+    int columns; /* checker */
+    int rows;
+    int first; /* alternate, stereo: gray levels */
+    int second;
+    int frames; /* alternate: of each */
+} Pattern;
+
+/* Whether the generator can do it unaided. */
+bool video_can_show(const Profile *profile, const Pattern *pattern);
+bool video_can_switch(const Profile *profile);
+
+/* Whether it can with what the bench file adds. Each refusal is an ERROR_INPUT that names the remedy. */
+bool video_admit_format(const InstrumentConfig *config, const VideoFormat *format, GError **error);
+/* A change, within a run, from the recipe's format. */
+bool video_admit_change(const InstrumentConfig *config, const VideoFormat *usual, const VideoFormat *format,
+                        GError **error);
+bool video_admit_pattern(const InstrumentConfig *config, const Pattern *pattern, GError **error);
+/* The pattern that is really sent: from a generator of 8-bit levels, a flat field has the nearest of them. */
+Pattern video_pattern_sent(const InstrumentConfig *config, const Pattern *pattern);
+
+/* Each returns once the generator has confirmed the change. A new format keeps the pattern. */
+bool video_load_format(Instrument *video, const VideoFormat *format, GError **error);
+bool video_show(Instrument *video, const Pattern *pattern, GError **error);
+bool video_switch(Instrument *video, bool on, GError **error);
+
+/* One that has no switch is on while it holds its format. */
+bool video_is_on(Instrument *video, bool *on, GError **error);
+/* Fails with ERROR_UNSAFE if it has lost what it was given, as in a reboot. */
+bool video_confirm(Instrument *video, GError **error);

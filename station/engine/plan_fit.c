@@ -1,0 +1,93 @@
+#include "station/engine/plan_fit.h"
+
+#include "common/text.h"
+#include "station/bench/sharing.h"
+#include "station/engine/context.h"
+#include "station/steps/scpi_rules.h"
+
+static void add_role(GPtrArray *roles, const Fixture *fixture, const char *role)
+{
+    if (fixture_role(fixture, role) && !g_ptr_array_find_with_equal_func(roles, role, g_str_equal, NULL))
+        g_ptr_array_add(roles, (void *)role);
+}
+
+static bool check_role(const char *role, const Fixture *fixture, GError **error)
+{
+    if (fixture_role(fixture, role))
+        return true;
+    g_autoptr(GPtrArray) known = g_ptr_array_new();
+    for (guint i = 0; i < fixture->roles->len; i++)
+        g_ptr_array_add(known, (void *)((const Role *)fixture->roles->pdata[i])->config.role);
+    g_autofree char *hint = text_suggest_among(role, known);
+    return fail(error, ERROR_INPUT, "it has no role \"%s\"%s", role, hint);
+}
+
+static bool check_step(const Step *step, const Recipe *recipe, const Fixture *fixture, GHashTable *unmeasured,
+                       GError **error)
+{
+    for (guint i = 0; i < step->roles->len; i++)
+        if (!check_role(step->roles->pdata[i], fixture, error))
+            return false;
+    const char *written =
+        step->kind == &STEP_COMMAND || step->kind == &STEP_WRITE_REGISTER ? step->roles->pdata[0] : "";
+    if (fixture->meter_neighbours > 0 && sharing_goes_with_meter(written))
+        return fail(error, ERROR_INPUT,
+                    "it would change %s for the other fixtures too; put a setting into its profile's \"setup\", which "
+                    "each turn makes",
+                    written);
+    const char *command = step->kind == &STEP_RAIL ? node_get_text(step->node, "command") : NULL;
+    if (command && !scpi_rules_admit_channel(step->roles->pdata[0], command, fixture, error))
+        return false;
+    for (guint i = 0; i < step->inputs->len; i++)
+        if (g_hash_table_contains(unmeasured, step->inputs->pdata[i]))
+            return fail(error, ERROR_INPUT, "it builds on %s, which is waived", (const char *)step->inputs->pdata[i]);
+    return !step->kind->admit || step->kind->admit(step, recipe, fixture, error);
+}
+
+static bool refuse(const Step *step, const Recipe *recipe, const Plan *plan, const Fixture *fixture,
+                   const GError *cause, GError **error)
+{
+    g_autoptr(GString) remedy = g_string_new(NULL);
+    for (guint i = 0; i < MIN(step->outputs->len, 3); i++)
+        g_string_append_printf(remedy, "%s%s", i ? ", " : ". To test without it, the bench file can waive ",
+                               ((const Limit *)step->outputs->pdata[i])->spec.name);
+    return fail(error, ERROR_INPUT, "fixture %s cannot run step \"%s\" of %s's plan %s (%s:%d): %s%s%s", fixture->name,
+                step->name, recipe->suffix, plan->name, step->node->file, step->node->line, cause->message, remedy->str,
+                step->outputs->len > 3 ? " and the rest" : "");
+}
+
+GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixture *fixture, GError **error)
+{
+    g_autoptr(GPtrArray) roles = g_ptr_array_new();
+    g_autoptr(GHashTable) unmeasured = g_hash_table_new(g_str_hash, g_str_equal);
+    add_role(roles, fixture, "handler");
+    for (guint i = 0; i < plan->actions->len; i++) {
+        const Step *step = plan->actions->pdata[i];
+        g_autoptr(GError) cause = NULL;
+        if (step_is_waived(step, fixture)) {
+            for (guint j = 0; j < step->outputs->len; j++)
+                g_hash_table_add(unmeasured, (void *)((const Limit *)step->outputs->pdata[j])->spec.name);
+            continue;
+        }
+        if (!check_step(step, recipe, fixture, unmeasured, &cause)) {
+            refuse(step, recipe, plan, fixture, cause, error);
+            return NULL;
+        }
+        for (guint j = 0; j < step->roles->len; j++)
+            add_role(roles, fixture, step->roles->pdata[j]);
+        if (step->kind == &STEP_INRUSH || step->kind == &STEP_DIP)
+            add_role(roles, fixture, "scope");
+    }
+    /* These are used where they are present, though no step insists on them. */
+    if (g_ptr_array_find_with_equal_func(roles, "meter", g_str_equal, NULL)) {
+        add_role(roles, fixture, "probe.x");
+        add_role(roles, fixture, "probe.y");
+        add_role(roles, fixture, "goniometer.horizontal");
+        add_role(roles, fixture, "goniometer.vertical");
+    }
+    if (plan->powers) {
+        add_role(roles, fixture, "ambient");
+        add_role(roles, fixture, "pwm"); /* left on, it would dim every reading */
+    }
+    return g_steal_pointer(&roles);
+}

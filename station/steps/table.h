@@ -1,0 +1,7 @@
+/* The table of all kinds of step. */
+#pragma once
+
+#include "station/steps/step.h"
+
+/* The PlanCompiler for plans of these steps, for catalog_open(). */
+const Plan *steps_compile_plan(Arena *arena, const Recipe *recipe, const Node *name, const Node *steps, GError **error);
