@@ -1,6 +1,6 @@
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
-pkg_check_modules(LIBPQ REQUIRED libpq>=14)
+pkg_check_modules(LIBPQ REQUIRED IMPORTED_TARGET libpq>=14)
 
 # The migrations are compiled in, in the order of their numbers.
 function(compile_migrations folder name)
@@ -20,9 +20,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(db STATIC ${sources})
 compile_migrations(sql/migrations MIGRATIONS)
 compile_migrations(sql/migrations/postgres POSTGRES_MIGRATIONS)
-target_link_libraries(db PUBLIC common PkgConfig::SQLITE PkgConfig::ZLIB)
-# libpq is loaded when it is first needed.
-target_include_directories(db SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIRS})
+target_link_libraries(db PUBLIC common PkgConfig::SQLITE PkgConfig::LIBPQ PkgConfig::ZLIB)
 # A statistic goes through these loops a million times.
 set_source_files_properties(quality/summary/packing.c quality/summary/block.c quality/sample.c PROPERTIES
     COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O3> SKIP_PRECOMPILE_HEADERS ON)

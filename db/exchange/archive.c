@@ -84,7 +84,7 @@ static bool move_some(Move *move, GError **error)
     Database *database = move->database;
     gint64 number = 0;
     gint64 moved = 0;
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, error) &&
+    bool done = database_begin_write(database, error) &&
                 database_integer(database,
                                  "INSERT INTO archives (id, file, digest) VALUES (?, ?, zeroblob(32)) "
                                  "ON CONFLICT (id) DO UPDATE SET file = excluded.file RETURNING number",

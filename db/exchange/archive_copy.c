@@ -36,7 +36,7 @@ static bool choose(Database *archive, const char *source, gint64 before_ms, Arch
 {
     g_autofree char *absolute = g_canonicalize_filename(source, NULL);
     return database_run(archive, "ATTACH ? AS source", SQL_VALUES(sql_text(absolute)), error) &&
-           database_run(archive, "BEGIN", NULL, error) && database_run(archive, CHOOSING[0], NULL, error) &&
+           database_begin_read(archive, error) && database_run(archive, CHOOSING[0], NULL, error) &&
            database_run(archive, CHOOSING[1], SQL_VALUES(sql_integer(before_ms), sql_integer(clock_wall_ms())),
                         error) &&
            database_run(archive, CHOOSING[2], NULL, error) &&

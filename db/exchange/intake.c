@@ -164,7 +164,7 @@ static bool store_some(Intake *intake, Database *database, DifferenceHook differ
 {
     g_autoptr(GPtrArray) differing = g_ptr_array_new_with_free_func(g_free);
     IntakeCounts after = *counts;
-    if (!database_check_room(database, error) || !database_run(database, "BEGIN IMMEDIATE", NULL, error))
+    if (!database_check_room(database, error) || !database_begin_write(database, error))
         return false;
     double end_s = clock_now_s() + LONGEST_TRANSACTION_S;
     bool done = true;
@@ -226,6 +226,6 @@ bool intake_store(Intake *intake, Database *database, DifferenceHook differs, In
     if (!done)
         return false;
     /* The records are stored whatever becomes of this; a station's role in a plant has no right to it. */
-    summary_refresh(database, SUMMARY_BLOCK_RUNS, NULL);
+    summary_refresh_all(database);
     return true;
 }

@@ -98,7 +98,7 @@ bool outbox_settle(Database *database, const char *destination, Delivery *delive
                    GError **error)
 {
     int delivered = 0;
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, error);
+    bool done = database_begin_write(database, error);
     for (guint i = 0; done && i < count; i++) {
         delivered += deliveries[i].result == DELIVERY_DONE;
         done = deliveries[i].result == DELIVERY_DONE
@@ -132,24 +132,6 @@ bool outbox_hurry(Database *database, const char *destination, bool has_moved, G
                         "UPDATE destinations SET retry_ms = iif(?2, NULL, asked_ms), "
                         "asked_ms = iif(?2, NULL, asked_ms) WHERE name = ?1 AND retry_ms IS NOT NULL",
                         SQL_VALUES(sql_text(destination), sql_integer(has_moved)), error);
-}
-
-bool outbox_mark_backup(Database *database, const char *copy, GError **error)
-{
-    /* The copy before an upgrade may be of a version without the table. */
-    gint64 has_table = 0;
-    if (!database_integer(database, "SELECT 1 FROM sqlite_schema WHERE name = 'unfinished_at_backup'", NULL, &has_table,
-                          error))
-        return false;
-    if (!has_table)
-        return true;
-    if (!database_run(database, "ATTACH ? AS copy", SQL_VALUES(sql_text(copy)), error))
-        return false;
-    bool done = database_run(
-        database,
-        "INSERT OR IGNORE INTO copy.unfinished_at_backup SELECT number FROM copy.runs WHERE verdict = 'running'", NULL,
-        error);
-    return database_run(database, "DETACH copy", NULL, done ? error : NULL) && done;
 }
 
 static bool check_known(Database *database, const char *destination, GError **error)

@@ -54,9 +54,6 @@ bool outbox_back_off(Database *database, const char *destination, const Setback 
 /* Ends our own back-off. What the receiver asked for still holds, unless it `has_moved`. */
 bool outbox_hurry(Database *database, const char *destination, bool has_moved, GError **error);
 
-/* Marks the unfinished runs in a new copy of the database. Should it be restored, their records are parked. */
-bool outbox_mark_backup(Database *database, const char *copy, GError **error);
-
 /* What a person can do. The names are those of the commands and routes. */
 typedef enum { OUTBOX_RETRY, OUTBOX_PARK, OUTBOX_DISMISS, OUTBOX_FORGET } OutboxAction;
 extern const char *const OUTBOX_ACTION_NAMES[];

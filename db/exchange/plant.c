@@ -3,7 +3,7 @@
 #include "db/record/record_json.h"
 #include "db/runs/history.h"
 #include "db/runs/rows.h"
-#include "db/sql/backend.h"
+#include "db/sql/postgres.h"
 
 /* Writers take turns, and the whole plant may be catching up after an outage. */
 #define PATIENCE_S 30.0
@@ -92,7 +92,7 @@ static bool store_together(Database *plant, Record *const *records, guint count,
     g_autoptr(GHashTable) documented = g_hash_table_new(g_str_hash, g_str_equal);
     Batch batch = {plant, taken, recipes, documented, 0};
     bool is_begun =
-        database_run(plant, "BEGIN IMMEDIATE", NULL, error) &&
+        database_begin_write(plant, error) &&
         database_integer(plant, "SELECT make_room(?)", SQL_VALUES(sql_integer(count)), &batch.last_run, error);
     bool done = is_begun && find_taken(&batch, records, count, error);
     for (guint i = 0; done && i < count; i++)

@@ -208,8 +208,8 @@ GPtrArray *readings_gather(Database *database, const Gathering *gathering, Arena
     Walk walk = {database,     gathering->filter, NEED_PLACES | NEED_COLUMNS, gathering->measurement,
                  gather_block, .data = &gatherer};
     /* One transaction, so that no reading is newer than the specs. */
-    bool done = database_run(database, "BEGIN", NULL, error) &&
-                query_each(database, of_specs, read_spec, &gatherer, error) && walk_blocks(&walk, error) &&
+    bool done = database_begin_read(database, error) && query_each(database, of_specs, read_spec, &gatherer, error) &&
+                walk_blocks(&walk, error) &&
                 query_each_numbered(
                     database, "SELECT number, id, serial, operator, started_ms, year, month FROM runs WHERE number IN",
                     detailed_runs, read_detail, &gatherer, error);

@@ -3,6 +3,7 @@
 
 #include "common/arena.h"
 #include "db/quality/attempts.h"
+#include "db/quality/statistics.h"
 #include "db/quality/summary/digest.h"
 
 typedef struct {

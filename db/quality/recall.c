@@ -121,7 +121,7 @@ static bool recall_part(Database *database, const RunFilter *filter, Part *part,
     g_autoptr(GArray) found = g_array_new(FALSE, FALSE, sizeof(Found));
     g_autoptr(GStringChunk) strings = g_string_chunk_new(65536);
     Recall recall = {found, strings};
-    bool done = database_run(database, "BEGIN", NULL, error) &&
+    bool done = database_begin_read(database, error) &&
                 walk_blocks(&(Walk){database, filter, NEED_SERIALS, .visit = take_block, .data = &recall}, error);
     merge_into_units(found);
     return database_end_transaction(database, done && read_part(database, &recall, part, error), error);

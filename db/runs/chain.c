@@ -189,7 +189,7 @@ bool chain_verify(Database *database, const char *known_head, ChainReport *repor
     *report = (ChainReport){.findings = g_ptr_array_new_with_free_func(g_free)};
     Walk walk = {database, report, .awaited_head = known_head};
     gint64 labels = 0;
-    bool done = database_run(database, "BEGIN", NULL, error) &&
+    bool done = database_begin_read(database, error) &&
                 database_integer(database, "SELECT count(*) FROM archive_label", NULL, &labels, error);
     report->is_archive = labels > 0;
     done = done &&

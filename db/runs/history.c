@@ -1,7 +1,6 @@
 #include "db/runs/history.h"
 
 #include "common/text.h"
-#include "db/quality/summary/page.h"
 #include "db/record/record_json.h"
 
 #define RECORDS_AT_A_TIME 32
@@ -189,49 +188,19 @@ json_t *history_unit_to_json(const char *serial, const GPtrArray *records)
     return json_pack("{ss so}", "serial", serial, "runs", runs);
 }
 
-typedef struct {
-    json_t *runs;
-    char last[48]; /* the cursor that follows the last run */
-} Page;
-
-static void add_to_page(const Row *row, guint index, void *data)
+static void set_head(const Row *row, guint index, void *heads)
 {
-    Page *page = data;
     RecordHead head = head_at(row);
-    json_array_set_new(page->runs, index, record_head_to_json(&head));
-    if (index + 1 == json_array_size(page->runs))
-        g_snprintf(page->last, sizeof page->last, "%" G_GINT64_FORMAT "_%" G_GINT64_FORMAT, head.order_ms,
-                   column_integer(row, 0));
+    json_array_set_new(heads, index, record_head_to_json(&head));
 }
 
-static bool parse_cursor(const char *cursor, gint64 *order_ms, gint64 *number, GError **error)
+json_t *history_heads_to_json(Database *database, const GArray *numbers, GError **error)
 {
-    g_auto(GStrv) parts = g_strsplit(cursor, "_", 2);
-    return (g_strv_length(parts) == 2 &&
-            g_ascii_string_to_signed(parts[0], 10, G_MININT64, G_MAXINT64, order_ms, NULL) &&
-            g_ascii_string_to_signed(parts[1], 10, 0, G_MAXINT64, number, NULL)) ||
-           fail(error, ERROR_INPUT, "cursor must be the \"next\" of an earlier page");
-}
-
-json_t *history_page(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error)
-{
-    RunKey before = AFTER_ALL_RUNS;
-    if ((cursor && !parse_cursor(cursor, &before.order_ms, &before.number, error)) ||
-        !database_run(database, "BEGIN", NULL, error))
-        return NULL;
-    g_autoptr(GArray) numbers = page_find_runs(database, filter, before, (guint)limit + 1, error);
-    bool has_more = numbers && numbers->len > (guint)limit;
-    if (has_more)
-        g_array_set_size(numbers, (guint)limit);
-    g_autoptr(json_t) runs = json_array();
-    while (numbers && json_array_size(runs) < numbers->len)
-        json_array_append_new(runs, json_null());
-    Page page = {.runs = runs};
-    bool done = numbers &&
-                query_each_numbered(database, SELECT_HEADS "WHERE runs.number IN", numbers, add_to_page, &page, error);
-    return database_end_transaction(database, done, error)
-               ? json_pack("{sO ss?}", "runs", runs, "next", has_more ? page.last : NULL)
-               : NULL;
+    g_autoptr(json_t) heads = json_array();
+    while (json_array_size(heads) < numbers->len)
+        json_array_append_new(heads, json_null());
+    bool done = query_each_numbered(database, SELECT_HEADS "WHERE runs.number IN", numbers, set_head, heads, error);
+    return done ? g_steal_pointer(&heads) : NULL;
 }
 
 GPtrArray *history_next(Database *database, const RunFilter *filter, Bookmark *bookmark, GError **error)

@@ -1,34 +1,36 @@
-/* Reads records back. Readers never hold up a run. */
+/* Reads stored records back. Reading never holds up a run. */
 #pragma once
 
 #include "db/record/record.h"
 #include "db/runs/run_filter.h"
 
-/* Fails with ERROR_NOT_FOUND. */
+/* Returns the record with this id, which the caller frees, or fails with ERROR_NOT_FOUND. */
 Record *history_run(Database *database, const char *id, GError **error);
 
-/* Records come without the samples of their waveforms. This reads those again with their samples: all, or with a
- * `name` only its tries. */
+/* Records are read without the samples of their waveforms. This replaces the record's waveforms with complete ones: all
+ * of them, or only the tries of `name` if that is not NULL. */
 bool history_load_samples(Database *database, Record *record, const char *name, GError **error);
 
-/* A unit's Records, oldest first; none if it was never tested. */
+/* Returns a unit's Records, oldest first, in an array that owns them. It is empty if the unit was never tested. */
 GPtrArray *history_unit(Database *database, const char *serial, GError **error);
-/* As {"serial", "runs"}. */
+/* Returns {"serial", "runs"} for the result of history_unit(). */
 json_t *history_unit_to_json(const char *serial, const GPtrArray *records);
 
-/* {"runs", "next"}: up to `limit` records without their lists, newest first. `cursor` is NULL or an earlier "next". */
+/* Returns a list of the heads of the runs with these gint64 row numbers, in the same order. */
+json_t *history_heads_to_json(Database *database, const GArray *numbers, GError **error);
 json_t *history_page(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error);
 
-/* How far a walk through the history has come. It starts as all zero. */
+/* The position of an iteration with history_next(). Start from all zeroes. */
 typedef struct {
     gint64 order_ms;
     gint64 number;
-    gint64 newest; /* the last seal when the walk began */
+    gint64 newest; /* the position of the last seal when the iteration began */
 } Bookmark;
 
-/* The next few Records, oldest first, of those that were finished when the walk began; none at its end.
- * Between calls it holds no transaction, so a slow reader does not make the write-ahead log grow. */
+/* Returns the next few matching Records, oldest first, of those that were finished when the iteration began. The array
+ * owns them, and is empty at the end. No transaction stays open between calls, so a slow reader does not make the
+ * write-ahead log grow. */
 GPtrArray *history_next(Database *database, const RunFilter *filter, Bookmark *bookmark, GError **error);
 
-/* The resolved recipe with that hash, as JSON; NULL if only the hash is known. */
+/* Gives the resolved recipe with this hash as JSON text, which the caller frees, or NULL if only the hash is stored. */
 bool history_recipe(Database *database, const char *sha256, char **document, GError **error);

@@ -60,7 +60,7 @@ static bool save(Store *store, const Journal *finished, GError **error)
         count += gather(store->journals->pdata[i]);
     bool done = true;
     if (count > 0 || finished) {
-        done = database_run(database, "BEGIN IMMEDIATE", NULL, error);
+        done = database_begin_write(database, error);
         for (guint i = 0; done && i < store->journals->len; i++)
             done = write_gathered(database, store->journals->pdata[i], error);
         const RecordHead *head = finished ? &finished->record->head : NULL;
@@ -156,8 +156,7 @@ bool store_begin(Store *store, Record *record, const char *recipe_document, cons
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     Journal journal = {.record = record};
-    bool added = database_check_room(store->database, error) &&
-                 database_run(store->database, "BEGIN IMMEDIATE", NULL, error) &&
+    bool added = database_check_room(store->database, error) && database_begin_write(store->database, error) &&
                  rows_begin_run(store->database, &record->head, recipe_document, claim, &journal.run, error);
     if (!database_end_transaction(store->database, added, error))
         return false;
@@ -217,7 +216,7 @@ bool store_transact(Store *store, bool (*work)(Database *database, void *data, G
                     GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
-    bool done = database_run(store->database, "BEGIN IMMEDIATE", NULL, error) && work(store->database, data, error);
+    bool done = database_begin_write(store->database, error) && work(store->database, data, error);
     return database_end_transaction(store->database, done, error);
 }
 
@@ -263,7 +262,7 @@ bool store_close_orphans(Store *store, ClaimTest is_abandoned, void *data, int *
     if (found->len == 0)
         return true;
     /* Again under the write lock: a run may have finished, and its process ended, since the first look. */
-    bool done = database_run(store->database, "BEGIN IMMEDIATE", NULL, error) && find_orphans(store, &search, error);
+    bool done = database_begin_write(store->database, error) && find_orphans(store, &search, error);
     for (guint i = 0; done && i < found->len; i++) {
         Orphan orphan = g_array_index(found, Orphan, i);
         done = rows_finish_run(store->database, orphan.run, VERDICT_ABORTED, STORE_ORPHAN_REASON, orphan.last_heard_ms,
@@ -322,8 +321,7 @@ bool store_adopt(Store *store, Record *record, Checkpoint *checkpoint, const cha
     Journal journal = {record, .checkpoint = checkpoint, .saved_version = checkpoint->version};
     for (RecordPart part = 0; part < PART_COUNT; part++)
         journal.saved[part] = record_count(record, part);
-    bool taken = database_check_room(store->database, error) &&
-                 database_run(store->database, "BEGIN IMMEDIATE", NULL, error) &&
+    bool taken = database_check_room(store->database, error) && database_begin_write(store->database, error) &&
                  database_integer(store->database, "UPDATE runs SET claim = ? WHERE id = ? RETURNING number",
                                   SQL_VALUES(sql_text(claim), sql_text(record->head.id)), &journal.run, error);
     if (!database_end_transaction(store->database, taken, error))

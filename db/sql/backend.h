@@ -1,4 +1,4 @@
-/* What a kind of database provides, behind database.h. */
+/* The functions that each backend (SQLite, PostgreSQL, the pool) implements for database.h. Private to db/sql. */
 #pragma once
 
 #include "db/sql/database.h"
@@ -7,23 +7,24 @@ typedef struct {
     bool (*each)(Database *database, const char *sql, const SqlValue *values, RowReader reader, void *data,
                  GError **error);
     bool (*append)(Database *database, const char *table, const SqlValue *values, GError **error);
+    bool (*begin)(Database *database, bool writes, GError **error);
     bool (*commit)(Database *database, GError **error);
     /* Does nothing outside a transaction. */
     void (*roll_back)(Database *database);
     bool (*is_replica)(const Database *database);
-    /* Frees all but the members of Database. */
+    /* Frees what the backend owns. database_close() frees the struct and the members of Database. */
     void (*close)(Database *database);
 } Backend;
 
-/* The first member of each kind's own struct. */
+/* The first member of each backend's own struct. */
 struct Database {
     const Backend *backend;
     char *name;           /* for messages: a path, or a URL without its secrets */
     GHashTable *interned; /* a statement and its values, as a GString -> the row's number */
     double deadline_s;
     double patience_s;
-    bool has_added;    /* to the interned rows, in the present transaction */
-    bool was_upgraded; /* by this connection, from an older version */
+    bool has_added;    /* the present transaction has added an interned row */
+    bool was_upgraded; /* this connection migrated the database from an older version */
 };
 
 typedef struct {
@@ -42,11 +43,10 @@ struct Row {
     int index;
 };
 
-/* `size` is that of the kind's own struct, whose other members are zero. */
+/* Allocates a backend's struct of `size` bytes, with its Database initialised and the rest zeroed. */
 void *database_new(const Backend *backend, size_t size, const char *location);
-/* These two set the error, and are false. */
+/* These two set the error for a missed deadline and for a schema that is too new, and return false. */
 bool database_fail_overdue(GError **error);
 bool database_fail_newer(const Database *database, gint64 version, guint known, GError **error);
-
-Database *sqlite_file_open(const char *path, bool create, GError **error);
-Database *postgres_open(const char *url, const char *password, bool create, GError **error);
+/* Fails with ERROR_INPUT if the URL is malformed. The message does not quote it. */
+bool database_check_url(const char *url, GError **error);

@@ -1,36 +1,13 @@
 #include "db/sql/database.h"
 
-#include "db/quality/summary/refresh.h"
 #include "db/sql/backend.h"
-#include "db/sql/postgres/url.h"
+#include "db/sql/postgres.h"
+#include "db/sql/sqlite_file.h"
 
 #define LOCK_PATIENCE_S 5.0
 #define MOST_REMEMBERED 10000
 
-/* Also what is nearly one: taken for a path, it would show its password in a message. */
-bool database_is_url(const char *location)
-{
-    /* libpq's other form is refused as a bad URL. Taken for a file's name, it would be shown with its password. */
-    bool is_keywords = strstr(location, "host=") || strstr(location, "dbname=") || strstr(location, "password=");
-    return is_keywords || strstr(location, "://") || g_str_has_prefix(location, "postgresql:") ||
-           g_str_has_prefix(location, "postgres:");
-}
-
-bool database_is_postgres(const Database *database)
-{
-    return database_is_url(database->name);
-}
-
-char *database_shown(const char *location)
-{
-    return database_is_url(location) ? url_shown(location) : g_strdup(location);
-}
-
-bool database_require_file(const char *location, const char *purpose, GError **error)
-{
-    return !database_is_url(location) ||
-           fail(error, ERROR_INPUT, "%s needs a station's own database file, not a URL", purpose);
-}
+static UpgradeHook upgrade_hook;
 
 static void free_string(void *string)
 {
@@ -47,13 +24,17 @@ void *database_new(const Backend *backend, size_t size, const char *location)
     return database;
 }
 
+void database_set_upgrade_hook(UpgradeHook hook)
+{
+    upgrade_hook = hook;
+}
+
 Database *database_open(const char *location, bool create, GError **error)
 {
     Database *database = database_is_url(location) ? postgres_open(location, NULL, create, error)
                                                    : sqlite_file_open(location, create, error);
-    /* A migration can only mark them stale. What this leaves undone, a service does later. */
-    if (database && database->was_upgraded)
-        summary_refresh(database, SUMMARY_BLOCK_RUNS, NULL);
+    if (database && database->was_upgraded && upgrade_hook)
+        upgrade_hook(database);
     return database;
 }
 
@@ -68,6 +49,11 @@ void database_close(Database *database)
 const char *database_name(const Database *database)
 {
     return database->name;
+}
+
+bool database_is_postgres(const Database *database)
+{
+    return database_is_url(database->name);
 }
 
 bool database_is_replica(const Database *database)
@@ -173,6 +159,16 @@ bool database_intern(Database *database, const char *find, const char *add, cons
     return true;
 }
 
+bool database_begin_read(Database *database, GError **error)
+{
+    return database->backend->begin(database, false, error);
+}
+
+bool database_begin_write(Database *database, GError **error)
+{
+    return database->backend->begin(database, true, error);
+}
+
 bool database_end_transaction(Database *database, bool succeeded, GError **error)
 {
     bool is_committed = succeeded && database->backend->commit(database, error);
@@ -217,9 +213,4 @@ const void *column_blob(const Row *row, int column)
 int column_size(const Row *row, int column)
 {
     return row->access->size(row, column);
-}
-
-bool database_begin_write(Database *database, GError **error)
-{
-    return database_run(database, "BEGIN IMMEDIATE", NULL, error);
 }

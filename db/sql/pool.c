@@ -11,7 +11,7 @@
 struct DatabasePool {
     char *location;
     GMutex lock;
-    GQueue idle; /* of Kept */
+    GQueue idle; /* of Pooled */
 };
 
 typedef struct {
@@ -19,13 +19,13 @@ typedef struct {
     int uses;
     struct stat file;
     gint64 version;
-} Kept;
+} Pooled;
 
 /* What the borrower holds, and closes. */
 typedef struct {
     Database database;
     DatabasePool *pool;
-    Kept *kept;
+    Pooled *pooled;
 } Loan;
 
 DatabasePool *pool_new(const char *location)
@@ -35,22 +35,22 @@ DatabasePool *pool_new(const char *location)
     return pool;
 }
 
-static void kept_free(void *kept)
+static void pooled_free(void *pooled)
 {
-    database_close(((Kept *)kept)->database);
-    g_free(kept);
+    database_close(((Pooled *)pooled)->database);
+    g_free(pooled);
 }
 
 void pool_free(DatabasePool *pool)
 {
-    g_queue_clear_full(&pool->idle, kept_free);
+    g_queue_clear_full(&pool->idle, pooled_free);
     g_free(pool->location);
     g_free(pool);
 }
 
 static Database *lent(const Database *loan)
 {
-    Database *database = ((const Loan *)loan)->kept->database;
+    Database *database = ((const Loan *)loan)->pooled->database;
     database->deadline_s = loan->deadline_s;
     database->patience_s = loan->patience_s;
     return database;
@@ -64,6 +64,11 @@ static bool each(Database *loan, const char *sql, const SqlValue *values, RowRea
 static bool append(Database *loan, const char *table, const SqlValue *values, GError **error)
 {
     return database_append(lent(loan), table, values, error);
+}
+
+static bool begin(Database *loan, bool writes, GError **error)
+{
+    return (writes ? database_begin_write : database_begin_read)(lent(loan), error);
 }
 
 static bool commit(Database *loan, GError **error)
@@ -87,26 +92,26 @@ static void give_back(Database *database)
     database_set_deadline(database, INFINITY);
     roll_back(database);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&loan->pool->lock);
-    g_queue_push_head(&loan->pool->idle, loan->kept);
+    g_queue_push_head(&loan->pool->idle, loan->pooled);
     if (loan->pool->idle.length > MOST_IDLE)
-        kept_free(g_queue_pop_tail(&loan->pool->idle));
+        pooled_free(g_queue_pop_tail(&loan->pool->idle));
 }
 
-static bool identify(Kept *kept)
+static bool note_file_identity(Pooled *pooled)
 {
-    return stat(kept->database->name, &kept->file) == 0 &&
-           database_integer(kept->database, "PRAGMA user_version", NULL, &kept->version, NULL);
+    return stat(pooled->database->name, &pooled->file) == 0 &&
+           database_integer(pooled->database, "PRAGMA user_version", NULL, &pooled->version, NULL);
 }
 
 /* The file may have been replaced, or upgraded by a newer release. */
-static bool is_as_it_was(const Kept *kept)
+static bool is_still_valid(const Pooled *pooled)
 {
-    Kept now = *kept;
-    return identify(&now) && now.file.st_dev == kept->file.st_dev && now.file.st_ino == kept->file.st_ino &&
-           now.version == kept->version;
+    Pooled now = *pooled;
+    return note_file_identity(&now) && now.file.st_dev == pooled->file.st_dev &&
+           now.file.st_ino == pooled->file.st_ino && now.version == pooled->version;
 }
 
-static Kept *take_idle(DatabasePool *pool)
+static Pooled *take_idle(DatabasePool *pool)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&pool->lock);
     return g_queue_pop_head(&pool->idle);
@@ -114,18 +119,18 @@ static Kept *take_idle(DatabasePool *pool)
 
 Database *pool_open(DatabasePool *pool, GError **error)
 {
-    static const Backend BACKEND = {each, append, commit, roll_back, is_replica, give_back};
-    Kept *kept = NULL;
-    while ((kept = take_idle(pool)) && (++kept->uses == MOST_USES || !is_as_it_was(kept)))
-        kept_free(kept);
-    if (!kept) {
-        Kept opened = {.database = database_open(pool->location, false, error)};
-        if (!opened.database || database_is_postgres(opened.database) || !identify(&opened))
+    static const Backend BACKEND = {each, append, begin, commit, roll_back, is_replica, give_back};
+    Pooled *pooled = NULL;
+    while ((pooled = take_idle(pool)) && (++pooled->uses == MOST_USES || !is_still_valid(pooled)))
+        pooled_free(pooled);
+    if (!pooled) {
+        Pooled opened = {.database = database_open(pool->location, false, error)};
+        if (!opened.database || database_is_postgres(opened.database) || !note_file_identity(&opened))
             return opened.database;
-        kept = g_memdup2(&opened, sizeof opened);
+        pooled = g_memdup2(&opened, sizeof opened);
     }
     Loan *loan = database_new(&BACKEND, sizeof *loan, pool->location);
     loan->pool = pool;
-    loan->kept = kept;
+    loan->pooled = pooled;
     return &loan->database;
 }

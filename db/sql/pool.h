@@ -1,5 +1,5 @@
-/* Keeps a few connections to a file between requests. Opening one, and preparing its statements, takes longer than a
- * page of runs. PostgreSQL's connections are kept anyway. Thread-safe. */
+/* Keeps a few SQLite connections open between requests, since opening one and preparing its statements takes longer
+ * than reading a page of runs. The PostgreSQL backend reuses its own connections. Thread-safe. */
 #pragma once
 
 #include "db/sql/database.h"
@@ -7,8 +7,8 @@
 typedef struct DatabasePool DatabasePool;
 
 DatabasePool *pool_new(const char *location);
-/* Once every connection from it is closed. */
+/* Every connection from the pool must have been closed. */
 void pool_free(DatabasePool *pool);
 
-/* As database_open() without `create`; database_close() gives it back. */
+/* Like database_open() without `create`. database_close() returns the connection to the pool. */
 Database *pool_open(DatabasePool *pool, GError **error);

@@ -1,19 +1,13 @@
-/* A database that is one SQLite file. */
 #include "db/sql/sqlite_file.h"
 
 #include "common/clock.h"
-#include "db/exchange/outbox.h"
 #include "db/sql/backend.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <glib/gstdio.h>
 #include <sqlite3.h>
 #include <sys/statvfs.h>
-#include <unistd.h>
 
 #define APPLICATION_ID 0x4C434D53 /* "LCMS" */
-#define INSTRUCTIONS_PER_LOOK 10000
+#define INSTRUCTIONS_PER_DEADLINE_CHECK 10000
 #define MOST_HELD_ROWS 16
 /* Room for the log and a few hundred runs: a disk should not fill with a module powered. */
 #define LEAST_FREE_BYTES ((guint64)16 * 1024 * 1024)
@@ -28,7 +22,7 @@ typedef struct {
     GHashTable *inserts; /* a table -> the statement that appends to it */
     double give_up_s;    /* of the present wait for a lock */
     bool is_bulk;
-    int checked_keys;   /* before it was */
+    int checked_keys;   /* whether foreign keys were checked before bulk mode began */
     sqlite3_stmt *held; /* an insert that has `held_rows` bound to it so far, or NULL */
     int held_rows;
 } SqliteFile;
@@ -119,7 +113,7 @@ static bool migrate(Database *database, gint64 version, GError **error)
     database->was_upgraded = version > 0;
     if (version > 0 && !keep_old_version(database, version, error))
         return false;
-    bool done = database_run(database, "BEGIN IMMEDIATE", NULL, error) && read_version(database, &version, error);
+    bool done = database_begin_write(database, error) && read_version(database, &version, error);
     for (; done && MIGRATIONS[version]; version++)
         done = sqlite_file_run_script(database, MIGRATIONS[version], error);
     g_autofree char *stamp =
@@ -143,40 +137,6 @@ bool database_check_room(const Database *database, GError **error)
         return fail(error, ERROR_STORAGE, "%s: the disk is full: less than %" G_GUINT64_FORMAT " MiB is free",
                     database->name, LEAST_FREE_BYTES >> 20);
     return true;
-}
-
-static bool flush_to_disk(const char *path)
-{
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    bool flushed = file >= 0 && fsync(file) == 0;
-    if (file >= 0)
-        close(file);
-    return flushed;
-}
-
-bool database_back_up(Database *database, const char *path, GError **error)
-{
-    if (!database_require_file(database->name, "a backup (PostgreSQL has pg_dump)", error))
-        return false;
-    if (g_file_test(path, G_FILE_TEST_EXISTS))
-        return fail(error, ERROR_INPUT, "%s exists already; a backup never replaces a file", path);
-    /* Under another name until it is whole, so that an interrupted backup cannot pass for one. */
-    g_autofree char *absolute = g_canonicalize_filename(path, NULL);
-    g_autofree char *partial = g_strconcat(absolute, ".partial-XXXXXX", NULL);
-    /* It holds the accounts too, so it is no more readable than the original. */
-    struct stat original;
-    int mode = stat(database->name, &original) == 0 ? (int)(original.st_mode & 0666) | 0600 : 0600;
-    int file = g_mkstemp_full(partial, O_RDWR | O_CLOEXEC, mode);
-    if (file < 0)
-        return fail(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
-    close(file);
-    g_autofree char *folder = g_path_get_dirname(absolute);
-    bool done = database_run(database, "VACUUM INTO ?", SQL_VALUES(sql_text(partial)), error) &&
-                outbox_mark_backup(database, partial, error) &&
-                ((flush_to_disk(partial) && g_rename(partial, absolute) == 0 && flush_to_disk(folder)) ||
-                 fail(error, ERROR_STORAGE, "%s: %s", path, g_strerror(errno)));
-    g_unlink(partial);
-    return done;
 }
 
 static int count_columns(const Row *row)
@@ -312,6 +272,11 @@ static bool append(Database *database, const char *table, const SqlValue *values
     return true;
 }
 
+static bool begin(Database *database, bool writes, GError **error)
+{
+    return each(database, writes ? "BEGIN IMMEDIATE" : "BEGIN", NULL, NULL, NULL, error);
+}
+
 static bool commit(Database *database, GError **error)
 {
     return each(database, "COMMIT", NULL, NULL, NULL, error);
@@ -357,7 +322,7 @@ static void holds(sqlite3_context *context, G_GNUC_UNUSED int count, sqlite3_val
 
 Database *sqlite_file_open(const char *path, bool create, GError **error)
 {
-    static const Backend BACKEND = {each, append, commit, roll_back, is_replica, close_file};
+    static const Backend BACKEND = {each, append, begin, commit, roll_back, is_replica, close_file};
     static GOnce configured = G_ONCE_INIT;
     g_once(&configured, configure, NULL);
     SqliteFile *file = database_new(&BACKEND, sizeof *file, path);
@@ -373,7 +338,7 @@ Database *sqlite_file_open(const char *path, bool create, GError **error)
         return NULL;
     }
     sqlite3_create_function(file->handle, "holds", 2, SQLITE_UTF8 | SQLITE_DETERMINISTIC, NULL, holds, NULL, NULL);
-    sqlite3_progress_handler(file->handle, INSTRUCTIONS_PER_LOOK, is_overdue, database);
+    sqlite3_progress_handler(file->handle, INSTRUCTIONS_PER_DEADLINE_CHECK, is_overdue, database);
     sqlite3_busy_handler(file->handle, wait_for_lock, database);
     gint64 version = 0;
     bool ready = read_version(database, &version, error) &&

@@ -89,7 +89,7 @@ static void store_whole(Database *database, const GPtrArray *models, gint64 firs
             continue;
         }
         must(bulk_begin(database, &trouble));
-        run_sql(database, "BEGIN IMMEDIATE");
+        must(database_begin_write(database, &trouble));
         for (guint i = 0; i < batch->len; i++)
             must(rows_import_run(database, batch->pdata[i], &trouble));
         must(database_end_transaction(database, true, &trouble));
@@ -125,7 +125,7 @@ static void store_round(Database *database, const GPtrArray *models, gint64 firs
     const SqlValue *range = SQL_VALUES(sql_integer(first), sql_integer(runs));
     const SqlValue *all =
         SQL_VALUES(range[0], range[1], sql_text(round), sql_integer(first * (YEAR_MS / count)), sql_integer(count));
-    run_sql(database, "BEGIN IMMEDIATE");
+    must(database_begin_write(database, &trouble));
     must(database_run(database,
                       database_is_postgres(database)
                           ? "SELECT make_room(?2), ?1"

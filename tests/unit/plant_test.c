@@ -2,6 +2,7 @@
 #include "common/clock.h"
 #include "common/wait.h"
 #include "db/exchange/plant.h"
+#include "db/quality/summary/refresh.h"
 #include "db/record/record_json.h"
 #include "tests/support/postgres.h"
 #include "tests/unit/records.h"
@@ -123,6 +124,7 @@ Test(plant, an_older_schema_is_upgraded_by_its_owner_with_its_records)
                  "INSERT INTO runs (number, id, station, simulated, purpose, serial, suffix, started_ms, finished_ms, "
                  "order_ms, verdict) VALUES (1, 'old', 'A', 0, 'production', 'X', 'FLM2', 1, 2, 1, 'pass')");
     expect_contains(be_a_station((void *)station), "which the database's owner does");
+    database_set_upgrade_hook(summary_refresh_all);
     database_close(database_open(url, false, NULL));
     expect_text(postgres_ask(url, "SELECT suffix, changes = summed, first_serial FROM summary_blocks"), "FLM2 t X");
     expect_text(be_a_station((void *)station), "added");

@@ -80,7 +80,7 @@ static void add_records(int count)
         g_ptr_array_add(batch, random_record());
     for (int which = PLAIN; which <= SUMMED; which++) {
         REQUIRE(bulk_begin(databases[which], &error));
-        REQUIRE(database_run(databases[which], "BEGIN IMMEDIATE", NULL, &error));
+        REQUIRE(database_begin_write(databases[which], &error));
         for (guint i = 0; i < batch->len; i++)
             REQUIRE(rows_import_run(databases[which], batch->pdata[i], &error));
         REQUIRE(database_end_transaction(databases[which], true, &error));
@@ -385,6 +385,7 @@ Test(summary, an_upgrade_builds_them_and_damage_is_an_error)
                       "SELECT i, 'A', 0, 'production', 'S' || (i %% 1000), 'FLM2', i, 2 * i, i, iif(i <= 100, 'fail', "
                       "'pass') FROM n",
                       version));
+    database_set_upgrade_hook(summary_refresh_all);
     Database *database = open_database("old.db");
     cr_expect_str_eq(ask_sql(old, "SELECT changes - summed FROM summary_blocks"), "0 0 0");
     g_autoptr(GTimeZone) zone = g_time_zone_new_utc();

@@ -2,8 +2,8 @@
  * dashboard first shows it, reads no column. */
 #pragma once
 
-#include "db/quality/statistics.h"
 #include "db/quality/summary/block.h"
+#include "db/quality/summary/spread.h"
 
 /* What the readings of a series add up to. */
 typedef struct {

@@ -180,7 +180,7 @@ static bool write_back(Database *database, const Stale *stale, GError **error)
 {
     gint64 changes = 0;
     bool done =
-        database_run(database, "BEGIN IMMEDIATE", NULL, error) &&
+        database_begin_write(database, error) &&
         database_integer(
             database,
             "SELECT changes FROM summary_blocks WHERE number = ? AND from_ms = ? AND to_ms = ? AND changes <> summed",
@@ -198,7 +198,7 @@ static bool refresh_next(Database *database, guint block_runs, gint64 *next, GEr
 {
     g_autoptr(GArray) cuts_ms = g_array_new(FALSE, FALSE, sizeof(gint64));
     Stale stale = {.cuts_ms = cuts_ms};
-    bool done = database_run(database, "BEGIN", NULL, error) &&
+    bool done = database_begin_read(database, error) &&
                 database_each(database,
                               "SELECT number, suffix, from_ms, to_ms, changes FROM summary_blocks "
                               "WHERE changes <> summed AND number >= ? ORDER BY number LIMIT 1",
@@ -222,4 +222,9 @@ bool summary_refresh(Database *database, guint block_runs, GError **error)
         if (!wait_check(error) || !refresh_next(database, block_runs, &next, error))
             return false;
     return true;
+}
+
+void summary_refresh_all(Database *database)
+{
+    summary_refresh(database, SUMMARY_BLOCK_RUNS, NULL);
 }

@@ -159,7 +159,7 @@ bool walk_blocks(Walk *walk, GError **error)
 
 bool walk_blocks_alone(Walk *walk, GError **error)
 {
-    bool done = database_run(walk->database, "BEGIN", NULL, error) && walk_blocks(walk, error);
+    bool done = database_begin_read(walk->database, error) && walk_blocks(walk, error);
     return database_end_transaction(walk->database, done, error);
 }
 

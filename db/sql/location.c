@@ -1,6 +1,22 @@
-#include "db/sql/postgres/url.h"
+/* Tells a file's path from a postgresql:// URL, which may hold a password that no message must show. */
+#include "db/sql/backend.h"
 
-#include "db/sql/postgres/libpq.h"
+#include <libpq-fe.h>
+
+/* Malformed URLs and libpq's "keyword=value" form count too, and are refused later. Taken for paths, they would be
+ * shown in messages with their passwords. */
+bool database_is_url(const char *location)
+{
+    bool is_keywords = strstr(location, "host=") || strstr(location, "dbname=") || strstr(location, "password=");
+    return is_keywords || strstr(location, "://") || g_str_has_prefix(location, "postgresql:") ||
+           g_str_has_prefix(location, "postgres:");
+}
+
+bool database_require_file(const char *location, const char *purpose, GError **error)
+{
+    return !database_is_url(location) ||
+           fail(error, ERROR_INPUT, "%s needs a station's own database file, not a URL", purpose);
+}
 
 static const char *option(const PQconninfoOption *options, const char *keyword)
 {
@@ -19,11 +35,11 @@ static bool is_misread(const PQconninfoOption *options)
            strchr(option(options, "dbname"), '@');
 }
 
-/* NULL for what is not such a URL. */
+/* Returns the URL with only its user, hosts, ports and database, or NULL if it is malformed. */
 static char *describe(const char *url)
 {
     bool has_scheme = g_str_has_prefix(url, "postgresql://") || g_str_has_prefix(url, "postgres://");
-    PQconninfoOption *options = has_scheme ? pq.PQconninfoParse(url, NULL) : NULL;
+    PQconninfoOption *options = has_scheme ? PQconninfoParse(url, NULL) : NULL;
     if (!options)
         return NULL;
     const char *user = option(options, "user");
@@ -34,14 +50,12 @@ static char *describe(const char *url)
                       ? NULL
                       : g_strconcat("postgresql://", user, *user ? "@" : "", is_ipv6 ? "[" : "", host,
                                     is_ipv6 ? "]" : "", *port ? ":" : "", port, "/", option(options, "dbname"), NULL);
-    pq.PQconninfoFree(options);
+    PQconninfoFree(options);
     return shown;
 }
 
-bool url_check(const char *url, GError **error)
+bool database_check_url(const char *url, GError **error)
 {
-    if (!libpq_load(error))
-        return false;
     g_autofree char *shown = describe(url);
     return shown ||
            fail(error, ERROR_INPUT,
@@ -49,8 +63,8 @@ bool url_check(const char *url, GError **error)
                 "with only parameters that libpq knows; in a password, write @ as %%40, / as %%2F and %% as %%25");
 }
 
-char *url_shown(const char *url)
+char *database_shown(const char *location)
 {
-    char *shown = libpq_load(NULL) ? describe(url) : NULL;
+    char *shown = database_is_url(location) ? describe(location) : g_strdup(location);
     return shown ? shown : g_strdup("postgresql://...");
 }

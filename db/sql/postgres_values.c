@@ -1,4 +1,4 @@
-#include "db/sql/postgres/values.h"
+#include "db/sql/postgres_values.h"
 
 /* Fixed in PostgreSQL's catalog. */
 enum { BOOL = 16, BYTEA = 17, INT8 = 20, INT2 = 21, INT4 = 23, TEXT = 25, FLOAT8 = 701, NUMERIC = 1700 };
@@ -107,12 +107,12 @@ void values_add_line(GString *rows, const SqlValue *values)
 
 static int count_columns(const Row *row)
 {
-    return pq.PQnfields(row->source);
+    return PQnfields(row->source);
 }
 
 static const char *text_at(const Row *row, int column)
 {
-    return pq.PQgetisnull(row->source, row->index, column) ? NULL : pq.PQgetvalue(row->source, row->index, column);
+    return PQgetisnull(row->source, row->index, column) ? NULL : PQgetvalue(row->source, row->index, column);
 }
 
 static const void *blob_at(const Row *row, int column)
@@ -122,14 +122,14 @@ static const void *blob_at(const Row *row, int column)
 
 static int size_at(const Row *row, int column)
 {
-    return pq.PQgetlength(row->source, row->index, column);
+    return PQgetlength(row->source, row->index, column);
 }
 
 static SqlType type_at(const Row *row, int column)
 {
     if (!text_at(row, column))
         return SQL_NULL;
-    switch (pq.PQftype(row->source, column)) {
+    switch (PQftype(row->source, column)) {
     case BOOL:
     case INT2:
     case INT4:
@@ -168,7 +168,7 @@ static double real_at(const Row *row, int column)
     SqlType type = type_at(row, column);
     if (type != SQL_INTEGER && type != SQL_REAL)
         return NAN;
-    if (pq.PQftype(row->source, column) == NUMERIC)
+    if (PQftype(row->source, column) == NUMERIC)
         return numeric_from(blob_at(row, column));
     gint64 bits = signed_from(blob_at(row, column), size_at(row, column));
     return type == SQL_REAL ? (RealBits){.bits = (guint64)bits}.real : (double)bits;

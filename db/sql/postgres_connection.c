@@ -1,12 +1,12 @@
-#include "db/sql/postgres/connection.h"
+#include "db/sql/postgres_connection.h"
 
 #include "common/wait.h"
-#include "db/sql/postgres/values.h"
+#include "db/sql/postgres_values.h"
 
 #include <poll.h>
 
 #define MOST_IDLE 8
-/* Each combination of filters leaves some behind. */
+/* Each combination of filters leaves prepared statements behind, so a connection with this many is not reused. */
 #define MOST_STATEMENTS 500
 #define OLDEST_SERVER 140000
 #define COPY_PIECE_BYTES ((size_t)256 * 1024)
@@ -29,7 +29,7 @@ static GQueue idle = G_QUEUE_INIT;
 
 static void lose(Connection *connection)
 {
-    pq.PQfinish(g_steal_pointer(&connection->handle));
+    PQfinish(g_steal_pointer(&connection->handle));
 }
 
 static void connection_free(Connection *connection)
@@ -44,14 +44,14 @@ static void connection_free(Connection *connection)
 /* libpq's further lines are guesses at the cause. */
 static bool fail_lost(Connection *connection, GError **error)
 {
-    g_autofree char *message = g_utf8_make_valid(pq.PQerrorMessage(connection->handle), -1);
+    g_autofree char *message = g_utf8_make_valid(PQerrorMessage(connection->handle), -1);
     lose(connection);
     return fail(error, ERROR_STORAGE, "%.*s", (int)strcspn(message, "\n"), message);
 }
 
 static bool await(Connection *connection, short events, double until_s, GError **error)
 {
-    WaitResult result = wait_descriptor(pq.PQsocket(connection->handle), events, until_s, error);
+    WaitResult result = wait_descriptor(PQsocket(connection->handle), events, until_s, error);
     if (result == WAIT_READY)
         return true;
     lose(connection);
@@ -61,10 +61,10 @@ static bool await(Connection *connection, short events, double until_s, GError *
 /* Sends what libpq holds, and reads meanwhile, so that neither side waits for the other. */
 static bool flush(Connection *connection, double until_s, GError **error)
 {
-    for (int unsent; (unsent = pq.PQflush(connection->handle)) != 0;) {
+    for (int unsent; (unsent = PQflush(connection->handle)) != 0;) {
         if (unsent > 0 && !await(connection, POLLIN | POLLOUT, until_s, error))
             return false;
-        if (unsent < 0 || !pq.PQconsumeInput(connection->handle))
+        if (unsent < 0 || !PQconsumeInput(connection->handle))
             return fail_lost(connection, error);
     }
     return true;
@@ -72,8 +72,8 @@ static bool flush(Connection *connection, double until_s, GError **error)
 
 static bool fail_result(const PGresult *result, GError **error)
 {
-    const char *state = pq.PQresultErrorField(result, PG_DIAG_SQLSTATE);
-    g_autofree char *message = g_utf8_make_valid(pq.PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY), -1);
+    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    g_autofree char *message = g_utf8_make_valid(PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY), -1);
     /* A data exception, and an index entry that is too large. */
     if (g_str_has_prefix(state, "22") || g_str_equal(state, "54000"))
         return fail(error, ERROR_INPUT, "%s", message);
@@ -87,20 +87,20 @@ static PGresult *collect(Connection *connection, int was_sent, double until_s, G
     if (!(was_sent || fail_lost(connection, error)) || !flush(connection, until_s, error))
         return NULL;
     g_autoptr(PGresult) last = NULL;
-    while (!last || pq.PQresultStatus(last) != PGRES_COPY_IN) {
-        while (pq.PQisBusy(connection->handle))
+    while (!last || PQresultStatus(last) != PGRES_COPY_IN) {
+        while (PQisBusy(connection->handle))
             if (!await(connection, POLLIN, until_s, error) ||
-                !(pq.PQconsumeInput(connection->handle) || fail_lost(connection, error)))
+                !(PQconsumeInput(connection->handle) || fail_lost(connection, error)))
                 return NULL;
-        PGresult *next = pq.PQgetResult(connection->handle);
+        PGresult *next = PQgetResult(connection->handle);
         if (!next)
             break;
-        pq.PQclear(last);
+        PQclear(last);
         last = next;
     }
-    if (pq.PQresultStatus(last) != PGRES_FATAL_ERROR)
+    if (PQresultStatus(last) != PGRES_FATAL_ERROR)
         return g_steal_pointer(&last);
-    if (pq.PQresultErrorField(last, PG_DIAG_SQLSTATE))
+    if (PQresultErrorField(last, PG_DIAG_SQLSTATE))
         fail_result(last, error);
     else
         fail_lost(connection, error);
@@ -109,7 +109,7 @@ static PGresult *collect(Connection *connection, int was_sent, double until_s, G
 
 PGresult *connection_script(Connection *connection, const char *sql, double until_s, GError **error)
 {
-    return collect(connection, pq.PQsendQuery(connection->handle, sql), until_s, error);
+    return collect(connection, PQsendQuery(connection->handle, sql), until_s, error);
 }
 
 static const char *prepare(Connection *connection, const char *sql, const Parameters *parameters, double until_s,
@@ -121,9 +121,9 @@ static const char *prepare(Connection *connection, const char *sql, const Parame
         return known;
     g_autofree char *name = g_strdup_printf("s%u", g_hash_table_size(connection->statements));
     g_autofree char *translated = values_number_marks(sql);
-    g_autoptr(PGresult) prepared = collect(
-        connection, pq.PQsendPrepare(connection->handle, name, translated, parameters->count, parameters->types),
-        until_s, error);
+    g_autoptr(PGresult) prepared =
+        collect(connection, PQsendPrepare(connection->handle, name, translated, parameters->count, parameters->types),
+                until_s, error);
     if (!prepared)
         return NULL;
     g_hash_table_insert(connection->statements, g_steal_pointer(&key), name);
@@ -137,8 +137,8 @@ PGresult *connection_run(Connection *connection, const char *sql, const SqlValue
     Parameters parameters = values_to_parameters(values, arena);
     const char *name = prepare(connection, sql, &parameters, until_s, error);
     return name ? collect(connection,
-                          pq.PQsendQueryPrepared(connection->handle, name, parameters.count, parameters.bytes,
-                                                 parameters.sizes, parameters.formats, BINARY_FORMAT),
+                          PQsendQueryPrepared(connection->handle, name, parameters.count, parameters.bytes,
+                                              parameters.sizes, parameters.formats, BINARY_FORMAT),
                           until_s, error)
                 : NULL;
 }
@@ -150,12 +150,12 @@ bool connection_copy(Connection *connection, const char *table, const GString *r
     if (!ready)
         return false;
     for (size_t sent = 0; sent < rows->len; sent += COPY_PIECE_BYTES) {
-        if (pq.PQputCopyData(connection->handle, rows->str + sent, (int)MIN(rows->len - sent, COPY_PIECE_BYTES)) != 1)
+        if (PQputCopyData(connection->handle, rows->str + sent, (int)MIN(rows->len - sent, COPY_PIECE_BYTES)) != 1)
             return fail_lost(connection, error);
         if (!flush(connection, until_s, error))
             return false;
     }
-    g_autoptr(PGresult) copied = collect(connection, pq.PQputCopyEnd(connection->handle, NULL) == 1, until_s, error);
+    g_autoptr(PGresult) copied = collect(connection, PQputCopyEnd(connection->handle, NULL) == 1, until_s, error);
     return copied != NULL;
 }
 
@@ -165,8 +165,8 @@ static void ignore_notice(G_GNUC_UNUSED void *data, G_GNUC_UNUSED const char *me
 
 static bool reach_server(Connection *connection, double until_s, GError **error)
 {
-    /* The URL may set those before it otherwise. With these, a server that vanishes is noticed, and one of several that
-     * is switched off is passed over. */
+    /* The URL overrides the settings that precede "dbname". With these, a server that vanishes is noticed, and one of
+     * several that is switched off is passed over. */
     const char *const keywords[] = {"fallback_application_name",
                                     "tcp_user_timeout",
                                     "keepalives_idle",
@@ -176,48 +176,48 @@ static bool reach_server(Connection *connection, double until_s, GError **error)
                                     "client_encoding",
                                     NULL};
     const char *const values[] = {"lcmstation", "8000", "30", "5", connection->password, connection->url, "UTF8", NULL};
-    connection->handle = pq.PQconnectStartParams(keywords, values, true);
-    if (pq.PQstatus(connection->handle) == CONNECTION_BAD)
+    connection->handle = PQconnectStartParams(keywords, values, true);
+    if (PQstatus(connection->handle) == CONNECTION_BAD)
         return fail_lost(connection, error);
-    pq.PQsetNoticeProcessor(connection->handle, ignore_notice, NULL);
+    PQsetNoticeProcessor(connection->handle, ignore_notice, NULL);
     for (PostgresPollingStatusType status = PGRES_POLLING_WRITING; status != PGRES_POLLING_OK;
-         status = pq.PQconnectPoll(connection->handle)) {
+         status = PQconnectPoll(connection->handle)) {
         if (status == PGRES_POLLING_FAILED)
             return fail_lost(connection, error);
         if (!await(connection, status == PGRES_POLLING_READING ? POLLIN : POLLOUT, until_s, error))
             return false;
     }
-    return pq.PQsetnonblocking(connection->handle, true) == 0 || fail_lost(connection, error);
+    return PQsetnonblocking(connection->handle, true) == 0 || fail_lost(connection, error);
 }
 
 static bool set_up(Connection *connection, double until_s, GError **error)
 {
-    if (pq.PQserverVersion(connection->handle) < OLDEST_SERVER)
+    if (PQserverVersion(connection->handle) < OLDEST_SERVER)
         return fail(error, ERROR_INPUT, "PostgreSQL 14 or later is needed");
-    const char *encoding = pq.PQparameterStatus(connection->handle, "server_encoding");
+    const char *encoding = PQparameterStatus(connection->handle, "server_encoding");
     if (g_strcmp0(encoding, "UTF8") != 0)
         return fail(error, ERROR_INPUT, "its encoding is %s; make it with: createdb -E UTF8 -T template0", encoding);
     g_autoptr(PGresult) set = connection_script(connection, SETTINGS, until_s, error);
     return set != NULL;
 }
 
-bool connection_stands(Connection *connection)
+bool connection_is_alive(Connection *connection)
 {
-    /* Between statements a server has little to say but goodbye. */
-    while (connection->handle && poll(&(struct pollfd){pq.PQsocket(connection->handle), POLLIN, 0}, 1, 0) > 0)
-        if (!pq.PQconsumeInput(connection->handle))
+    /* Input between statements usually means that the server has closed the connection. */
+    while (connection->handle && poll(&(struct pollfd){PQsocket(connection->handle), POLLIN, 0}, 1, 0) > 0)
+        if (!PQconsumeInput(connection->handle))
             lose(connection);
-    return pq.PQstatus(connection->handle) == CONNECTION_OK;
+    return PQstatus(connection->handle) == CONNECTION_OK;
 }
 
 bool connection_is_replica(const Connection *connection)
 {
-    return g_strcmp0(pq.PQparameterStatus(connection->handle, "in_hot_standby"), "on") == 0;
+    return g_strcmp0(PQparameterStatus(connection->handle, "in_hot_standby"), "on") == 0;
 }
 
 bool connection_has_failed(const Connection *connection)
 {
-    return pq.PQtransactionStatus(connection->handle) == PQTRANS_INERROR;
+    return PQtransactionStatus(connection->handle) == PQTRANS_INERROR;
 }
 
 static Connection *take_idle(const char *url, const char *password)
@@ -237,7 +237,7 @@ Connection *connection_take(const char *url, const char *password, double until_
 {
     Connection *connection = NULL;
     for (; (connection = take_idle(url, password)); connection_free(connection))
-        if (connection_stands(connection))
+        if (connection_is_alive(connection))
             return connection;
     connection = g_new(Connection, 1);
     *connection = (Connection){NULL, g_strdup(url), g_strdup(password),
@@ -251,7 +251,7 @@ Connection *connection_take(const char *url, const char *password, double until_
 void connection_release(Connection *connection)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&idle_lock);
-    if (pq.PQtransactionStatus(connection->handle) == PQTRANS_IDLE &&
+    if (PQtransactionStatus(connection->handle) == PQTRANS_IDLE &&
         g_hash_table_size(connection->statements) < MOST_STATEMENTS)
         g_queue_push_head(&idle, connection);
     else

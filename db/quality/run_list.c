@@ -1,8 +1,9 @@
-#include "db/quality/summary/page.h"
-
+/* Lists the runs that a filter matches, a page at a time. */
+#include "db/quality/quality.h"
 #include "db/quality/summary/walk.h"
+#include "db/runs/history.h"
 
-/* Up to so many runs of a serial's beginning are found sooner by its index. */
+/* If fewer runs than this match a serial's prefix, the index on serials is faster than the summaries. */
 #define FEW_RUNS 500
 
 #define SQL_OF_SERIAL                                                                                                  \
@@ -49,19 +50,45 @@ static bool find_by_serial(const Walk *walk, GError **error)
     return query_each(walk->database, query, read_key, walk->data, error);
 }
 
-GArray *page_find_runs(Database *database, const RunFilter *filter, RunKey before, guint count, GError **error)
+/* Adds to `keys` the RunKeys of the newest `count` matching runs that precede `before`, newest first. */
+static bool find_runs(Database *database, const RunFilter *filter, RunKey before, guint count, GArray *keys,
+                      GError **error)
 {
-    g_autoptr(GArray) keys = g_array_new(FALSE, FALSE, sizeof(RunKey));
     Walk walk = {database, filter, .visit = take_newest, .data = keys, .before = &before, .most = count};
     gint64 of_serial = FEW_RUNS;
     if (filter->serial &&
         !database_integer(database, "SELECT count(*) FROM (SELECT 1 " SQL_OF_SERIAL ") few",
                           SQL_VALUES(sql_text(filter->serial), sql_text(filter->serial)), &of_serial, error))
+        return false;
+    return of_serial < FEW_RUNS ? find_by_serial(&walk, error) : walk_blocks(&walk, error);
+}
+
+static bool parse_cursor(const char *cursor, gint64 *order_ms, gint64 *number, GError **error)
+{
+    g_auto(GStrv) parts = g_strsplit(cursor, "_", 2);
+    return (g_strv_length(parts) == 2 &&
+            g_ascii_string_to_signed(parts[0], 10, G_MININT64, G_MAXINT64, order_ms, NULL) &&
+            g_ascii_string_to_signed(parts[1], 10, 0, G_MAXINT64, number, NULL)) ||
+           fail(error, ERROR_INPUT, "cursor must be the \"next\" of an earlier page");
+}
+
+json_t *history_page(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error)
+{
+    RunKey before = AFTER_ALL_RUNS;
+    if ((cursor && !parse_cursor(cursor, &before.order_ms, &before.number, error)) ||
+        !database_begin_read(database, error))
         return NULL;
-    if (!(of_serial < FEW_RUNS ? find_by_serial(&walk, error) : walk_blocks(&walk, error)))
-        return NULL;
-    GArray *numbers = g_array_new(FALSE, FALSE, sizeof(gint64));
-    for (guint i = 0; i < keys->len; i++)
-        g_array_append_val(numbers, g_array_index(keys, RunKey, i).number);
-    return numbers;
+    g_autoptr(GArray) keys = g_array_new(FALSE, FALSE, sizeof(RunKey));
+    g_autoptr(GArray) numbers = g_array_new(FALSE, FALSE, sizeof(gint64));
+    bool found = find_runs(database, filter, before, (guint)limit + 1, keys, error);
+    RunKey last = {0};
+    for (guint i = 0; i < MIN(keys->len, (guint)limit); i++) {
+        last = g_array_index(keys, RunKey, i);
+        g_array_append_val(numbers, last.number);
+    }
+    g_autoptr(json_t) runs = found ? history_heads_to_json(database, numbers, error) : NULL;
+    g_autofree char *next = g_strdup_printf("%" G_GINT64_FORMAT "_%" G_GINT64_FORMAT, last.order_ms, last.number);
+    return database_end_transaction(database, runs != NULL, error)
+               ? json_pack("{sO ss?}", "runs", runs, "next", keys->len > numbers->len ? next : NULL)
+               : NULL;
 }

@@ -1,13 +1,14 @@
-/* Values on their way to PostgreSQL and back. */
+/* Converts SqlValues and statements to PostgreSQL's formats, and reads its results. */
 #pragma once
 
 #include "common/arena.h"
 #include "db/sql/backend.h"
-#include "db/sql/postgres/libpq.h"
+
+#include <libpq-fe.h>
 
 #define BINARY_FORMAT 1
 
-/* As libpq takes them. */
+/* A statement's parameters, as the arrays that PQsendQueryPrepared() takes. */
 typedef struct {
     int count;
     Oid *types;
@@ -17,12 +18,12 @@ typedef struct {
     char *signature; /* a character for each type */
 } Parameters;
 
-/* `values` may be NULL. */
+/* The arrays belong to `arena`. `values` may be NULL. */
 Parameters values_to_parameters(const SqlValue *values, Arena *arena);
-/* The statement with PostgreSQL's "$N" for "?" and "?N", and its words for "IS ?". */
+/* Returns a new string with "$N" for "?" and "?N", and "IS NOT DISTINCT FROM $N" for "IS ?". */
 char *values_number_marks(const char *sql);
-/* Adds a line in the text format of COPY. */
+/* Appends one row to `rows`, in the text format of COPY. */
 void values_add_line(GString *rows, const SqlValue *values);
 
-/* For a Row whose source is a binary PGresult. */
+/* Reads a Row whose source is a binary PGresult. */
 extern const RowAccess POSTGRES_ROW_ACCESS;

@@ -1,13 +1,13 @@
-/* A database that is the schema `lcmstation` in PostgreSQL. */
+#include "db/sql/postgres.h"
+
 #include "common/clock.h"
 #include "db/sql/backend.h"
-#include "db/sql/postgres/connection.h"
-#include "db/sql/postgres/url.h"
-#include "db/sql/postgres/values.h"
+#include "db/sql/postgres_connection.h"
+#include "db/sql/postgres_values.h"
 
 #define LONGEST_CONNECT_S 10.0
 /* Beyond the wait for a lock, for a statement without a deadline. */
-#define LONGEST_SILENCE_S 30.0
+#define REPLY_TIMEOUT_S 30.0
 #define LONGEST_MIGRATION_S 3600.0
 /* An advisory lock, since before the first migration there is no table to lock. The number is "LCMS". */
 #define BEGIN_MIGRATING "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(1279479123)"
@@ -22,14 +22,14 @@ typedef struct {
     char *password;
     Connection *connection; /* or NULL */
     bool is_in_transaction;
-    GHashTable *appended; /* a table -> a GString of the rows that it gets at the commit */
+    GHashTable *appended; /* a table -> a GString of the rows that have not been sent yet */
 } Postgres;
 
-static double silence_ends_s(const Postgres *postgres)
+static double reply_deadline_s(const Postgres *postgres)
 {
     const Database *database = &postgres->database;
     return isfinite(database->deadline_s) ? database->deadline_s
-                                          : clock_now_s() + database->patience_s + LONGEST_SILENCE_S;
+                                          : clock_now_s() + database->patience_s + REPLY_TIMEOUT_S;
 }
 
 static bool fail_here(const Postgres *postgres, GError **error)
@@ -45,7 +45,7 @@ static bool run_script(Postgres *postgres, const char *sql, double until_s, gint
 {
     g_autoptr(PGresult) result = connection_script(postgres->connection, sql, until_s, error);
     if (result && number)
-        *number = pq.PQntuples(result) ? g_ascii_strtoll(pq.PQgetvalue(result, 0, 0), NULL, 10) : 0;
+        *number = PQntuples(result) ? g_ascii_strtoll(PQgetvalue(result, 0, 0), NULL, 10) : 0;
     return result || fail_here(postgres, error);
 }
 
@@ -70,7 +70,7 @@ static bool migrate(Postgres *postgres, GError **error)
 {
     double until_s = clock_now_s() + LONGEST_MIGRATION_S;
     gint64 version = 0;
-    bool done = run_script(postgres, BEGIN_MIGRATING, silence_ends_s(postgres), NULL, error) &&
+    bool done = run_script(postgres, BEGIN_MIGRATING, reply_deadline_s(postgres), NULL, error) &&
                 read_version(postgres, until_s, &version, error) &&
                 (version == 0 || run_script(postgres, "SELECT lcmstation.begin_writing()", until_s, NULL, error));
     postgres->database.was_upgraded = version > 0;
@@ -83,7 +83,7 @@ static bool migrate(Postgres *postgres, GError **error)
            fail_within(error, "cannot make or upgrade the tables, which the database's owner does on the primary: ");
 }
 
-static bool connect_anew(Postgres *postgres, bool create, GError **error)
+static bool reconnect(Postgres *postgres, bool create, GError **error)
 {
     /* It may now be a promoted replica, which lacks the latest rows. */
     g_hash_table_remove_all(postgres->database.interned);
@@ -103,15 +103,15 @@ static bool connect_anew(Postgres *postgres, bool create, GError **error)
     return is_ready;
 }
 
-static bool be_connected(Postgres *postgres, GError **error)
+static bool ensure_connected(Postgres *postgres, GError **error)
 {
-    if (postgres->connection && connection_stands(postgres->connection))
+    if (postgres->connection && connection_is_alive(postgres->connection))
         return true;
     if (postgres->is_in_transaction)
         return fail(error, ERROR_STORAGE, "%s: the connection was lost", postgres->database.name);
     g_autoptr(GError) cause = NULL;
     /* Whatever is wrong now, it is not the statement's input. */
-    return connect_anew(postgres, false, &cause) ||
+    return reconnect(postgres, false, &cause) ||
            fail(error, error_is(cause, ERROR_INPUT) ? ERROR_STORAGE : cause->code, "%s", cause->message);
 }
 
@@ -125,15 +125,15 @@ static void roll_back(Database *database)
 {
     Postgres *postgres = (Postgres *)database;
     g_hash_table_remove_all(postgres->appended);
-    if (postgres->is_in_transaction && connection_stands(postgres->connection))
+    if (postgres->is_in_transaction && connection_is_alive(postgres->connection))
         run_script(postgres, "ROLLBACK", clock_now_s() + LONGEST_CONNECT_S, NULL, NULL);
     postgres->is_in_transaction = false;
 }
 
 static bool begin_reading(Postgres *postgres, GError **error)
 {
-    postgres->is_in_transaction =
-        run_script(postgres, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", silence_ends_s(postgres), NULL, error);
+    postgres->is_in_transaction = run_script(postgres, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+                                             reply_deadline_s(postgres), NULL, error);
     return postgres->is_in_transaction;
 }
 
@@ -149,23 +149,38 @@ static bool begin_writing(Postgres *postgres, GError **error)
                         fmax(database->patience_s * 1000, 1));
     gint64 version = 0;
     postgres->is_in_transaction = true;
-    if (run_script(postgres, sql, silence_ends_s(postgres), &version, error) &&
+    if (run_script(postgres, sql, reply_deadline_s(postgres), &version, error) &&
         check_not_newer(postgres, version, error))
         return true;
     roll_back(database);
     return false;
 }
 
+static bool begin(Database *database, bool writes, GError **error)
+{
+    Postgres *postgres = (Postgres *)database;
+    return ensure_connected(postgres, error) && (writes ? begin_writing : begin_reading)(postgres, error);
+}
+
+/* Sends the appended rows, with one COPY for each table. */
+static bool send_appended(Postgres *postgres, GError **error)
+{
+    GHashTableIter tables;
+    g_hash_table_iter_init(&tables, postgres->appended);
+    for (void *table, *rows; g_hash_table_iter_next(&tables, &table, &rows); g_hash_table_iter_remove(&tables))
+        if (!connection_copy(postgres->connection, table, rows, reply_deadline_s(postgres), error))
+            return fail_here(postgres, error);
+    return true;
+}
+
 static bool each(Database *database, const char *sql, const SqlValue *values, RowReader reader, void *data,
                  GError **error)
 {
     Postgres *postgres = (Postgres *)database;
-    if (!be_connected(postgres, error))
+    if (!ensure_connected(postgres, error) || !send_appended(postgres, error))
         return false;
-    if (g_str_has_prefix(sql, "BEGIN"))
-        return g_str_equal(sql, "BEGIN") ? begin_reading(postgres, error) : begin_writing(postgres, error);
-    g_autoptr(PGresult) result = connection_run(postgres->connection, sql, values, silence_ends_s(postgres), error);
-    for (int i = 0; result && reader && i < pq.PQntuples(result); i++)
+    g_autoptr(PGresult) result = connection_run(postgres->connection, sql, values, reply_deadline_s(postgres), error);
+    for (int i = 0; result && reader && i < PQntuples(result); i++)
         reader(&(Row){&POSTGRES_ROW_ACCESS, result, i}, data);
     return result || fail_here(postgres, error);
 }
@@ -183,17 +198,14 @@ static bool append(Database *database, const char *table, const SqlValue *values
 static bool commit(Database *database, GError **error)
 {
     Postgres *postgres = (Postgres *)database;
-    if (!be_connected(postgres, error))
+    if (!ensure_connected(postgres, error))
         return false;
     /* PostgreSQL would take the COMMIT for a ROLLBACK, and report success. */
     if (connection_has_failed(postgres->connection))
         return fail(error, ERROR_STORAGE, "%s: a statement of the transaction had failed", database->name);
-    GHashTableIter tables;
-    g_hash_table_iter_init(&tables, postgres->appended);
-    for (void *table, *rows; g_hash_table_iter_next(&tables, &table, &rows); g_hash_table_iter_remove(&tables))
-        if (!connection_copy(postgres->connection, table, rows, silence_ends_s(postgres), error))
-            return fail_here(postgres, error);
-    postgres->is_in_transaction = !run_script(postgres, "COMMIT", silence_ends_s(postgres), NULL, error);
+    if (!send_appended(postgres, error))
+        return false;
+    postgres->is_in_transaction = !run_script(postgres, "COMMIT", reply_deadline_s(postgres), NULL, error);
     return !postgres->is_in_transaction;
 }
 
@@ -213,13 +225,13 @@ static void free_rows(void *rows)
 
 Database *postgres_open(const char *url, const char *password, bool create, GError **error)
 {
-    static const Backend BACKEND = {each, append, commit, roll_back, is_replica, close_postgres};
-    if (!url_check(url, error))
+    static const Backend BACKEND = {each, append, begin, commit, roll_back, is_replica, close_postgres};
+    if (!database_check_url(url, error))
         return NULL;
     Postgres *postgres = database_new(&BACKEND, sizeof *postgres, url);
     g_autoptr(Database) database = &postgres->database;
     postgres->url = g_strdup(url);
     postgres->password = g_strdup(password);
     postgres->appended = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_rows);
-    return connect_anew(postgres, create, error) ? g_steal_pointer(&database) : NULL;
+    return reconnect(postgres, create, error) ? g_steal_pointer(&database) : NULL;
 }
