@@ -1,13 +1,11 @@
 pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
-# Only its headers: it is loaded when it is first needed.
-pkg_check_modules(CURL REQUIRED libcurl>=7.87)
+pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl>=7.87)
 
 file(GLOB sources CONFIGURE_DEPENDS admission/*.c bench/*.c doctor/*.c engine/*.c fixture/*.c http/*.c label/*.c
      metrology/*.c recipe/*.c replay/*.c report/*.c service/*.c steps/*.c uplink/*.c)
 add_library(station STATIC ${sources})
-target_link_libraries(station PUBLIC instruments db common PkgConfig::MICROHTTPD PkgConfig::SODIUM)
-target_include_directories(station PRIVATE ${CURL_INCLUDE_DIRS})
+target_link_libraries(station PUBLIC instruments db common PkgConfig::MICROHTTPD PkgConfig::SODIUM PRIVATE PkgConfig::CURL)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(lcmstation ${sources})
@@ -17,7 +15,7 @@ pkg_check_modules(DECODERS REQUIRED IMPORTED_TARGET zbar libdmtx libpng libjpeg)
 file(GLOB sources CONFIGURE_DEPENDS label/decoder/*.c)
 add_executable(lcmscan ${sources})
 target_link_libraries(lcmscan PRIVATE common PkgConfig::DECODERS)
-# Its limit on processor time holds in every build.
+# lcmscan limits its own processor time, so even a debug build of it must be optimised.
 target_compile_options(lcmscan PRIVATE -O2)
 add_dependencies(lcmstation lcmscan)
 

@@ -1,25 +1,12 @@
 #include "station/uplink/post.h"
 
-#include "common/library.h"
 #include "common/wait.h"
 
-#define CURL_DISABLE_TYPECHECK
 #include <curl/curl.h>
 
 #define MOST_BODY_BYTES 65536
 /* How soon a request notices that its wait scope has ended. */
 #define LOOK_MS 20
-
-// clang-format off
-#define FUNCTIONS(X)                                                                                                   \
-    X(curl_easy_init) X(curl_easy_cleanup) X(curl_easy_setopt) X(curl_easy_getinfo) X(curl_easy_strerror)              \
-    X(curl_multi_init) X(curl_multi_cleanup) X(curl_multi_add_handle) X(curl_multi_remove_handle)                      \
-    X(curl_multi_perform) X(curl_multi_poll) X(curl_multi_info_read) X(curl_slist_append) X(curl_slist_free_all)
-// clang-format on
-
-static struct {
-    FUNCTIONS(LIBRARY_MEMBER)
-} curl;
 
 struct Poster {
     const Endpoint *endpoint;
@@ -29,8 +16,6 @@ struct Poster {
     GString *body;
     char complaint[CURL_ERROR_SIZE];
 };
-
-#define set_option(poster, option, value) curl.curl_easy_setopt((poster)->easy, option, value)
 
 static size_t take_bytes(const char *bytes, G_GNUC_UNUSED size_t one, size_t count, void *data)
 {
@@ -42,40 +27,39 @@ static size_t take_bytes(const char *bytes, G_GNUC_UNUSED size_t one, size_t cou
 static void set_options(Poster *poster)
 {
     const Endpoint *endpoint = poster->endpoint;
-    set_option(poster, CURLOPT_URL, endpoint->url);
+    curl_easy_setopt(poster->easy, CURLOPT_URL, endpoint->url);
     /* Only the bench file decides where records go, not the environment. */
-    set_option(poster, CURLOPT_PROXY, endpoint->proxy ? endpoint->proxy : "");
-    set_option(poster, CURLOPT_NOPROXY, "");
-    set_option(poster, CURLOPT_USERAGENT, "lcmstation/" LCM_VERSION);
-    set_option(poster, CURLOPT_TIMEOUT_MS, lround(ceil(endpoint->timeout_s * 1000)));
-    set_option(poster, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(poster->easy, CURLOPT_PROXY, endpoint->proxy ? endpoint->proxy : "");
+    curl_easy_setopt(poster->easy, CURLOPT_NOPROXY, "");
+    curl_easy_setopt(poster->easy, CURLOPT_USERAGENT, "lcmstation/" LCM_VERSION);
+    curl_easy_setopt(poster->easy, CURLOPT_TIMEOUT_MS, lround(ceil(endpoint->timeout_s * 1000)));
+    curl_easy_setopt(poster->easy, CURLOPT_NOSIGNAL, 1L);
     /* Or ending a request would wait for a name server that does not answer. */
-    set_option(poster, CURLOPT_QUICK_EXIT, 1L);
-    set_option(poster, CURLOPT_ERRORBUFFER, poster->complaint);
-    set_option(poster, CURLOPT_WRITEFUNCTION, take_bytes);
-    set_option(poster, CURLOPT_WRITEDATA, poster->body);
-    set_option(poster, CURLOPT_SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2);
-    set_option(poster, CURLOPT_SSLCERT, endpoint->certificate_file);
-    set_option(poster, CURLOPT_SSLKEY, endpoint->key_file);
+    curl_easy_setopt(poster->easy, CURLOPT_QUICK_EXIT, 1L);
+    curl_easy_setopt(poster->easy, CURLOPT_ERRORBUFFER, poster->complaint);
+    curl_easy_setopt(poster->easy, CURLOPT_WRITEFUNCTION, take_bytes);
+    curl_easy_setopt(poster->easy, CURLOPT_WRITEDATA, poster->body);
+    curl_easy_setopt(poster->easy, CURLOPT_SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2);
+    curl_easy_setopt(poster->easy, CURLOPT_SSLCERT, endpoint->certificate_file);
+    curl_easy_setopt(poster->easy, CURLOPT_SSLKEY, endpoint->key_file);
     /* An encrypted key must fail, not ask on the terminal. */
-    set_option(poster, CURLOPT_KEYPASSWD, "");
-    set_option(poster, CURLOPT_USERNAME, endpoint->user);
-    set_option(poster, CURLOPT_PASSWORD, poster->credentials->password);
+    curl_easy_setopt(poster->easy, CURLOPT_KEYPASSWD, "");
+    curl_easy_setopt(poster->easy, CURLOPT_USERNAME, endpoint->user);
+    curl_easy_setopt(poster->easy, CURLOPT_PASSWORD, poster->credentials->password);
     if (endpoint->ca_file) {
-        set_option(poster, CURLOPT_CAINFO, endpoint->ca_file);
-        set_option(poster, CURLOPT_CAPATH, NULL);
+        curl_easy_setopt(poster->easy, CURLOPT_CAINFO, endpoint->ca_file);
+        curl_easy_setopt(poster->easy, CURLOPT_CAPATH, NULL);
     }
 }
 
 Poster *poster_new(const Endpoint *endpoint, GError **error)
 {
-    static const char *const NAMES[] = {FUNCTIONS(LIBRARY_NAME) NULL};
-    Credentials *credentials = NULL;
-    if (!library_load("libcurl.so.4", NAMES, &curl, error) || !(credentials = credentials_read(endpoint, error)))
+    Credentials *credentials = credentials_read(endpoint, error);
+    if (!credentials)
         return NULL;
     g_autoptr(Poster) poster = g_new(Poster, 1);
-    *poster = (Poster){endpoint, credentials, curl.curl_easy_init(), .body = g_string_new(NULL)};
-    if (!poster->easy || !(poster->multi = curl.curl_multi_init())) {
+    *poster = (Poster){endpoint, credentials, curl_easy_init(), .body = g_string_new(NULL)};
+    if (!poster->easy || !(poster->multi = curl_multi_init())) {
         fail(error, ERROR_LINK, "libcurl could not start");
         return NULL;
     }
@@ -85,8 +69,8 @@ Poster *poster_new(const Endpoint *endpoint, GError **error)
 
 void poster_free(Poster *poster)
 {
-    curl.curl_easy_cleanup(poster->easy);
-    curl.curl_multi_cleanup(poster->multi);
+    curl_easy_cleanup(poster->easy);
+    curl_multi_cleanup(poster->multi);
     credentials_free(poster->credentials);
     g_string_free(poster->body, TRUE);
     g_free(poster);
@@ -111,33 +95,33 @@ static struct curl_slist *make_headers(const Poster *poster, const char *key)
     struct curl_slist *headers = NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(lines); i++)
         if (lines[i])
-            headers = curl.curl_slist_append(headers, lines[i]);
+            headers = curl_slist_append(headers, lines[i]);
     return headers;
 }
 
 static bool transfer(Poster *poster, GError **error)
 {
     int running = 0;
-    while (curl.curl_multi_perform(poster->multi, &running) == CURLM_OK && running) {
+    while (curl_multi_perform(poster->multi, &running) == CURLM_OK && running) {
         if (!wait_check(error))
             return false;
-        curl.curl_multi_poll(poster->multi, NULL, 0, LOOK_MS, NULL);
+        curl_multi_poll(poster->multi, NULL, 0, LOOK_MS, NULL);
     }
-    const CURLMsg *end = curl.curl_multi_info_read(poster->multi, &(int){0});
+    const CURLMsg *end = curl_multi_info_read(poster->multi, &(int){0});
     CURLcode result = end ? end->data.result : CURLE_FAILED_INIT;
     /* libcurl's words for these two hold a duration, and so would be news to the log each time. */
     if (result == CURLE_OPERATION_TIMEDOUT)
         return fail(error, ERROR_LINK, "no answer within %g s", poster->endpoint->timeout_s);
     if (result == CURLE_COULDNT_CONNECT) {
         long cause = 0;
-        curl.curl_easy_getinfo(poster->easy, CURLINFO_OS_ERRNO, &cause);
+        curl_easy_getinfo(poster->easy, CURLINFO_OS_ERRNO, &cause);
         return fail(error, ERROR_LINK, "cannot connect%s%s%s", poster->endpoint->proxy ? " to the proxy" : "",
                     cause ? ": " : "", cause ? g_strerror((int)cause) : "");
     }
     if (result == CURLE_OK)
         return true;
     g_autofree char *words = credentials_censor(
-        poster->credentials, *poster->complaint ? poster->complaint : curl.curl_easy_strerror(result));
+        poster->credentials, *poster->complaint ? poster->complaint : curl_easy_strerror(result));
     return fail(error, ERROR_LINK, "%s", words);
 }
 
@@ -145,18 +129,18 @@ bool poster_post(Poster *poster, const json_t *json, const char *key, Reply *rep
 {
     g_autofree char *request = json_dumps(json, JSON_STYLE | JSON_COMPACT);
     struct curl_slist *headers = make_headers(poster, key);
-    set_option(poster, CURLOPT_HTTPHEADER, headers);
-    set_option(poster, CURLOPT_POSTFIELDS, request);
+    curl_easy_setopt(poster->easy, CURLOPT_HTTPHEADER, headers);
+    curl_easy_setopt(poster->easy, CURLOPT_POSTFIELDS, request);
     g_string_truncate(poster->body, 0);
     *poster->complaint = '\0';
-    curl.curl_multi_add_handle(poster->multi, poster->easy);
+    curl_multi_add_handle(poster->multi, poster->easy);
     bool answered = transfer(poster, error);
     long status = 0;
     curl_off_t retry_after_s = 0;
-    curl.curl_easy_getinfo(poster->easy, CURLINFO_RESPONSE_CODE, &status);
-    curl.curl_easy_getinfo(poster->easy, CURLINFO_RETRY_AFTER, &retry_after_s);
-    curl.curl_multi_remove_handle(poster->multi, poster->easy);
-    curl.curl_slist_free_all(headers);
+    curl_easy_getinfo(poster->easy, CURLINFO_RESPONSE_CODE, &status);
+    curl_easy_getinfo(poster->easy, CURLINFO_RETRY_AFTER, &retry_after_s);
+    curl_multi_remove_handle(poster->multi, poster->easy);
+    curl_slist_free_all(headers);
     *reply = (Reply){(int)status, (double)MAX(retry_after_s, 0), poster->body->str};
     return answered;
 }

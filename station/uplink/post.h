@@ -5,7 +5,7 @@
 
 typedef struct Poster Poster;
 
-/* Loads libcurl and reads the credentials. The endpoint must outlive it. */
+/* Reads the credentials. The endpoint must outlive it. */
 Poster *poster_new(const Endpoint *endpoint, GError **error);
 void poster_free(Poster *poster);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Poster, poster_free)
