@@ -77,6 +77,23 @@ WaitResult wait_descriptor(int descriptor, short events, double until_s, GError 
     return WAIT_INTERRUPTED;
 }
 
+WaitResult wait_read_all(int descriptor, size_t most, double until_s, GString *bytes, GError **error)
+{
+    char block[16384];
+    for (ssize_t count = 1; count != 0 && bytes->len <= most;) {
+        WaitResult result = wait_descriptor(descriptor, POLLIN, until_s, error);
+        if (result != WAIT_READY)
+            return result;
+        count = read(descriptor, block, sizeof block);
+        if (count < 0 && errno != EINTR) {
+            fail(error, ERROR_INPUT, "%s", g_strerror(errno));
+            return WAIT_INTERRUPTED;
+        }
+        g_string_append_len(bytes, block, MAX(count, 0));
+    }
+    return WAIT_READY;
+}
+
 bool wait_until(double time_s, GError **error)
 {
     Timeline *timeline = timeline_current();

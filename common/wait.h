@@ -36,3 +36,5 @@ typedef enum { WAIT_READY, WAIT_ELAPSED, WAIT_INTERRUPTED } WaitResult;
 
 /* Waits for poll(2) `events`. Only WAIT_INTERRUPTED, the end of the scope, sets the error. */
 WaitResult wait_descriptor(int descriptor, short events, double until_s, GError **error);
+/* Appends to `bytes` until the end of the file, or until they are more than `most`. A failed read is ERROR_INPUT. */
+WaitResult wait_read_all(int descriptor, size_t most, double until_s, GString *bytes, GError **error);

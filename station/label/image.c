@@ -1,95 +1,36 @@
 #include "station/label/image.h"
 
+#include "common/child.h"
 #include "common/clock.h"
 #include "common/installation.h"
 #include "common/text.h"
-#include "common/wait.h"
 #include "station/label/decoder/protocol.h"
 #include "station/label/lot_mark.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
-#include <signal.h>
-#include <spawn.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #define MOST_NAMED 6
-#define TOO_SLOW "the image took too long to search; crop it to the label"
-
-/* Reads until the end, or until there is more than `most`. */
-static bool read_all(int descriptor, size_t most, double until_s, GString *bytes, GError **error)
-{
-    char block[16384];
-    for (ssize_t count = 1; count != 0 && bytes->len <= most;) {
-        WaitResult result = wait_descriptor(descriptor, POLLIN, until_s, error);
-        if (result != WAIT_READY)
-            return result == WAIT_ELAPSED ? fail(error, ERROR_INPUT, TOO_SLOW) : false;
-        count = read(descriptor, block, sizeof block);
-        if (count < 0 && errno != EINTR)
-            return fail(error, ERROR_INPUT, "%s", g_strerror(errno));
-        g_string_append_len(bytes, block, MAX(count, 0));
-    }
-    return true;
-}
-
-/* Not by fork(), which would stall the threads that time a power sequence. Gives 0 or an errno. */
-static int spawn_decoder(char *path, int input, int output, pid_t *child)
-{
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-    int cause = posix_spawn(child, path, &actions, NULL, (char *[]){path, NULL}, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return cause;
-}
-
-/* Gives the descriptor of its output, or -1. */
-static int start_decoder(const char *bytes, size_t size, pid_t *child, GError **error)
-{
-    g_autofree char *folder = program_folder();
-    g_autofree char *path = g_build_filename(folder, "lcmscan", NULL);
-    int ends[2] = {-1, -1};
-    int input = memfd_create("label", MFD_CLOEXEC);
-    bool is_ready = input >= 0 && pwrite(input, bytes, size, 0) == (ssize_t)size && pipe2(ends, O_CLOEXEC) == 0;
-    int cause = is_ready ? spawn_decoder(path, input, ends[1], child) : errno;
-    if (input >= 0)
-        close(input);
-    if (is_ready)
-        close(ends[1]);
-    if (is_ready && !cause)
-        return ends[0];
-    if (is_ready)
-        close(ends[0]);
-    fail(error, ERROR_LINK, "cannot start %s, which decodes images: %s", path, g_strerror(cause));
-    return -1;
-}
 
 static json_t *decode(const char *bytes, size_t size, GError **error)
 {
-    pid_t child = 0;
-    int status = 0;
-    int output = start_decoder(bytes, size, &child, error);
-    if (output < 0)
-        return NULL;
+    g_autofree char *folder = program_folder();
+    g_autofree char *path = g_build_filename(folder, "lcmscan", NULL);
+    const ChildProgram decoder = {(const char *[]){path, NULL}, "decodes images"};
+    const ChildJob job = {bytes, size, IMAGE_LARGEST_BYTES, clock_now_s() + DECODER_MOST_WALL_S};
     g_autoptr(GString) said = g_string_new(NULL);
-    bool is_whole = read_all(output, IMAGE_LARGEST_BYTES, clock_now_s() + DECODER_MOST_WALL_S, said, error);
-    close(output);
-    if (!is_whole)
-        kill(child, SIGKILL);
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-        ;
-    if (!is_whole)
+    int status = 0;
+    WaitResult result = child_run(decoder, job, said, &status, error);
+    if (result == WAIT_INTERRUPTED)
         return NULL;
-    json_t *symbols = status == 0 ? json_loadb(said->str, said->len, 0, NULL) : NULL;
+    json_t *symbols = result == WAIT_READY && status == 0 ? json_loadb(said->str, said->len, 0, NULL) : NULL;
     if (symbols)
         return symbols;
     /* A search that was cut short counts for nothing: it may have missed a second mark. */
-    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)
-        fail(error, ERROR_INPUT, TOO_SLOW);
+    if (result == WAIT_ELAPSED || (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL))
+        fail(error, ERROR_INPUT, "the image took too long to search; crop it to the label");
     else if (WIFEXITED(status) && WEXITSTATUS(status) == DECODER_REFUSED)
         fail(error, ERROR_INPUT, "%s", g_strchomp(said->str));
     else
@@ -177,7 +118,7 @@ char *image_file_label(const char *path, GError **error)
         fail(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
         return NULL;
     }
-    if (read_all(file, IMAGE_LARGEST_BYTES, INFINITY, bytes, error))
+    if (wait_read_all(file, IMAGE_LARGEST_BYTES, INFINITY, bytes, error) == WAIT_READY)
         found = image_read_label(bytes->str, bytes->len, error);
     close(file);
     if (!found)

@@ -120,8 +120,8 @@ static bool transfer(Poster *poster, GError **error)
     }
     if (result == CURLE_OK)
         return true;
-    g_autofree char *words = credentials_censor(
-        poster->credentials, *poster->complaint ? poster->complaint : curl_easy_strerror(result));
+    g_autofree char *words =
+        credentials_censor(poster->credentials, *poster->complaint ? poster->complaint : curl_easy_strerror(result));
     return fail(error, ERROR_LINK, "%s", words);
 }
 
