@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define UNTOLD '\xFF'
-/* A reading that is 256 times less likely than the best is no rival. */
+/* A decoding that is 256 times less likely than the best one is ruled out. */
 #define MARGIN_BITS 8
 #define IMPOSSIBLE_BITS ((gint64)1 << 40)
 /* No second byte of a character is below this. */
@@ -32,7 +32,7 @@ static void weigh(const Decoder *decoder, const char *line)
         gint64 *surprise = &decoder->evidence->surprise[page];
         if (*surprise == IMPOSSIBLE_BITS)
             continue;
-        /* One byte a character would read anything, and garble the sound characters around a stray byte. */
+        /* A single-byte code page decodes anything, and would garble valid UTF-8 around a stray byte. */
         g_autofree char *reading = has_utf8 && page <= PAGE_POLISH ? NULL : read_as(decoder, page, line);
         *surprise = reading ? *surprise + odds_surprise(page, line, reading) : IMPOSSIBLE_BITS;
     }
@@ -54,7 +54,7 @@ static void append_untold(GString *out, const char *line)
         g_string_append_c(out, has_utf8 || (guchar)*line < 0x80 ? *line : UNTOLD);
 }
 
-/* The best reading, but for the characters that a rival reads otherwise. */
+/* Appends the likeliest decoding, with 0xFF for each character on which a nearly as likely one disagrees. */
 static void append_agreed(const Decoder *decoder, GString *out, const char *line)
 {
     const gint64 *surprise = decoder->evidence->surprise;
@@ -95,7 +95,7 @@ static bool is_utf8_by_chance(const Decoder *decoder, const char *line)
     return reading && odds_surprise(best, line, reading) < MARGIN_BITS;
 }
 
-/* Where a line ends, its text is cut off with a 0; `bytes` still has what stood there. */
+/* Returns a copy in which every CR and LF is a NUL, so that each line is a string at its original offset. */
 static char *cut_into_lines(const char *bytes, size_t length)
 {
     char *lines = g_malloc0(length + 1);

@@ -46,7 +46,7 @@ static bool fail_syntax(const Reader *reader, GError **error)
         for (size_t i = 0; i < parser->problem_offset && reader->text[i]; i++)
             place.line += reader->text[i] == '\n';
     const char *line = start_of_line(reader->text, place.line);
-    /* The second byte of an untold character may be a bracket or a backslash. */
+    /* The second byte of an ambiguous character may look like a bracket or a backslash. */
     if (g_strstr_len(line, (gssize)strcspn(line, "#\n"), TEXT_UNREADABLE))
         return node_fail(&place, error, TEXT_ENCODING_ADVICE);
     if (line[strspn(line, " ")] == '\t')

@@ -1,4 +1,4 @@
-/* The one GError domain. The code says whose fault it is and whether trying again can help. */
+/* The project's only GError domain. An error's code says whose fault it is and whether trying again can help. */
 #pragma once
 
 #include <glib.h>
@@ -26,9 +26,9 @@ static inline bool failed(void)
     return false;
 }
 
-/* Sets the error and is false. A macro, so that static analysis sees the value. */
+/* Sets the error and evaluates to false, for `return fail(...)`. As a macro, it shows static analysis the value. */
 #define fail(error, code, ...) (g_set_error(error, LCM_ERROR, code, __VA_ARGS__), failed())
-/* Puts context in front of an error on its way up, and is false. */
+/* Prefixes the message of an error that is already set, and evaluates to false. */
 #define fail_within(error, ...) (g_prefix_error(error, __VA_ARGS__), failed())
 
 static inline bool error_is(const GError *error, ErrorCode code)

@@ -1,4 +1,4 @@
-/* Fills a struct from a YAML map by a table, refusing what the table does not know. */
+/* Fills a struct from a YAML map, as a table of Fields describes. Any fault is an ERROR_INPUT with file and line. */
 #pragma once
 
 #include "common/node.h"
@@ -7,8 +7,8 @@
 #include <stddef.h>
 
 typedef enum {
-    FIELD_NOTE,     /* text for the reader; not stored */
-    FIELD_FIGURE,   /* a quantity in `unit` for the reader: checked, not stored */
+    FIELD_NOTE,     /* text that only documents the file; not stored */
+    FIELD_FIGURE,   /* a quantity in `unit` that only documents the file; checked but not stored */
     FIELD_TEXT,     /* const char * */
     FIELD_FLAG,     /* bool: yes, no, true, false, on, off */
     FIELD_INTEGER,  /* int, decimal or 0x hex, from `least` to `most` */
@@ -17,7 +17,7 @@ typedef enum {
     FIELD_AMOUNT,   /* the same, not below zero */
     FIELD_POSITIVE, /* the same, above zero */
     FIELD_RANGE,    /* Range, in `unit`: {min, typ, max, source}, or one figure for all three */
-    FIELD_RECORD,   /* a struct within, by `fields` */
+    FIELD_RECORD,   /* a nested struct, which `fields` describes */
     FIELD_MAP,      /* const Node * */
     FIELD_LIST,     /* const Node * */
     FIELD_WORDS,    /* const Node *: a list of text */
@@ -46,19 +46,20 @@ typedef struct Field {
         .key = NULL                                                                                                    \
     }
 
-/* Members whose key is absent keep their value. Text and nodes point into the document. */
+/* Reads `map` into `target` and refuses unknown keys. An absent key leaves its member as it is. Text and nodes point
+ * into the document. */
 bool fields_read(const Node *map, const Field *fields, void *target, GError **error);
-/* For a map whose keys belong to two tables. */
+/* Does the same for a map whose keys are divided between two tables, each with its own target. */
 bool fields_read_both(const Node *map, const Field *fields, void *target, const Field *more_fields, void *more_target,
                       GError **error);
-/* One value, for maps whose keys are the user's own. `field.key` names it in messages. */
+/* Reads a single value, as from a map whose keys the user chooses. Messages call it `field.key`. */
 bool field_read(const Node *value, Field field, void *target, GError **error);
 
-/* Only that no key is unknown. `more_fields` may be NULL. */
+/* Refuses a key that is in neither table, and reads no value. `more_fields` may be NULL. */
 bool fields_check_keys(const Node *map, const Field *fields, const Field *more_fields, GError **error);
 
-/* For a map whose keys are looked up in any case: refuses two that differ only by it. */
+/* Refuses two keys that differ only in upper and lower case. */
 bool fields_check_distinct(const Node *map, GError **error);
 
-/* Refuses min above max, and typ outside them, pointing into `map`. */
+/* Refuses a min above the max, or a typ outside them. The message gives the line in `map`. */
 bool fields_check_range(const Node *map, Range range, const char *unit, GError **error);

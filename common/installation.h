@@ -1,9 +1,9 @@
-/* Where the running program and its data lie. Nothing is compiled in, so an installation can be moved. */
+/* Finds the running program and its data. No path is compiled in, so an installation can be moved. */
 #pragma once
 
 #include "common/error.h"
 
-/* The caller frees each. */
+/* Returns the folder of the running executable. The caller frees it. */
 char *program_folder(void);
-/* share/lcmstation: beside the program in the build tree, and one level up once installed. */
+/* Returns share/lcmstation, which is beside the program or one level up, or else fails. The caller frees it. */
 char *data_folder(GError **error);

@@ -7,10 +7,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* A lock cannot be awaited in a way that can be cancelled. */
+/* The lock is polled, because a blocking wait for it could not be cancelled. */
 #define POLL_S 0.002
 
-/* Whoever waits locks the byte of the microsecond at which it asked, and goes for the owner's once none is ahead. */
+/* A waiter locks the byte whose offset is the microsecond at which it asked. Once no earlier byte is locked, it tries
+ * to lock OWNER_BYTE. */
 enum { OWNER_BYTE, QUEUE_BYTE };
 
 struct Lease {
@@ -78,7 +79,7 @@ Lease *lease_take_if_free(const char *name, GError **error)
 
 void lease_release(Lease *lease)
 {
-    /* Closing would not do while a child that is being started has a copy. */
+    /* Closing alone would keep the lock while a child that is being started has a copy of the descriptor. */
     if (lease->file >= 0) {
         set_lock(lease, F_UNLCK, OWNER_BYTE, 0);
         close(lease->file);

@@ -20,35 +20,35 @@ typedef struct Node {
     bool is_blank;     /* NODE_NULL: nothing was written, not even "null" */
 } Node;
 
-/* New nodes that report the place of `place`. */
+/* These create a node in the arena, with the file and line of `place`. */
 Node *node_new(Arena *arena, NodeKind kind, const Node *place);
 const Node *node_new_text(Arena *arena, const char *text, const Node *place);
-/* While building: `key` is NULL for a list. */
+/* Adds an entry to a map or list that is still being built. `key` is NULL for a list. */
 void node_append(Node *parent, const Node *key, const Node *value);
 
-/* These take NULL, and any kind of node, as empty. */
+/* Counts the entries of a list or map; NULL and other nodes have none. An `index` must be below this count. */
 guint node_count(const Node *node);
 const Node *node_item(const Node *node, guint index);
 const Node *node_key(const Node *map, guint index);
-/* NULL where the key is absent or its value is null. */
+/* These return NULL if the key is absent or its value is null, and also if `map` is NULL or not a map. */
 const Node *node_get(const Node *map, const char *key);
 const char *node_get_text(const Node *map, const char *key);
-/* The value of `key`, or else the map itself: the place for a message about that key. */
+/* Returns the node at which a message about `key` should point: its value, or the map itself if the key is absent. */
 const Node *node_place(const Node *map, const char *key);
-/* The end of a message about a `key` that the map lacks; see text_suggest(). */
+/* Returns text_suggest() for a `key` that the map lacks, with the map's keys as the choices. The caller frees it. */
 char *node_suggest_key(const Node *map, const char *key);
 
-/* A list of text as an array that NULL ends. */
+/* Converts a list of text nodes to an array of strings that ends with NULL. The arena owns it. */
 const char **node_words(Arena *arena, const Node *list);
 
-/* `over` laid on `base`: maps merge key by key, anything else replaces, and a written null removes.
- * A blank removes nothing: it is what remains of a section whose lines are all commented out. */
+/* Returns `base` overridden by `over`. Maps merge key by key, other values replace, and an explicit null removes a key.
+ * A blank value removes nothing, because it is what remains of a section whose lines are all commented out. */
 const Node *node_merge(Arena *arena, const Node *base, const Node *over);
 
 json_t *node_to_json(const Node *node);
 
 void node_set_error(const Node *node, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
-/* An ERROR_INPUT that reads "file:line: ...", and is false. */
+/* Sets an ERROR_INPUT that reads "file:line: ...", and evaluates to false. */
 #define node_fail(node, error, ...) (node_set_error(node, error, __VA_ARGS__), failed())
-/* Puts "file:line: " in front of an error, and is false. */
+/* Prefixes "file:line: " to an error that is already set, and evaluates to false. */
 #define node_locate(node, error) fail_within(error, "%s:%d: ", (node)->file, (node)->line)

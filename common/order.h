@@ -1,4 +1,4 @@
-/* Orders for qsort() and g_array_sort(). */
+/* Comparison functions for qsort() and g_array_sort(). */
 #pragma once
 
 static inline int compare_reals(const void *a, const void *b)

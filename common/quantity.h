@@ -11,12 +11,12 @@
  * A number without a unit is refused, unless `unit_implied`. A unit not known here matches only itself. */
 bool quantity_parse(const char *text, const char *unit, bool unit_implied, double *value, GError **error);
 
-/* The unit that `text` is written in, in its usual spelling; "" if it has none. The result is interned. */
+/* Returns the unit of `text` in its usual spelling, or "" if it has none. The string is interned: do not free it. */
 const char *quantity_unit_of(const char *text);
-/* The usual spelling of a unit: "cd/m2" for "nit". The result is interned. */
+/* Returns the usual spelling of a unit, such as "cd/m2" for "nit". The string is interned. */
 const char *quantity_spelling(const char *unit);
 
-/* Whether it is a unit that instruments answer in: V, but neither mV nor one that is not known here. */
+/* Tells whether this is a known unit without a prefix, as instruments answer in: true for V, and false for mV. */
 bool quantity_is_unprefixed(const char *unit);
 
 /* Reads a whole string as one finite decimal number, whatever the locale. */
@@ -34,7 +34,7 @@ typedef struct {
 
 #define RANGE_NONE ((Range){NAN, NAN, NAN})
 
-/* Ends are included. Only the last bits of a double are forgiven, so that 12 x 1.05 is not above 12.6. */
+/* Tells whether the value is in the range, ends included. It allows for rounding, so 12 x 1.05 is not above 12.6. */
 bool range_admits(Range range, double value);
-/* As "10.8 to 13.2 V", "at least 200 ms" or "at most 1.3". */
+/* Formats a range like "10.8 to 13.2 V", "at least 200 ms" or "at most 1.3". The caller frees the text. */
 char *range_describe(Range range, const char *unit);

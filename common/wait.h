@@ -8,12 +8,12 @@
 
 #include <math.h>
 
-/* A one-way switch that wakes whoever waits under it. */
+/* A cancellation flag. Firing it ends every wait whose scope holds it, and it cannot be reset. */
 typedef struct Cancel Cancel;
 
 Cancel *cancel_new(void);
 void cancel_free(Cancel *cancel);
-/* From any thread. */
+/* Fires the flag. Any thread may call this. */
 void cancel_fire(Cancel *cancel);
 bool cancel_fired(const Cancel *cancel);
 
@@ -24,17 +24,17 @@ typedef struct {
 
 #define WAIT_UNBOUNDED ((WaitScope){NULL, INFINITY})
 
-/* Makes `scope` this thread's, and returns the one to put back. */
+/* Installs `scope` for this thread, and returns the previous one, which the caller restores later. */
 WaitScope wait_swap_scope(WaitScope scope);
 
-/* Fails with ERROR_CANCELLED or ERROR_DEADLINE once the scope has ended. */
+/* These fail with ERROR_CANCELLED or ERROR_DEADLINE once the scope has ended. wait_check() does not wait. */
 bool wait_check(GError **error);
 bool wait_until(double time_s, GError **error);
 bool wait_seconds(double seconds, GError **error);
 
 typedef enum { WAIT_READY, WAIT_ELAPSED, WAIT_INTERRUPTED } WaitResult;
 
-/* Waits for poll(2) `events`. Only WAIT_INTERRUPTED, the end of the scope, sets the error. */
+/* Waits for poll(2) `events` until `until_s`. Only WAIT_INTERRUPTED, which is the end of the scope, sets the error. */
 WaitResult wait_descriptor(int descriptor, short events, double until_s, GError **error);
 /* Appends to `bytes` until the end of the file, or until they are more than `most`. A failed read is ERROR_INPUT. */
 WaitResult wait_read_all(int descriptor, size_t most, double until_s, GString *bytes, GError **error);

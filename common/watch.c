@@ -14,7 +14,7 @@ struct Watch {
 
 static _Thread_local Watch *noting;
 
-/* Of the names that a loader could care for: a database's journal or an editor's swap file is no edit. */
+/* Lists only YAML files, so that a database's journal or an editor's swap file is not taken for an edit. */
 static char *digest_folder(const char *path)
 {
     g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
@@ -34,7 +34,7 @@ static char *digest(const char *path)
         return g_strdup(g_strerror(errno));
     if (S_ISDIR(file.st_mode))
         return digest_folder(path);
-    /* To look into a pipe would empty it. */
+    /* Only regular files are read, because reading a pipe would empty it. */
     g_autofree char *bytes = NULL;
     gsize length = 0;
     if (!S_ISREG(file.st_mode) || file.st_size > MOST_COMPARED_BYTES ||

@@ -7,13 +7,13 @@
 
 typedef struct Watch Watch;
 
-/* Until watch_end(), notes each path that this thread gives to watch_note(). */
+/* Starts a watch, which collects every path that this thread passes to watch_note() until it calls watch_end(). */
 Watch *watch_begin(void);
 void watch_end(void);
 void watch_free(Watch *watch);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Watch, watch_free)
 
-/* Call it before reading the file or listing the folder, which need not exist. text_read_file() does. */
+/* Notes a file or folder, which need not exist. Call it before reading from the path, as text_read_file() does. */
 void watch_note(const char *path);
 
 bool watch_has_changed(const Watch *watch);

@@ -1,4 +1,4 @@
-/* Where an instrument is, and over which kind of link: "host", "host:port" or "[v6]:port", alone or after tcp://,
+/* Parses and compares instruments' addresses. An address is "host", "host:port" or "[v6]:port", alone or after tcp://,
  * udp:// or rtu+tcp://; the path of a serial port; or a VISA resource string. */
 #pragma once
 
@@ -12,7 +12,7 @@ typedef enum {
     LINK_VXI11,
     LINK_RTU_OVER_TCP, /* Modbus RTU frames, through a serial device server that passes bytes on as they are */
 } LinkKind;
-/* The first two, which a profile can make its default. */
+/* The names of LINK_TCP and LINK_UDP, the two kinds that a profile can make its default. */
 extern const char *const USUAL_LINK_NAMES[];
 
 typedef enum { FLOW_NONE, FLOW_RTS_CTS, FLOW_XON_XOFF } FlowControl;
@@ -28,28 +28,29 @@ typedef struct {
 typedef struct {
     const char *text; /* in full, for messages */
     const char *host; /* NULL for a serial port, whose path is `text` */
-    const char *port; /* for VXI-11 the instrument's usual raw port, which tells that both lead to it; or NULL */
+    const char *port; /* for VXI-11, the profile's raw port or NULL; it only serves to compare addresses */
     SerialLine line;
     LinkKind kind;
     const char *device; /* VXI-11: as "inst0" */
     int local_port;     /* UDP: where replies are awaited; 0 for any */
-    const char *role;   /* that speaks there, under which its traffic is recorded; or NULL */
+    const char *role;   /* the role under which this address's traffic is recorded, or NULL */
 } Address;
 
-/* What an address need not say. */
+/* The values to use for what the text of an address leaves out. */
 typedef struct {
     LinkKind kind;
     int port;         /* may be 0 */
     const char *line; /* needed for a serial port only */
 } AddressDefaults;
 
+/* Parses `text`, or fails with ERROR_INPUT. The address's strings point into `text` and into the arena. */
 bool address_read(Arena *arena, const char *text, AddressDefaults usual, Address *address, GError **error);
-/* The same, where TCP is usual. */
+/* Does the same with TCP as the default kind of link. */
 bool address_parse(Arena *arena, const char *text, int default_port, const char *line, Address *address,
                    GError **error);
 Address address_copy(Arena *arena, const Address *address);
 
-/* One text for every spelling of an address. It follows symbolic links, but looks up no name. The caller frees it. */
+/* Returns a key that all spellings of an address share. It follows symbolic links but not DNS. The caller frees it. */
 char *address_key(const Address *address);
 bool address_same(const Address *a, const Address *b);
 

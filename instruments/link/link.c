@@ -15,7 +15,7 @@ static const Transport *const TRANSPORTS[] = {
     [LINK_VXI11] = &VXI11_TRANSPORT, [LINK_RTU_OVER_TCP] = &TCP_TRANSPORT,
 };
 
-/* What the tap is to do, unless it answers from a recording. */
+/* The arguments of an open, send or receive. The tap has it carried out, unless it answers from a recording. */
 typedef struct {
     Link *link;
     const Address *address;
@@ -23,15 +23,15 @@ typedef struct {
     size_t count;
     double time_s;
     const Transport *transport;
-} Errand;
+} Operation;
 
 static WaitResult open_channel(void *data, G_GNUC_UNUSED GString *reply, GError **error)
 {
-    const Errand *errand = data;
-    Link *link = errand->link;
-    link->transport = errand->transport;
-    return link->transport->open(&link->channel, errand->address, errand->time_s, error) ? WAIT_READY
-                                                                                         : WAIT_INTERRUPTED;
+    const Operation *operation = data;
+    Link *link = operation->link;
+    link->transport = operation->transport;
+    return link->transport->open(&link->channel, operation->address, operation->time_s, error) ? WAIT_READY
+                                                                                               : WAIT_INTERRUPTED;
 }
 
 const Transport *link_transport(const Address *address)
@@ -48,8 +48,8 @@ Link *link_open_over(const Transport *transport, void *state, const Address *add
 {
     Link *link = g_new(Link, 1);
     *link = (Link){NULL, {-1, state}, g_strdup(address->role ? address->role : address->text)};
-    Errand errand = {link, address, .time_s = timeout_s, transport};
-    if (tap_call(&(Call){CALL_OPEN, link->party, NULL, 0, open_channel, &errand}, NULL, error) == WAIT_READY)
+    Operation operation = {link, address, .time_s = timeout_s, transport};
+    if (tap_call(&(Call){CALL_OPEN, link->party, NULL, 0, open_channel, &operation}, NULL, error) == WAIT_READY)
         return link;
     link_close(link);
     return NULL;
@@ -81,28 +81,28 @@ void link_keep_alive(Link *link)
 
 static WaitResult send_bytes(void *data, G_GNUC_UNUSED GString *reply, GError **error)
 {
-    const Errand *errand = data;
-    Link *link = errand->link;
-    return link->transport->send(&link->channel, errand->bytes, errand->count, errand->time_s, error)
+    const Operation *operation = data;
+    Link *link = operation->link;
+    return link->transport->send(&link->channel, operation->bytes, operation->count, operation->time_s, error)
                ? WAIT_READY
                : WAIT_INTERRUPTED;
 }
 
 bool link_send(Link *link, const char *bytes, size_t count, double until_s, GError **error)
 {
-    Errand errand = {link, NULL, bytes, count, until_s, NULL};
-    return tap_call(&(Call){CALL_SEND, link->party, bytes, count, send_bytes, &errand}, NULL, error) == WAIT_READY;
+    Operation operation = {link, NULL, bytes, count, until_s, NULL};
+    return tap_call(&(Call){CALL_SEND, link->party, bytes, count, send_bytes, &operation}, NULL, error) == WAIT_READY;
 }
 
 static WaitResult receive_bytes(void *data, GString *received, GError **error)
 {
-    const Errand *errand = data;
-    return errand->link->transport->receive(&errand->link->channel, received, errand->time_s, error);
+    const Operation *operation = data;
+    return operation->link->transport->receive(&operation->link->channel, received, operation->time_s, error);
 }
 
 WaitResult link_receive(Link *link, GString *received, double until_s, GError **error)
 {
-    Errand errand = {link, .time_s = until_s};
-    return tap_call(&(Call){until_s > 0 ? CALL_RECEIVE : CALL_GLANCE, link->party, NULL, 0, receive_bytes, &errand},
+    Operation operation = {link, .time_s = until_s};
+    return tap_call(&(Call){until_s > 0 ? CALL_RECEIVE : CALL_GLANCE, link->party, NULL, 0, receive_bytes, &operation},
                     received, error);
 }

@@ -8,17 +8,18 @@
 
 typedef struct Link Link;
 
+/* Connects within `timeout_s`. Returns NULL on failure. */
 Link *link_open(const Address *address, double timeout_s, GError **error);
 void link_close(Link *link);
 
-/* For a library that does its own reading and writing on a TCP or serial link. It stays the link's. */
+/* Returns the descriptor of a TCP or serial link, for a library that does its own I/O. The link still owns it. */
 int link_descriptor(const Link *link);
 
-/* For a link on which nothing is sent: a peer that vanishes is noticed within about ten seconds. */
+/* Turns on TCP keep-alive, so that a link that only listens notices a vanished peer within about ten seconds. */
 void link_keep_alive(Link *link);
 
-/* One write, or one datagram, sent at once: some instruments drop the second of two commands that share a segment. */
+/* Sends at once, as one write or datagram: some instruments drop the second of two commands in one TCP segment. */
 bool link_send(Link *link, const char *bytes, size_t count, double until_s, GError **error);
 
-/* Appends whatever has arrived by `until_s`. WAIT_INTERRUPTED sets the error, and covers a closed link. */
+/* Waits until `until_s` for bytes and appends them. WAIT_INTERRUPTED, which sets the error, includes a lost link. */
 WaitResult link_receive(Link *link, GString *received, double until_s, GError **error);

@@ -29,10 +29,10 @@ void lxi_process_end(LxiProcess *process, double grace_s)
     g_free(process);
 }
 
-bool lxi_process_order(LxiProcess *process, LxiHeader order, const char *bytes, double until_s, GError **error)
+bool lxi_process_send(LxiProcess *process, LxiHeader request, const char *bytes, double until_s, GError **error)
 {
-    g_autoptr(GString) whole = g_string_new_len((const char *)&order, sizeof order);
-    g_string_append_len(whole, bytes, order.length);
+    g_autoptr(GString) whole = g_string_new_len((const char *)&request, sizeof request);
+    g_string_append_len(whole, bytes, request.length);
     return TCP_TRANSPORT.send(&process->channel, whole->str, whole->len, until_s, error);
 }
 

@@ -1,4 +1,4 @@
-/* A running `lcmlxi`, which does the calls to liblxi. Every wait for it obeys the wait scope. */
+/* The station's side of `lcmlxi`, the child process that calls liblxi. Sending and waiting obey the wait scope. */
 #pragma once
 
 #include "common/wait.h"
@@ -6,11 +6,11 @@
 
 typedef struct LxiProcess LxiProcess;
 
-/* The arguments are those in protocol.h. */
+/* Starts lcmlxi with the arguments that lxi/protocol.h lists. Returns NULL with ERROR_LINK on failure. */
 LxiProcess *lxi_process_start(const char *task, const char *first, const char *second, GError **error);
-/* Gives it `grace_s` to take its leave of the instrument, then kills it. */
+/* Gives the process `grace_s` to disconnect from the instrument, then kills and frees it. */
 void lxi_process_end(LxiProcess *process, double grace_s);
 
-bool lxi_process_order(LxiProcess *process, LxiHeader order, const char *bytes, double until_s, GError **error);
-/* Appends the bytes of the next whole answer. */
+bool lxi_process_send(LxiProcess *process, LxiHeader request, const char *bytes, double until_s, GError **error);
+/* Waits for the next whole answer, sets `*code` and appends the answer's bytes. WAIT_INTERRUPTED sets the error. */
 WaitResult lxi_process_await(LxiProcess *process, double until_s, LxiCode *code, GString *bytes, GError **error);

@@ -5,25 +5,25 @@
 #include "common/timeline.h"
 #include "instruments/link/transport.h"
 
-/* Of the timeout. A neighbour's guard or power-down may be waiting. */
-#define PATIENCE_SHARE 0.25
-#define LOOK_PERIOD_S 0.02
+/* The share of its timeout that a reply gets while another session waits, which may be a guard or a power-down. */
+#define CONTENDED_TIMEOUT_SHARE 0.25
+#define POLL_PERIOD_S 0.02
 
 struct PartyLine {
     char *key;
     int members;
-    GMutex lock; /* of the two counts */
+    GMutex lock; /* guards the two ticket counters */
     GCond changed;
-    unsigned asked;
-    unsigned served;
-    /* The rest is for whoever has the floor. */
+    unsigned next_ticket;
+    unsigned serving;
+    /* The remaining members belong to the session whose ticket is being served. */
     Lease *lease;
     const Transport *transport; /* NULL while there is no connection */
     Channel channel;
-    int connection; /* counts them; a member's Channel has this for its descriptor */
+    int connection; /* counts the connections; a session's Channel holds this number as its descriptor */
     double sent_s;
-    double patience_s;
-    bool is_kept; /* a Link that is closed now has nothing owed to it */
+    double contended_timeout_s;
+    bool is_kept; /* set while a session leaves, so that closing its Link does not disconnect */
 };
 
 static GMutex registry_lock;
@@ -33,75 +33,75 @@ PartyLine *party_line_join(const Address *address)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&registry_lock);
     g_autofree char *key = address_key(address);
-    PartyLine *line = NULL;
+    PartyLine *shared = NULL;
     for (const GSList *entry = registry; entry; entry = entry->next)
         if (g_str_equal(((PartyLine *)entry->data)->key, key))
-            line = entry->data;
-    if (!line) {
-        line = g_new0(PartyLine, 1);
-        line->key = g_steal_pointer(&key);
-        g_mutex_init(&line->lock);
-        g_cond_init(&line->changed);
-        registry = g_slist_prepend(registry, line);
+            shared = entry->data;
+    if (!shared) {
+        shared = g_new0(PartyLine, 1);
+        shared->key = g_steal_pointer(&key);
+        g_mutex_init(&shared->lock);
+        g_cond_init(&shared->changed);
+        registry = g_slist_prepend(registry, shared);
     }
-    line->members++;
-    return line;
+    shared->members++;
+    return shared;
 }
 
-static void disconnect(PartyLine *line)
+static void disconnect(PartyLine *shared)
 {
-    if (line->transport)
-        OFF_TIMELINE(line->transport->close(&line->channel));
-    line->transport = NULL;
-    line->connection++;
+    if (shared->transport)
+        OFF_TIMELINE(shared->transport->close(&shared->channel));
+    shared->transport = NULL;
+    shared->connection++;
 }
 
-void party_line_leave(PartyLine *line, Link *link)
+void party_line_leave(PartyLine *shared, Link *link)
 {
     if (link) {
-        party_line_take_floor(line);
-        line->is_kept = true;
+        party_line_take_floor(shared);
+        shared->is_kept = true;
         link_close(link);
-        line->is_kept = false;
-        party_line_yield_floor(line);
+        shared->is_kept = false;
+        party_line_yield_floor(shared);
     }
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&registry_lock);
-    if (--line->members > 0)
+    if (--shared->members > 0)
         return;
-    registry = g_slist_remove(registry, line);
-    disconnect(line);
-    g_clear_pointer(&line->lease, lease_release);
-    g_cond_clear(&line->changed);
-    g_mutex_clear(&line->lock);
-    g_free(line->key);
-    g_free(line);
+    registry = g_slist_remove(registry, shared);
+    disconnect(shared);
+    g_clear_pointer(&shared->lease, lease_release);
+    g_cond_clear(&shared->changed);
+    g_mutex_clear(&shared->lock);
+    g_free(shared->key);
+    g_free(shared);
 }
 
-void party_line_take_floor(PartyLine *line)
+void party_line_take_floor(PartyLine *shared)
 {
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&line->lock);
-    for (unsigned ticket = line->asked++; line->served != ticket;)
-        g_cond_wait(&line->changed, &line->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&shared->lock);
+    for (unsigned ticket = shared->next_ticket++; shared->serving != ticket;)
+        g_cond_wait(&shared->changed, &shared->lock);
 }
 
-void party_line_yield_floor(PartyLine *line)
+void party_line_yield_floor(PartyLine *shared)
 {
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&line->lock);
-    line->served++;
-    g_cond_broadcast(&line->changed);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&shared->lock);
+    shared->serving++;
+    g_cond_broadcast(&shared->changed);
 }
 
-static bool is_wanted(PartyLine *line)
+static bool is_wanted(PartyLine *shared)
 {
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&line->lock);
-    return line->asked - line->served > 1;
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&shared->lock);
+    return shared->next_ticket - shared->serving > 1;
 }
 
-static bool keep_other_processes_out(PartyLine *line, GError **error)
+static bool keep_other_processes_out(PartyLine *shared, GError **error)
 {
-    g_autofree char *name = g_strconcat("line-", line->key, NULL);
+    g_autofree char *name = g_strconcat("line-", shared->key, NULL);
     g_autoptr(GError) cause = NULL;
-    if (line->lease || (line->lease = lease_take_if_free(name, &cause)))
+    if (shared->lease || (shared->lease = lease_take_if_free(name, &cause)))
         return true;
     return fail(error, ERROR_LINK, "%s",
                 error_is(cause, ERROR_BUSY) ? "another lcmstation is using it, and it takes one at a time: to run "
@@ -111,16 +111,16 @@ static bool keep_other_processes_out(PartyLine *line, GError **error)
 
 static bool open_member(Channel *member, const Address *address, double timeout_s, GError **error)
 {
-    PartyLine *line = member->state;
-    if (!keep_other_processes_out(line, error))
+    PartyLine *shared = member->state;
+    if (!keep_other_processes_out(shared, error))
         return false;
-    member->descriptor = line->connection;
-    line->patience_s = PATIENCE_SHARE * timeout_s;
-    if (line->transport)
+    member->descriptor = shared->connection;
+    shared->contended_timeout_s = CONTENDED_TIMEOUT_SHARE * timeout_s;
+    if (shared->transport)
         return true;
-    line->transport = link_transport(address);
-    line->channel = (Channel){.descriptor = -1};
-    return line->transport->open(&line->channel, address, timeout_s, error);
+    shared->transport = link_transport(address);
+    shared->channel = (Channel){.descriptor = -1};
+    return shared->transport->open(&shared->channel, address, timeout_s, error);
 }
 
 static bool is_connected(const Channel *member, GError **error)
@@ -131,37 +131,38 @@ static bool is_connected(const Channel *member, GError **error)
 
 static void close_member(Channel *member)
 {
-    PartyLine *line = member->state;
-    if (is_connected(member, NULL) && !line->is_kept)
-        disconnect(line);
+    PartyLine *shared = member->state;
+    if (is_connected(member, NULL) && !shared->is_kept)
+        disconnect(shared);
 }
 
 static bool send_bytes(Channel *member, const char *bytes, size_t count, double until_s, GError **error)
 {
-    PartyLine *line = member->state;
-    line->sent_s = clock_now_s();
-    return is_connected(member, error) && line->transport->send(&line->channel, bytes, count, until_s, error);
+    PartyLine *shared = member->state;
+    shared->sent_s = clock_now_s();
+    return is_connected(member, error) && shared->transport->send(&shared->channel, bytes, count, until_s, error);
 }
 
 static WaitResult receive_bytes(Channel *member, GString *received, double until_s, GError **error)
 {
-    PartyLine *line = member->state;
+    PartyLine *shared = member->state;
     while (is_connected(member, error)) {
         double now_s = clock_now_s();
-        double look_s = fmin(until_s, fmax(now_s + LOOK_PERIOD_S, line->sent_s + line->patience_s));
-        WaitResult result = line->transport->receive(&line->channel, received, look_s, error);
-        if (result != WAIT_ELAPSED || look_s >= until_s)
+        double poll_until_s = fmin(until_s, fmax(now_s + POLL_PERIOD_S, shared->sent_s + shared->contended_timeout_s));
+        WaitResult result = shared->transport->receive(&shared->channel, received, poll_until_s, error);
+        if (result != WAIT_ELAPSED || poll_until_s >= until_s)
             return result;
-        if (is_wanted(line)) {
-            fail(error, ERROR_LINK, "no reply within %g s, while another of its channels waited", line->patience_s);
+        if (is_wanted(shared)) {
+            fail(error, ERROR_LINK, "no reply within %g s, while another of its channels waited",
+                 shared->contended_timeout_s);
             break;
         }
     }
     return WAIT_INTERRUPTED;
 }
 
-Link *party_line_open(PartyLine *line, const Address *address, double timeout_s, GError **error)
+Link *party_line_open(PartyLine *shared, const Address *address, double timeout_s, GError **error)
 {
     static const Transport MEMBER = {open_member, close_member, send_bytes, receive_bytes};
-    return link_open_over(&MEMBER, line, address, timeout_s, error);
+    return link_open_over(&MEMBER, shared, address, timeout_s, error);
 }

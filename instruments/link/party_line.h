@@ -1,20 +1,21 @@
-/* One connection to an instrument, for all of this process's conversations with it. Another process is refused.
- *
- * Each conversation has its own Link, and uses that only while it has the floor. Whoever hangs up does so for all, and
- * the others find their connection lost. */
+/* Shares one connection among all of this process's sessions with an instrument, such as the channels of a supply.
+ * Another process is refused. Each session has its own Link, which it may use only while it holds the shared link's
+ * lock. Closing one of these Links disconnects all, and the other sessions then get a "connection lost" error. */
 #pragma once
 
 #include "instruments/link/link.h"
 
 typedef struct PartyLine PartyLine;
 
+/* Returns the shared link for this address, creating it for its first session. It does not connect. */
 PartyLine *party_line_join(const Address *address);
-/* The connection stays for the others. */
-void party_line_leave(PartyLine *line, Link *link);
+/* Closes the session's `link`, which may be NULL, and keeps the others connected. The last to leave frees
+ * `shared`. */
+void party_line_leave(PartyLine *shared, Link *link);
 
-/* In the order of asking. While another waits, a reply is awaited for a quarter of the timeout only. */
-void party_line_take_floor(PartyLine *line);
-void party_line_yield_floor(PartyLine *line);
+/* The lock is granted in the order of asking. While another session waits, a reply gets a quarter of its timeout. */
+void party_line_take_floor(PartyLine *shared);
+void party_line_yield_floor(PartyLine *shared);
 
-/* As link_open(). */
-Link *party_line_open(PartyLine *line, const Address *address, double timeout_s, GError **error);
+/* Opens a session's Link as link_open() does, but reuses the connection if there is one. The caller holds the lock. */
+Link *party_line_open(PartyLine *shared, const Address *address, double timeout_s, GError **error);

@@ -1,4 +1,4 @@
-/* What each kind of link provides. Only link.c and party_line.c call these. */
+/* The functions that each kind of link implements. Code outside this folder uses link.h instead. */
 #pragma once
 
 #include "instruments/link/link.h"
@@ -8,7 +8,7 @@ typedef struct {
     void *state;    /* the transport's own */
 } Channel;
 
-/* Each as its namesake in link.h. `close` also follows an `open` that failed. */
+/* Each behaves like the link_*() function of the same name. `close` is also called after an `open` that failed. */
 typedef struct {
     bool (*open)(Channel *channel, const Address *address, double timeout_s, GError **error);
     void (*close)(Channel *channel);
@@ -19,5 +19,5 @@ typedef struct {
 extern const Transport TCP_TRANSPORT, UDP_TRANSPORT, SERIAL_TRANSPORT, VXI11_TRANSPORT;
 
 const Transport *link_transport(const Address *address);
-/* link_open() over another transport than the address's, whose channel begins with `state`. */
+/* Does what link_open() does, but over the given transport, with `state` as the initial state of its channel. */
 Link *link_open_over(const Transport *transport, void *state, const Address *address, double timeout_s, GError **error);

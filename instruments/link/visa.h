@@ -12,7 +12,7 @@ typedef struct {
     const char *device; /* for VXI-11 */
 } VisaResource;
 
-/* Whether `text` is meant as one, be it well formed or not. */
+/* Tells whether `text` is meant as a resource string, even a malformed one. */
 bool visa_is_resource(const char *text);
-/* For an interface that the station lacks, the error names what to use instead. */
+/* Parses a resource string into the arena. For an unsupported interface, the error says what to use instead. */
 bool visa_parse(Arena *arena, const char *text, VisaResource *resource, GError **error);

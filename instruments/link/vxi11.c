@@ -1,5 +1,5 @@
-/* VXI-11. It carries messages, and an instrument sends one only when asked to. So a wait for input asks for the next,
- * and a mere look does not: an instrument that is asked while it has nothing to say queues an error. */
+/* The VXI-11 transport. An instrument sends a message only when asked for one. A receive that waits therefore asks, but
+ * one that does not wait must not: an instrument that is asked while it has nothing to say queues an error. */
 #include "common/clock.h"
 #include "instruments/link/lxi_process.h"
 #include "instruments/link/transport.h"
@@ -12,7 +12,7 @@ typedef struct {
     LxiProcess *process;
     GString *unread;
     bool is_busy;    /* the process owes an answer */
-    bool is_reading; /* which is to a read */
+    bool is_reading; /* the latest request was a read */
 } Vxi11;
 
 static bool open_link(Channel *channel, const Address *address, double timeout_s, GError **error)
@@ -42,13 +42,13 @@ static void close_link(Channel *channel)
     g_free(link);
 }
 
-static bool order(Vxi11 *link, LxiCode code, const char *bytes, size_t count, double until_s, GError **error)
+static bool send_request(Vxi11 *link, LxiCode code, const char *bytes, size_t count, double until_s, GError **error)
 {
     double timeout_ms = CLAMP((until_s - clock_now_s()) * 1e3 + MARGIN_MS, MARGIN_MS, LXI_LONGEST_TIMEOUT_MS);
     link->is_busy = true;
     link->is_reading = code == LXI_READ;
-    return lxi_process_order(link->process, (LxiHeader){code, (uint32_t)timeout_ms, (uint32_t)count}, bytes, until_s,
-                             error);
+    return lxi_process_send(link->process, (LxiHeader){code, (uint32_t)timeout_ms, (uint32_t)count}, bytes, until_s,
+                            error);
 }
 
 static WaitResult await_answer(Vxi11 *link, double until_s, GError **error)
@@ -79,7 +79,7 @@ static bool await_idle(Vxi11 *link, double until_s, GError **error)
 static bool send_message(Channel *channel, const char *bytes, size_t count, double until_s, GError **error)
 {
     Vxi11 *link = channel->state;
-    return await_idle(link, until_s, error) && order(link, LXI_WRITE, bytes, count, until_s, error) &&
+    return await_idle(link, until_s, error) && send_request(link, LXI_WRITE, bytes, count, until_s, error) &&
            await_idle(link, until_s, error);
 }
 
@@ -87,7 +87,7 @@ static WaitResult receive(Channel *channel, GString *received, double until_s, G
 {
     Vxi11 *link = channel->state;
     while (link->unread->len == 0) {
-        if (!link->is_busy && clock_now_s() < until_s && !order(link, LXI_READ, NULL, 0, until_s, error))
+        if (!link->is_busy && clock_now_s() < until_s && !send_request(link, LXI_READ, NULL, 0, until_s, error))
             return WAIT_INTERRUPTED;
         WaitResult result = await_answer(link, until_s, error);
         if (result != WAIT_READY)

@@ -19,13 +19,13 @@ typedef struct {
     ModelLine model_line; /* if it was scanned along */
 } LotMark;
 
-/* Reads a mark as a scanner or a person delivers it. An error says where and why it is not one. */
+/* Parses a lot mark as a scanner or a person enters it. An ERROR_INPUT says at which position it is wrong, and why. */
 bool lot_mark_parse(const char *scanned, LotMark *mark, GError **error);
 
-/* Whether the text is a model line and nothing else. */
+/* Fills `line` and returns true if the text is a model line and nothing else. */
 bool model_line_parse(const char *text, ModelLine *line);
 
 double size_code_inches(const char *size_code);
 
-/* The serial to look a unit up by: the clean mark if the text is one, and otherwise the text itself. */
+/* Returns the serial to search for: the normalised lot mark, or else the text as it is. The caller frees it. */
 char *lot_mark_serial(const char *text);

@@ -1,14 +1,14 @@
-/* A scanner on a serial port or a TCP connection, as a source of codes. Every call obeys the wait scope. */
+/* Reads codes from a barcode scanner on a serial port or a TCP connection. Every call obeys the wait scope. */
 #pragma once
 
 #include "instruments/link/address.h"
 
 typedef struct ScannerLine ScannerLine;
 
-/* Drops what the scanner had stored while nobody listened: the module may be long gone. */
+/* Connects, and discards the codes that the scanner had stored, because their modules may be long gone. */
 ScannerLine *scanner_line_open(const Address *address, GError **error);
 void scanner_line_close(ScannerLine *line);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(ScannerLine, scanner_line_close)
 
-/* Waits for the next code, which is UTF-8. After ERROR_INPUT the line is still good; any other error ends it. */
+/* Returns the next code as UTF-8, for the caller to free. After any error but ERROR_INPUT, close the line. */
 char *scanner_line_read(ScannerLine *line, GError **error);

@@ -6,9 +6,9 @@ typedef struct {
     double y;
 } Chromaticity;
 
-/* Correlated colour temperature in kelvin, by Robertson's method. NAN below 1667 K, beyond infinity, and more
- * than 0.05 from the Planckian locus in CIE 1960 uv, where it has no meaning. */
+/* Returns the correlated colour temperature in kelvin, by Robertson's method. It is NAN where it has no meaning: below
+ * 1667 K, bluer than an infinite temperature, or more than 0.05 from the Planckian locus in CIE 1960 uv. */
 double colour_temperature_k(Chromaticity colour);
 
-/* The area of the primaries' triangle over NTSC 1953's, in xy and in percent. A ratio, not a coverage. */
+/* Returns the xy area of the primaries' triangle as a percentage of NTSC 1953's. It is a ratio, not a coverage. */
 double colour_gamut_ntsc_percent(Chromaticity red, Chromaticity green, Chromaticity blue);

@@ -3,14 +3,14 @@
 
 #include <stddef.h>
 
-/* Brightest over darkest. */
+/* Returns the highest value divided by the lowest. */
 double luminance_spread(const double *values, size_t count);
-/* The best of white[i] / black[i]. */
+/* Returns the highest of the ratios white[i] / black[i]. */
 double luminance_best_contrast(const double *white, const double *black, size_t count);
 
-/* A gray curve: `levels` rise from 0, which is black. */
+/* The next two take a gray curve: the luminances of gray levels that rise from 0, which is black. */
 
-/* The least-squares slope of log(luminance - black) on log(level). NAN unless every level is above black. */
+/* Returns the least-squares slope of log(luminance - black) on log(level); NAN unless all are brighter than black. */
 double luminance_gamma(const double *levels, const double *values, size_t count);
-/* How often a level is darker than the one below it. */
+/* Counts the levels that are darker than the level below them. */
 int luminance_reversals(const double *values, size_t count);

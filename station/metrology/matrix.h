@@ -14,11 +14,11 @@ typedef struct {
     double luminance;
 } Stimulus;
 
-/* Where the result is no possible light, its luminance is not above zero or its colour is NAN. */
+/* Applies the matrix. A result that is physically impossible has a luminance of zero or less, or NAN as its colour. */
 Stimulus matrix_correct(const ColourMatrix *matrix, Stimulus measured);
 
-/* Refuses a matrix that is singular, or further from the identity than any working meter needs. `*row`, from 0, is the
- * one to blame. */
+/* Refuses a matrix that is singular, or further from the identity than any working meter needs. It sets `*row` to the
+ * row at fault, counted from 0. */
 bool matrix_check(const ColourMatrix *matrix, int *row, GError **error);
 
 enum { FOUR_RED, FOUR_GREEN, FOUR_BLUE, FOUR_WHITE, FOUR_COUNT };
@@ -29,6 +29,7 @@ typedef struct {
     double white_luminance; /* NAN, for either instrument, leaves the meter's white luminance as it is */
 } FourColours;
 
-/* Ohno and Hardis's method: exact for the four chromaticities and the luminance of white. The result is checked. */
+/* Derives the matrix by Ohno and Hardis's method, which is exact for the four chromaticities and the luminance of
+ * white. It fails unless the result passes matrix_check(). */
 bool matrix_from_four_colours(const FourColours *meter, const FourColours *reference, ColourMatrix *matrix,
                               GError **error);

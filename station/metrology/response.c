@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* In holds, from the middle of an edge: where it is looked for, and where the level has settled. */
+/* Where an edge is searched for and where the level has settled, in units of `hold` from the middle of the edge. */
 #define EDGE_FROM (-0.25)
 #define EDGE_TO 0.5
 #define SETTLED_TO 0.85
@@ -26,7 +26,7 @@ typedef struct {
     double levels[2]; /* after a rise, and after a fall */
 } Analysis;
 
-/* In holds since a rise, from 0 to 2. */
+/* Returns the sample's position in the cycle, in units of `hold` since a rise: from 0 to 2. */
 static double cycle_at(const Alternation *wave, double phase, size_t sample)
 {
     return fmod(((double)sample - phase) / wave->hold + 2, 2);
@@ -85,7 +85,7 @@ static int settled_after(const Analysis *analysis, size_t sample)
     return within >= EDGE_TO && within <= SETTLED_TO ? cycle >= 1 : -1;
 }
 
-/* Gives the noise on the levels. */
+/* Sets the two settled levels, and returns the noise on them. */
 static double find_levels(Analysis *analysis)
 {
     double sums[2] = {0};
@@ -140,7 +140,7 @@ typedef struct {
 
 static int find_middle(const double *values, int count)
 {
-    /* Counting, which a stray sample cannot lead far astray. */
+    /* The middle is found by counting samples, so that one stray sample moves it by one at most. */
     int middle = 0;
     for (int i = 0; i < count; i++)
         middle += values[i] < 0.5;

@@ -6,24 +6,24 @@
 typedef struct {
     const double *samples;
     size_t count;
-    double hold;   /* of each gray */
-    double frame;  /* the window for MPRT */
-    double ripple; /* from ripple_find() */
+    double hold;   /* how long each gray is shown */
+    double frame;  /* the length of one frame, which is the window for the moving-picture response time */
+    double ripple; /* the backlight's ripple frequency, from ripple_find() */
 } Alternation;
 
-/* From 10 to 90 % of the step between the settled levels: the mean of all such edges that the waveform holds whole. */
+/* A transition from 10 to 90 % of the step between the settled levels, averaged over the waveform's complete edges. */
 typedef struct {
     double time;
     double mprt;  /* the same, seen through a moving window of one frame */
     double start; /* where the first of the edges passes 10 % */
-    size_t first; /* the samples around that edge */
+    size_t first; /* `first` and `count` select the samples around that edge */
     size_t count;
 } Transition;
 
 typedef enum { RESPONSE_RISE, RESPONSE_FALL, RESPONSE_DIRECTIONS } ResponseDirection;
 
-/* Fails with ERROR_READING where the waveform is too short, too noisy or chopped, or does not alternate. */
+/* Measures rise and fall. A waveform that is too short, noisy or chopped, or does not alternate, is ERROR_READING. */
 bool response_measure(const Alternation *wave, Transition transitions[RESPONSE_DIRECTIONS], GError **error);
 
-/* (slowest - typical) / typical. */
+/* Returns (slowest - typical) / typical, where slowest is the longest of `times`. */
 double response_uniformity(const double *times, size_t count, double typical);

@@ -105,7 +105,7 @@ static double excess_near(const Bin *bins, size_t centre, double least_weight)
     return sum.excess / sum.weight;
 }
 
-/* What the sine leaves of a square or any other shape, from the known samples of like phase. */
+/* Adds what the sine misses of a square or other ripple, estimated from the known samples of similar phase. */
 static void add_shape(const double *samples, const double *levels, size_t count, double frequency, double *gains)
 {
     Bin bins[PHASE_BINS] = {0};

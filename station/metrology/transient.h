@@ -10,15 +10,14 @@ typedef struct {
     double interval_s;
 } Transient;
 
-/* The highest value, after as much averaging as the capture's own noise calls for: none if it is clean. */
+/* These return the highest and the lowest value, after as much averaging as the noise calls for, if any. */
 double transient_peak(const Transient *transient);
-/* The same for the lowest. */
 double transient_trough(const Transient *transient);
-/* The level at which it ends. */
+/* Returns the level at which the capture ends. */
 double transient_final(const Transient *transient);
-/* The integral of the square over a stretch of time, which must lie within the capture. */
+/* Integrates the square of the signal for `for_s` from `from_s`. That stretch must lie within the capture. */
 double transient_i2t(const Transient *transient, double from_s, double for_s);
-/* From 10 to 90 % of the way between the levels at which the capture begins and ends. Both must be steady. */
+/* Returns the 10 to 90 % rise time between the levels at which the capture begins and ends. Both must be steady. */
 double transient_rise_s(const Transient *transient);
-/* When it goes under `level` for the last time, to stay there. */
+/* Returns the time at which the signal falls below `level` and stays there. */
 double transient_falls_for_good_s(const Transient *transient, double level);

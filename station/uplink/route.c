@@ -1,7 +1,7 @@
 #include "station/uplink/route.h"
 
 #include "common/text.h"
-#include "station/uplink/post.h"
+#include "station/uplink/http_client.h"
 
 bool route_is_checked(const RouteCheck *check, const RecordHead *head)
 {
@@ -16,21 +16,21 @@ bool route_ask(const RouteCheck *check, const RecordHead *head, char **refusal, 
                   "run", head->id, "station", head->station, "fixture", head->fixture, "plan", head->plan, "purpose",
                   head->purpose, "work_order", head->work_order, "operator", head->operator_name, "attempt",
                   head->attempt, "simulated", head->simulated);
-    g_autoptr(Poster) poster = poster_new(&check->endpoint, error);
-    Reply reply;
-    if (!poster || !poster_post(poster, question, NULL, &reply, error))
+    g_autoptr(HttpClient) client = http_client_new(&check->endpoint, error);
+    HttpReply reply;
+    if (!client || !http_client_post(client, question, NULL, &reply, error))
         return false;
     g_autoptr(json_t) answer = json_loads(reply.body, JSON_REJECT_DUPLICATES, NULL);
     const json_t *allowed = json_object_get(answer, "allowed");
     bool is_success = reply.status / 100 == 2;
-    /* A no counts under any status: taken for silence, it could let the unit through. */
+    /* A no counts under any status: if it were treated as no answer, the unit might be tested. */
     if (json_is_false(allowed)) {
         const char *reason = json_text(answer, "reason");
-        *refusal = credentials_censor(poster_credentials(poster), reason ? reason : "");
+        *refusal = credentials_censor(http_client_credentials(client), reason ? reason : "");
         return true;
     }
     if (is_success)
         return json_is_true(allowed) || fail(error, ERROR_LINK, "its answer has no \"allowed\" that is true or false");
-    g_autofree char *words = poster_describe(poster, &reply);
+    g_autofree char *words = http_client_describe(client, &reply);
     return fail(error, ERROR_LINK, "%s", words);
 }

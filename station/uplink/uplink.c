@@ -2,16 +2,16 @@
 
 #include "common/clock.h"
 #include "db/exchange/outbox.h"
-#include "station/uplink/courier.h"
+#include "station/uplink/sender.h"
 
-#define LINGER_LOOK_US 5000
+#define LINGER_POLL_US 5000
 
 struct Uplink {
     char *path;
     void (*log)(const char *line);
     GMutex configuring;
-    GMutex lock; /* of the rest; never held while waiting for a writer or a courier */
-    GPtrArray *couriers;
+    GMutex lock; /* guards the members below; never held while waiting for a writer or a sender */
+    GPtrArray *senders;
     Database *reader; /* opened when first needed */
     json_t *status;
     gint64 status_version;
@@ -22,28 +22,28 @@ Uplink *uplink_new(const char *database, void (*log)(const char *line))
     Uplink *uplink = g_new0(Uplink, 1);
     uplink->path = g_strdup(database);
     uplink->log = log;
-    uplink->couriers = g_ptr_array_new();
+    uplink->senders = g_ptr_array_new();
     uplink->status = json_array();
     g_mutex_init(&uplink->configuring);
     g_mutex_init(&uplink->lock);
     return uplink;
 }
 
-/* Frees the list too. */
-static void stop_all_but(GPtrArray *couriers, GPtrArray *kept)
+/* Stops the senders that are not in `kept`, which may be NULL, and frees the array `senders`. */
+static void stop_all_but(GPtrArray *senders, GPtrArray *kept)
 {
     for (guint i = 0; kept && i < kept->len; i++)
-        g_ptr_array_remove(couriers, kept->pdata[i]);
-    for (guint i = 0; i < couriers->len; i++)
-        courier_recall(couriers->pdata[i]);
-    for (guint i = 0; i < couriers->len; i++)
-        courier_stop(couriers->pdata[i]);
-    g_ptr_array_unref(couriers);
+        g_ptr_array_remove(senders, kept->pdata[i]);
+    for (guint i = 0; i < senders->len; i++)
+        sender_cancel(senders->pdata[i]);
+    for (guint i = 0; i < senders->len; i++)
+        sender_stop(senders->pdata[i]);
+    g_ptr_array_unref(senders);
 }
 
 void uplink_free(Uplink *uplink)
 {
-    stop_all_but(uplink->couriers, NULL);
+    stop_all_but(uplink->senders, NULL);
     g_clear_pointer(&uplink->reader, database_close);
     json_decref(uplink->status);
     g_mutex_clear(&uplink->configuring);
@@ -52,35 +52,35 @@ void uplink_free(Uplink *uplink)
     g_free(uplink);
 }
 
-static Courier *find_courier(const Uplink *uplink, const char *name)
+static Sender *find_sender(const Uplink *uplink, const char *name)
 {
-    for (guint i = 0; i < uplink->couriers->len; i++)
-        if (g_str_equal(courier_destination(uplink->couriers->pdata[i])->name, name))
-            return uplink->couriers->pdata[i];
+    for (guint i = 0; i < uplink->senders->len; i++)
+        if (g_str_equal(sender_destination(uplink->senders->pdata[i])->name, name))
+            return uplink->senders->pdata[i];
     return NULL;
 }
 
-/* A courier that takes another's place. */
+/* A sender that takes another's place. */
 typedef struct {
-    Courier *courier;
+    Sender *sender;
     bool has_moved;
-} Relief;
+} Replacement;
 
-static bool enlist(const Uplink *uplink, Database *database, const Destination *destination, GPtrArray *couriers,
-                   GArray *reliefs, GError **error)
+static bool add_sender(const Uplink *uplink, Database *database, const Destination *destination, GPtrArray *senders,
+                       GArray *replacements, GError **error)
 {
-    Courier *courier = find_courier(uplink, destination->name);
-    const Destination *before = courier ? courier_destination(courier) : NULL;
+    Sender *sender = find_sender(uplink, destination->name);
+    const Destination *before = sender ? sender_destination(sender) : NULL;
     if (!outbox_register(database, destination->name, destination->takes_imported, error))
         return false;
     if (!before || !g_str_equal(before->written, destination->written)) {
-        if (!(courier = courier_start(uplink->path, destination, uplink->log, error)))
+        if (!(sender = sender_start(uplink->path, destination, uplink->log, error)))
             return false;
         if (before)
-            g_array_append_vals(reliefs,
-                                &(Relief){courier, !g_str_equal(before->endpoint.url, destination->endpoint.url)}, 1);
+            g_array_append_vals(
+                replacements, &(Replacement){sender, !g_str_equal(before->endpoint.url, destination->endpoint.url)}, 1);
     }
-    g_ptr_array_add(couriers, courier);
+    g_ptr_array_add(senders, sender);
     return true;
 }
 
@@ -88,21 +88,21 @@ bool uplink_configure(Uplink *uplink, const UplinkSettings *settings, GError **e
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) configuring = g_mutex_locker_new(&uplink->configuring);
     g_autoptr(Database) database = NULL;
-    GPtrArray *couriers = g_ptr_array_new();
-    g_autoptr(GArray) reliefs = g_array_new(FALSE, FALSE, sizeof(Relief));
+    GPtrArray *senders = g_ptr_array_new();
+    g_autoptr(GArray) replacements = g_array_new(FALSE, FALSE, sizeof(Replacement));
     bool done = settings->destination_count == 0 || (database = database_open(uplink->path, false, error));
     for (guint i = 0; done && i < settings->destination_count; i++)
-        done = enlist(uplink, database, &settings->destinations[i], couriers, reliefs, error);
-    GPtrArray *dropped = done ? uplink->couriers : couriers;
+        done = add_sender(uplink, database, &settings->destinations[i], senders, replacements, error);
+    GPtrArray *dropped = done ? uplink->senders : senders;
     g_mutex_lock(&uplink->lock);
-    uplink->couriers = done ? couriers : uplink->couriers;
+    uplink->senders = done ? senders : uplink->senders;
     g_mutex_unlock(&uplink->lock);
-    stop_all_but(dropped, uplink->couriers);
-    /* No sooner, or the old courier would try its old address once more, and leave its pause to the new one. */
-    for (guint i = 0; done && i < reliefs->len; i++) {
-        const Relief *relief = &g_array_index(reliefs, Relief, i);
-        outbox_hurry(database, courier_destination(relief->courier)->name, relief->has_moved, NULL);
-        courier_wake(relief->courier);
+    stop_all_but(dropped, uplink->senders);
+    /* Only after the old sender has stopped, or it could fail once more and leave its backoff to the new one. */
+    for (guint i = 0; done && i < replacements->len; i++) {
+        const Replacement *replacement = &g_array_index(replacements, Replacement, i);
+        outbox_hurry(database, sender_destination(replacement->sender)->name, replacement->has_moved, NULL);
+        sender_wake(replacement->sender);
     }
     return done;
 }
@@ -110,10 +110,10 @@ bool uplink_configure(Uplink *uplink, const UplinkSettings *settings, GError **e
 void uplink_hurry(Uplink *uplink)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) configuring = g_mutex_locker_new(&uplink->configuring);
-    g_autoptr(Database) database = uplink->couriers->len ? database_open(uplink->path, false, NULL) : NULL;
-    for (guint i = 0; database && i < uplink->couriers->len; i++) {
-        outbox_hurry(database, courier_destination(uplink->couriers->pdata[i])->name, false, NULL);
-        courier_wake(uplink->couriers->pdata[i]);
+    g_autoptr(Database) database = uplink->senders->len ? database_open(uplink->path, false, NULL) : NULL;
+    for (guint i = 0; database && i < uplink->senders->len; i++) {
+        outbox_hurry(database, sender_destination(uplink->senders->pdata[i])->name, false, NULL);
+        sender_wake(uplink->senders->pdata[i]);
     }
 }
 
@@ -124,32 +124,32 @@ static Database *reader_of(Uplink *uplink)
     return uplink->reader;
 }
 
-static bool is_worth_waiting(Uplink *uplink, double since_s, gint64 since_ms, double patience_s)
+static bool is_worth_waiting(Uplink *uplink, double since_s, gint64 since_ms, double timeout_s)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&uplink->lock);
     bool is_worth = false;
-    for (guint i = 0; i < uplink->couriers->len && reader_of(uplink); i++) {
-        Courier *courier = uplink->couriers->pdata[i];
+    for (guint i = 0; i < uplink->senders->len && reader_of(uplink); i++) {
+        Sender *sender = uplink->senders->pdata[i];
         OutboxOutlook outlook;
         gint64 now_ms = clock_wall_ms();
         /* A request that has hung since before the wait began has had its time. */
-        if (clock_now_s() < fmin(since_s, courier_busy_since_s(courier)) + patience_s &&
-            courier_failed_s(courier) < since_s &&
-            outbox_look(uplink->reader, courier_destination(courier)->name, now_ms, &outlook, NULL) && outlook.is_due &&
+        if (clock_now_s() < fmin(since_s, sender_busy_since_s(sender)) + timeout_s &&
+            sender_failed_s(sender) < since_s &&
+            outbox_look(uplink->reader, sender_destination(sender)->name, now_ms, &outlook, NULL) && outlook.is_due &&
             !(outlook.failed_ms >= since_ms && outlook.failed_ms <= now_ms)) {
-            courier_wake(courier);
+            sender_wake(sender);
             is_worth = true;
         }
     }
     return is_worth;
 }
 
-void uplink_linger(Uplink *uplink, double patience_s)
+void uplink_linger(Uplink *uplink, double timeout_s)
 {
     double since_s = clock_now_s();
     gint64 since_ms = clock_wall_ms();
-    while (is_worth_waiting(uplink, since_s, since_ms, patience_s))
-        g_usleep(LINGER_LOOK_US);
+    while (is_worth_waiting(uplink, since_s, since_ms, timeout_s))
+        g_usleep(LINGER_POLL_US);
 }
 
 /* Every open page asks each second, so the queue is counted again only after somebody has written. */
@@ -174,10 +174,10 @@ json_t *uplink_status(Uplink *uplink)
     json_t *status = json_deep_copy(uplink->status);
     for (size_t i = 0; i < json_array_size(status); i++) {
         json_t *entry = json_array_get(status, i);
-        const Courier *courier = find_courier(uplink, json_text(entry, "name"));
+        const Sender *sender = find_sender(uplink, json_text(entry, "name"));
         json_object_set_new(entry, "origin",
-                            courier ? json_string(courier_destination(courier)->endpoint.origin) : json_null());
-        if (!courier)
+                            sender ? json_string(sender_destination(sender)->endpoint.origin) : json_null());
+        if (!sender)
             json_object_set_new(entry, "trouble", json_string("it is no longer in the bench file"));
     }
     return status;

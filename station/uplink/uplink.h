@@ -6,20 +6,20 @@
 
 typedef struct Uplink Uplink;
 
-/* Touches nothing yet. `log` may be NULL. */
+/* Creates an uplink for the database at this path, without opening it yet. `log` may be NULL. */
 Uplink *uplink_new(const char *database, void (*log)(const char *line));
-/* Cuts off the requests under way; their records stay queued. */
+/* Aborts the requests under way, whose records stay queued, and stops the threads. */
 void uplink_free(Uplink *uplink);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Uplink, uplink_free)
 
-/* From now on records are queued for these destinations and delivered. It may be called again with other settings,
- * which are copied. A destination that they leave out goes on collecting records, until it is forgotten. */
+/* Starts to queue and deliver records for these destinations. It copies the settings, and may be called again with
+ * others. A destination that they leave out goes on collecting records until `lcmstation uplink forget` removes it. */
 bool uplink_configure(Uplink *uplink, const UplinkSettings *settings, GError **error);
-/* Ends the station's own back-off, though not a wait that a receiver asked for. */
+/* Retries at once, ending the station's own backoff but not a pause that a receiver asked for. */
 void uplink_hurry(Uplink *uplink);
-/* Returns once each queue is empty, or its destination has failed, or has had `patience_s`. */
-void uplink_linger(Uplink *uplink, double patience_s);
+/* Blocks until each destination has emptied its queue, has failed, or has had `timeout_s` to deliver. */
+void uplink_linger(Uplink *uplink, double timeout_s);
 
-/* outbox_status(), and for each destination its `origin`, which is null if the settings lack it. While the database
- * cannot be read, the last that was known. */
+/* Returns a new copy of outbox_status() with each destination's `origin` added, which is null if the settings lack the
+ * destination. While the database cannot be read, it returns the last known status. */
 json_t *uplink_status(Uplink *uplink);

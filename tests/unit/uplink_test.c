@@ -1,7 +1,7 @@
 /* The uplink's settings, and its arithmetic. */
 #include "common/document.h"
+#include "station/uplink/attempt.h"
 #include "station/uplink/credentials.h"
-#include "station/uplink/round.h"
 #include "tests/support/saved.h"
 #include "tests/support/scratch.h"
 
@@ -78,8 +78,8 @@ Test(uplink, the_back_off_doubles_up_to_its_limit_less_a_quarter_at_most)
     const Destination *mes = destination("url: 'https://mes.example'");
     static const double SECONDS[] = {1, 2, 4, 8, 16, 32, 60, 60};
     for (int i = 0; i < (int)G_N_ELEMENTS(SECONDS); i++)
-        cr_expect_eq(rounds_back_off_s(mes, i + 1, 0), SECONDS[i]);
-    cr_expect_eq(rounds_back_off_s(mes, G_MAXINT, 1), 45);
+        cr_expect_eq(attempt_backoff_s(mes, i + 1, 0), SECONDS[i]);
+    cr_expect_eq(attempt_backoff_s(mes, G_MAXINT, 1), 45);
 }
 
 Test(uplink, a_clock_that_is_set_back_does_not_hold_the_queue)

@@ -27,13 +27,13 @@ static bool take(void *bytes, size_t length)
     return length == 0 || recv(STDIN_FILENO, bytes, length, MSG_WAITALL) == (ssize_t)length;
 }
 
-static bool carry_out(int device, const LxiHeader *order, char *message)
+static bool execute(int device, const LxiHeader *request, char *message)
 {
-    int timeout_ms = (int)order->timeout_ms;
+    int timeout_ms = (int)request->timeout_ms;
     /* liblxi passes over the instrument's error code, but a refused write is a short one. */
-    if (order->code == LXI_WRITE)
-        return answer(lxi_send(device, message, (int)order->length, timeout_ms) == (int)order->length ? LXI_DONE
-                                                                                                      : LXI_FAILED,
+    if (request->code == LXI_WRITE)
+        return answer(lxi_send(device, message, (int)request->length, timeout_ms) == (int)request->length ? LXI_DONE
+                                                                                                          : LXI_FAILED,
                       NULL, 0);
     double start_s = clock_now_s();
     int length = lxi_receive(device, message, LXI_LONGEST_MESSAGE, timeout_ms);
@@ -49,11 +49,11 @@ static void serve_link(const char *host, const char *name)
     int device = lxi_connect(host, 0, name, LONGEST_CALL_S * 1000, VXI11);
     bool goes_on = answer(device < 0 ? LXI_FAILED : LXI_DONE, NULL, 0) && device >= 0;
     while (goes_on) {
-        LxiHeader order;
+        LxiHeader request;
         alarm(0);
-        goes_on = take(&order, sizeof order) && order.length <= sizeof message && take(message, order.length);
+        goes_on = take(&request, sizeof request) && request.length <= sizeof message && take(message, request.length);
         alarm(LONGEST_CALL_S);
-        goes_on = goes_on && carry_out(device, &order, message);
+        goes_on = goes_on && execute(device, &request, message);
     }
     if (device >= 0)
         lxi_disconnect(device);

@@ -1,7 +1,7 @@
-/* How the station talks to `lcmlxi`, over a socket that is its standard input. Each order and each answer is a header
+/* How the station talks to `lcmlxi`, over a socket that is its standard input. Each request and each answer is a header
  * and `length` bytes.
  *
- *   lcmlxi link HOST DEVICE          answers once connected, then carries out orders until the socket closes
+ *   lcmlxi link HOST DEVICE          answers once connected, then carries out requests until the socket closes
  *   lcmlxi search INTERFACE SECONDS  answers LXI_FOUND with the address of each instrument, then LXI_DONE */
 #pragma once
 
@@ -11,7 +11,7 @@ typedef enum { LXI_WRITE, LXI_READ, LXI_DONE, LXI_TIMED_OUT, LXI_FAILED, LXI_FOU
 
 typedef struct {
     uint32_t code;
-    uint32_t timeout_ms; /* of an order */
+    uint32_t timeout_ms; /* of a request */
     uint32_t length;
 } LxiHeader;
 

@@ -1,4 +1,4 @@
-/* An image as 8-bit gray, row after row. Each is one block, for g_free(). */
+/* Images of 8-bit gray, stored row after row. Each function that returns a Picture makes a new one, for g_free(). */
 #pragma once
 
 #include "common/error.h"
@@ -16,12 +16,12 @@ Picture *picture_new(int width, int height);
 Picture *picture_read(FILE *file, GError **error);
 
 Picture *picture_halved(const Picture *picture);
-/* With a white margin, for a symbol that was cropped to its edges. */
+/* Scales the picture up and adds a white margin, which a symbol needs if it was cropped to its edges. */
 Picture *picture_enlarged(const Picture *picture, int factor, int margin);
-/* Without the speckle of a halftone or a worn print head. */
+/* Blurs away the speckle of a halftone or a worn print head. */
 Picture *picture_smoothed(const Picture *picture);
 void picture_invert(Picture *picture);
-/* Spreads its grays from black to white. */
+/* Raises the contrast, so that the grays reach from black to white. */
 void picture_stretch(Picture *picture);
 
 static inline size_t picture_area(const Picture *picture)
@@ -34,7 +34,7 @@ static inline const guint8 *picture_at(const Picture *picture, int x, int y)
     return &picture->pixels[(size_t)y * (size_t)picture->width + (size_t)x];
 }
 
-/* Between the pixels. Beyond an edge it gives the edge. */
+/* Interpolates between the four nearest pixels. A position outside the picture gives the nearest edge's value. */
 static inline guint8 picture_sample(const Picture *picture, float x, float y)
 {
     x = CLAMP(x, 0, (float)picture->width - 1.01F);

@@ -1,8 +1,9 @@
+/* Finds the barcodes in a picture, with zbar and libdmtx. */
 #pragma once
 
 #include "common/json.h"
 #include "station/label/decoder/picture.h"
 
-/* Every Code 128, Code 39, QR and Data Matrix symbol, as [{"type", "text"}], at any angle and in either polarity.
- * Takes over the picture. */
+/* Returns every Code 128, Code 39, QR and Data Matrix symbol as a new [{"type", "text"}], at any angle and in either
+ * polarity. It frees the picture. */
 json_t *symbols_find(Picture *picture);

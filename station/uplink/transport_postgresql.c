@@ -1,9 +1,9 @@
-/* To the plant's database: one transaction for each batch. It knows a record by its id, so a repeat adds nothing. */
+/* Delivers to the plant's PostgreSQL, one transaction a batch. Records are keyed by id, so a repeat adds nothing. */
 #include "common/clock.h"
 #include "common/wait.h"
 #include "db/exchange/plant.h"
-#include "station/uplink/carrier.h"
 #include "station/uplink/credentials.h"
+#include "station/uplink/transport.h"
 
 #define BATCH 50
 
@@ -13,7 +13,7 @@ typedef struct {
     Database *plant;
 } Connection;
 
-/* Returns the scope to put back. */
+/* Installs the request's deadline, and returns the wait scope that end_request() restores. */
 static WaitScope begin_request(const Connection *connection)
 {
     WaitScope outer = wait_swap_scope(WAIT_UNBOUNDED);
@@ -70,4 +70,6 @@ static bool store_records(void *data, const GPtrArray *records, Delivery *delive
     return end_request(connection, outer, cause, error);
 }
 
-const Carrier CARRIER_POSTGRESQL = {BATCH, open_connection, close_connection, plant_complete, store_records};
+static const char *const SCHEMES[] = {"postgresql", "postgres", NULL};
+const UplinkTransport UPLINK_POSTGRESQL = {SCHEMES,          BATCH,          open_connection,
+                                           close_connection, plant_complete, store_records};
