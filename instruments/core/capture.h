@@ -7,7 +7,7 @@
 typedef struct {
     float *samples;
     size_t count;
-    double start_s; /* of the first sample, from the trigger */
+    double start_s; /* the time of the first sample, relative to the trigger */
     double interval_s;
     bool is_clipped; /* it left the instrument's range */
 } Capture;

@@ -10,11 +10,10 @@ typedef struct {
 
 /* Writes the set points that differ, and reads them back. It neither starts nor stops the chamber. */
 bool chamber_set(Instrument *chamber, Air air, GError **error);
+/* Switches its control loops on, and checks that they are. */
 bool chamber_start(Instrument *chamber, GError **error);
 
-/* Both fail with ERROR_UNSAFE on what they look for. */
-
-/* An alarm, a tripped limit, a profile of its own, or registers that are not in degC. */
+/* Fails with ERROR_UNSAFE on an alarm, a tripped limit, a program of its own, or registers that are not in degC. */
 bool chamber_check_faults(Instrument *chamber, GError **error);
-/* That it still runs, to these set points. */
+/* Fails with ERROR_UNSAFE unless it is still running, with these set points. */
 bool chamber_check_running(Instrument *chamber, Air air, GError **error);

@@ -1,36 +1,32 @@
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 
 #include "common/text.h"
-#include "instruments/core/supply_private.h"
-#include "instruments/drivers/dialogue.h"
-#include "instruments/modbus/bus.h"
-#include "instruments/modbus/registers.h"
-#include "instruments/scpi/commands.h"
-#include "instruments/scpi/session.h"
+
+static const SettingsKeeper *keeper_of(const Instrument *instrument)
+{
+    const Driver *driver = instrument->driver;
+    return driver->keeper ? driver->keeper : &driver->protocol->keeper;
+}
 
 Instrument *instrument_new(const InstrumentConfig *config)
 {
+    const Profile *profile = config->profile;
     Instrument *instrument = g_new0(Instrument, 1);
     instrument->config = config;
-    instrument->identity.model = g_strdup(config->profile->model);
-    if (config->profile->protocol == PROTOCOL_SCPI)
-        instrument->scpi = scpi_session_new(config);
-    else if (config->profile->protocol == PROTOCOL_MODBUS)
-        instrument->bus = bus_join(&config->address);
-    else
-        instrument->dialogue = dialogue_new(config->profile->protocol);
-    if (config->profile->kind == KIND_SUPPLY)
-        instrument->supply = supply_state_new(config->profile);
+    instrument->identity.model = g_strdup(profile->model);
+    instrument->connection = profile->driver->protocol->open(config);
+    instrument->state = g_malloc0(profile->type->state_size);
+    instrument->driver_state = profile->driver->state_new ? profile->driver->state_new() : NULL;
+    instrument->driver = profile->driver;
     return instrument;
 }
 
 void instrument_free(Instrument *instrument)
 {
-    g_clear_pointer(&instrument->scpi, scpi_session_free);
-    g_clear_pointer(&instrument->bus, bus_leave);
-    g_clear_pointer(&instrument->dialogue, dialogue_free);
-    g_free(instrument->video);
-    g_clear_pointer(&instrument->supply, supply_state_free);
+    instrument->driver->protocol->close(instrument->connection);
+    if (instrument->driver_state)
+        instrument->driver->state_free(instrument->driver_state);
+    g_free(instrument->state);
     g_free(instrument->identity.model);
     g_free(instrument->identity.module);
     g_free(instrument->identity.serial);
@@ -48,7 +44,7 @@ const Identity *instrument_identity(const Instrument *instrument)
     return &instrument->identity;
 }
 
-void instrument_name_in(const Instrument *instrument, GError **error)
+void instrument_prefix_error(const Instrument *instrument, GError **error)
 {
     const InstrumentConfig *config = instrument->config;
     const char *model = instrument->identity.model ? instrument->identity.model : config->profile->name;
@@ -64,7 +60,7 @@ void identity_set(char **member, const char *text)
     *member = text_printable(trimmed);
 }
 
-bool identity_take(Instrument *instrument, const char *text, GError **error)
+bool identity_parse(Instrument *instrument, const char *text, GError **error)
 {
     const Profile *profile = instrument->config->profile;
     g_autofree char *valid = g_utf8_make_valid(text, -1);
@@ -83,24 +79,12 @@ bool identity_take(Instrument *instrument, const char *text, GError **error)
     return true;
 }
 
-bool instrument_take_identity(Instrument *instrument, const char *text, GError **error)
-{
-    return identity_take(instrument, text, error) || instrument_blame(instrument, error);
-}
-
-static bool is_modbus_supply(const Instrument *instrument)
-{
-    return instrument->supply && instrument->bus;
-}
-
 bool instrument_greet(Instrument *instrument, GError **error)
 {
-    if (!(instrument->scpi       ? scpi_identify(instrument, error)
-          : instrument->dialogue ? dialogue_greet(instrument, error)
-                                 : registers_identify(instrument, error)))
+    if (!instrument->driver->protocol->identify(instrument, error))
         return false;
     const char *expected = instrument->config->serial;
-    /* IEEE 488.2's way of giving none. */
+    /* In IEEE 488.2, a serial of 0 means that there is none. */
     if (g_strcmp0(instrument->identity.serial, "0") == 0)
         g_clear_pointer(&instrument->identity.serial, g_free);
     if (!instrument->identity.serial)
@@ -108,23 +92,53 @@ bool instrument_greet(Instrument *instrument, GError **error)
     else if (expected && g_ascii_strcasecmp(expected, instrument->identity.serial) != 0)
         return instrument_fail(instrument, error, ERROR_UNSAFE, "its serial is %s, but the bench file says %s",
                                instrument->identity.serial, expected);
-    if (is_modbus_supply(instrument))
-        return supply_registers_read_rating(instrument, error);
-    return !instrument->scpi || scpi_set_up(instrument, error);
+    return !keeper_of(instrument)->set_up || keeper_of(instrument)->set_up(instrument, error);
 }
 
 bool instrument_check_settings(Instrument *instrument, GError **error)
 {
-    if (is_modbus_supply(instrument))
-        return supply_registers_check(instrument, error);
-    return !instrument->scpi || scpi_session_check_settings(instrument->scpi, error) ||
-           instrument_blame(instrument, error);
+    return !keeper_of(instrument)->check || keeper_of(instrument)->check(instrument, error);
 }
 
 void instrument_forget_settings(Instrument *instrument)
 {
-    if (is_modbus_supply(instrument))
-        supply_registers_forget(instrument);
-    if (instrument->scpi)
-        scpi_session_forget(instrument->scpi, NULL);
+    if (keeper_of(instrument)->forget)
+        keeper_of(instrument)->forget(instrument);
+}
+
+void instrument_hang_up(Instrument *instrument)
+{
+    instrument->driver->protocol->hang_up(instrument->connection);
+}
+
+bool instrument_take_over(Instrument *instrument, GError **error)
+{
+    g_autofree char *serial = g_strdup(instrument->identity.serial);
+    instrument_forget_settings(instrument);
+    return instrument_greet(instrument, error) &&
+           (!serial || g_strcmp0(serial, instrument->identity.serial) == 0 ||
+            instrument_fail(instrument, error, ERROR_UNSAFE, "another instrument answers at its address, not serial %s",
+                            serial));
+}
+
+bool instrument_take_errors(Instrument *instrument, char **oldest, GError **error)
+{
+    const ProtocolDriver *protocol = instrument->driver->protocol;
+    *oldest = NULL;
+    return protocol->take_errors && protocol->take_errors(instrument, oldest, error);
+}
+
+bool instrument_can_ping(const Profile *profile)
+{
+    return profile->driver->protocol->ping != NULL;
+}
+
+bool instrument_ping(Instrument *instrument, GError **error)
+{
+    return instrument->driver->protocol->ping(instrument, error);
+}
+
+bool instrument_can_be_asked(const Profile *profile)
+{
+    return profile->protocol != PROTOCOL_MODBUS || profile->registers->len > 0;
 }

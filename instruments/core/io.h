@@ -1,4 +1,4 @@
-/* A module of digital inputs and outputs. Channel n is bit n. */
+/* A module of digital inputs and outputs. In a mask or a set of levels, bit n stands for channel n. */
 #pragma once
 
 #include "instruments/core/instrument.h"
@@ -12,5 +12,5 @@ bool io_read_inputs(Instrument *io, uint32_t *levels, GError **error);
 bool io_read_outputs(Instrument *io, uint32_t *levels, GError **error);
 /* Sets the outputs in `mask`, leaves the others alone, and reads them back. */
 bool io_write_outputs(Instrument *io, uint32_t mask, uint32_t levels, GError **error);
-/* After its watchdog has tripped, the module ignores writes until this. */
+/* Clears the watchdog's alarm. After its watchdog has tripped, the module ignores writes until this is done. */
 bool io_clear_watchdog(Instrument *io, GError **error);

@@ -15,11 +15,7 @@ bool light_check(Light *light, GError **error)
 
 static const MeterDriver *driver_of(const Profile *profile)
 {
-    static const MeterDriver *const DRIVERS[] = {[PROTOCOL_SCPI] = &SCPI_METER,
-                                                 [PROTOCOL_MODBUS] = &MODBUS_METER,
-                                                 [PROTOCOL_CR] = &CR_METER,
-                                                 [PROTOCOL_CA410] = &CA410_METER};
-    return DRIVERS[profile->protocol];
+    return profile->driver->functions;
 }
 
 bool meter_read(Instrument *meter, Light *light, GError **error)
@@ -30,7 +26,7 @@ bool meter_read(Instrument *meter, Light *light, GError **error)
 
 bool meter_can_capture(const Profile *profile)
 {
-    return profile->kind == KIND_METER && driver_of(profile)->capture;
+    return profile_is(profile, "meter") && driver_of(profile)->capture;
 }
 
 GArray *meter_capture(Instrument *meter, double rate_hz, GError **error)

@@ -1,5 +1,5 @@
 /* The gantry that carries the meter's probe. Positions are in mm from the screen's centre, right and up.
- * A goniometer is such a pair of axes too: read degrees from the normal for its mm. */
+ * A goniometer is driven in the same way, and its "mm" are degrees from the screen's normal. */
 #pragma once
 
 #include "instruments/core/instrument.h"
@@ -19,6 +19,7 @@ typedef struct {
 
 #define GANTRY_AXES 2
 
+/* Whether a position, measured from the screen's centre, is within the axis's travel. */
 bool probe_reaches(const AxisGeometry *geometry, double offset_mm);
 
 /* Homes the axes that need it, moves both at once, and returns when they have arrived. On failure it stops them. */

@@ -3,12 +3,9 @@
 #include "common/document.h"
 #include "common/fields.h"
 #include "common/text.h"
+#include "instruments/core/driver.h"
 #include "instruments/core/profile_tables.h"
-#include "instruments/core/vocabulary.h"
 
-const char *const KIND_NAMES[] = {"supply",   "video",   "meter",       "io",    "climate", "axis",  "handler",
-                                  "operator", "chamber", "thermometer", "scope", "pwm",     "other", NULL};
-const char *const PROTOCOL_NAMES[] = {"scpi", "modbus", "cr", "ca410", "astro", "quantum", NULL};
 const char *const TABLE_NAMES[] = {"coil", "discrete", "input", "holding", NULL};
 
 typedef struct {
@@ -21,14 +18,19 @@ typedef struct {
     const Node *settings;
 } Sections;
 
-const Field PROFILE_FIELDS[] = {
+typedef struct {
+    Profile profile; /* first, so that the offsets of its members hold for the whole */
+    int type;        /* its position in the DriverTable */
+} ParsedProfile;
+
+static const Field PROFILE_FIELDS[] = {
     NOTE("format"),
     NOTE("extends"),
     {"profile", FIELD_TEXT, AT(Profile, name), .required = true},
     NOTE("title"),
     NOTE("template"),
-    {"role", FIELD_CHOICE, AT(Profile, kind), .required = true, .choices = KIND_NAMES},
-    {"protocol", FIELD_CHOICE, AT(Profile, protocol), .required = true, .choices = PROTOCOL_NAMES},
+    {"role", FIELD_CHOICE, AT(ParsedProfile, type), .required = true},
+    {"protocol", FIELD_CHOICE, AT(Profile, protocol), .required = true},
     {"link", FIELD_CHOICE, AT(Profile, link), .choices = USUAL_LINK_NAMES},
     {"port", FIELD_INTEGER, AT(Profile, port), .least = 1, .most = G_MAXUINT16},
     {"line", FIELD_TEXT, AT(Profile, line)},
@@ -39,6 +41,15 @@ const Field PROFILE_FIELDS[] = {
     {"model", FIELD_TEXT, AT(Profile, model)},
     END_FIELDS,
 };
+
+const Field *profile_fields(Arena *arena, const DriverTable *table)
+{
+    Field *fields = memcpy(arena_alloc(arena, sizeof PROFILE_FIELDS), PROFILE_FIELDS, sizeof PROFILE_FIELDS);
+    for (Field *field = fields; field->key; field++)
+        if (field->type == FIELD_CHOICE && !field->choices)
+            field->choices = g_str_equal(field->key, "role") ? table->type_names : table->protocol_names;
+    return fields;
+}
 
 const Field PROFILE_SECTIONS[] = {
     {"sources", FIELD_MAP, AT(Sections, sources), .required = true},
@@ -139,13 +150,15 @@ static GPtrArray *read_entries(Arena *arena, const Node *entries, const Field *f
     return read;
 }
 
-static bool read_identity(Arena *arena, Profile *profile, const Node *root, const Sections *sections, GError **error)
+static bool read_identity(Arena *arena, Profile *profile, const ProtocolDriver *protocol, const Sections *sections,
+                          GError **error)
 {
     bool scpi = profile->protocol == PROTOCOL_SCPI;
-    if (profile->protocol == PROTOCOL_ASTRO)
-        return !sections->identity || node_fail(sections->identity, error, "protocol astro has no identity to ask for");
+    if (protocol->has_no_identity)
+        return !sections->identity ||
+               node_fail(sections->identity, error, "protocol %s has no identity to ask for", protocol->name);
     if (!sections->identity)
-        return profile->protocol == PROTOCOL_MODBUS || node_fail(root, error, "\"identity\" is missing");
+        return profile->protocol == PROTOCOL_MODBUS || node_fail(profile->root, error, "\"identity\" is missing");
     if (!read_sourced(sections->identity, IDENTITY_FIELDS, profile, sections->sources, error))
         return false;
     if (scpi && (!profile->identity_query || !*profile->identity_query))
@@ -158,7 +171,7 @@ static bool read_identity(Arena *arena, Profile *profile, const Node *root, cons
     return profile->identity || node_fail(pattern, error, "%s", cause->message);
 }
 
-/* Without a code, a fault would never be seen. */
+/* Checks `expect` and `refuse`. A fault register without either would never report its fault. */
 static bool check_codes(const Term *term, const Register *entry, const Node *place, GError **error)
 {
     const Node *lists[] = {entry->expect, entry->refuse};
@@ -184,8 +197,8 @@ static bool check_names(const Register *entry, const Node *place, GError **error
            node_fail(place, error, "a number has a count of 1 or 2");
 }
 
-/* A key on an entry whose driver does not read it. */
-static bool check_key_places(const Node *entries, GError **error)
+/* Refuses a key on an entry where no driver reads it. An entry's own term may always ask for one. */
+static bool check_key_places(const Term *terms, const Node *entries, GError **error)
 {
     static const struct {
         const char *key;
@@ -201,7 +214,9 @@ static bool check_key_places(const Node *entries, GError **error)
         g_auto(GStrv) owners = g_strsplit(PLACES[i].owners, ", ", -1);
         for (guint j = 0; j < node_count(entries); j++) {
             const Node *value = node_get(node_item(entries, j), PLACES[i].key);
-            if (value && !g_strv_contains((const char *const *)owners, node_key(entries, j)->text))
+            const Term *term = vocabulary_find(terms, node_key(entries, j)->text);
+            if (value && g_strcmp0(term->key, PLACES[i].key) != 0 &&
+                !g_strv_contains((const char *const *)owners, term->name))
                 return node_fail(value, error, "\"%s\" is for %s only", PLACES[i].key, PLACES[i].owners);
         }
     }
@@ -229,7 +244,7 @@ static bool check_register_shapes(const Profile *profile, const Term *terms, con
     return true;
 }
 
-/* What the driver would pass over in silence, while the author believes it is used. */
+/* Refuses sections that the driver would ignore, since the author must believe that they are used. */
 static bool check_all_is_used(const Profile *profile, const Sections *sections, GError **error)
 {
     const Node *model = node_get(sections->registers, "model");
@@ -250,27 +265,28 @@ static bool check_setup(const Node *setup, GError **error)
     return good;
 }
 
-static bool check_driver(const Profile *profile, const Node *root, const Sections *sections, GError **error)
+static bool check_driver(const Profile *profile, const ProtocolDriver *protocol, const Sections *sections,
+                         GError **error)
 {
-    const Term *terms = vocabulary_find(profile->kind, profile->protocol);
+    const Node *root = profile->root;
     bool scpi = profile->protocol == PROTOCOL_SCPI;
     const Node *entries = scpi ? sections->commands : sections->registers;
     SerialLine line;
     if (profile->line && !serial_line_parse(profile->line, &line, error))
         return node_locate(node_get(root, "line"), error);
-    if (!terms)
-        return node_fail(node_get(root, "protocol"), error, "no driver for role %s speaks %s",
-                         KIND_NAMES[profile->kind], PROTOCOL_NAMES[profile->protocol]);
-    if (profile->protocol >= PROTOCOL_CR)
+    if (!profile->driver)
+        return node_fail(node_get(root, "protocol"), error, "no driver for role %s speaks %s", profile->type->name,
+                         protocol->name);
+    if (profile->protocol >= PROTOCOL_FIRST_VENDOR)
         return !(sections->commands || sections->registers || sections->setup) ||
                node_fail(root, error, "the driver of protocol %s takes no commands, registers or setup",
-                         PROTOCOL_NAMES[profile->protocol]);
-    if (!entries && profile->kind != KIND_OTHER)
+                         protocol->name);
+    const Term *terms = profile->driver->terms;
+    if (!entries && !vocabulary_is_optional(terms))
         return node_fail(root, error, "\"%s\" is missing", scpi ? "commands" : "registers");
-    if (profile->kind == KIND_SUPPLY && !profile->ratings->len && !profile_register(profile, "rated_voltage"))
-        return node_fail(root, error, "a supply needs \"ratings\"%s", scpi ? "" : ", or registers that tell them");
-    return check_all_is_used(profile, sections, error) && check_setup(sections->setup, error) &&
-           vocabulary_check(terms, entries, error) && check_key_places(entries, error) &&
+    return (!profile->type->check_profile || profile->type->check_profile(profile, root, error)) &&
+           check_all_is_used(profile, sections, error) && check_setup(sections->setup, error) &&
+           vocabulary_check(terms, entries, error) && check_key_places(terms, entries, error) &&
            check_register_shapes(profile, terms, sections->registers, error);
 }
 
@@ -289,7 +305,7 @@ const Field SETTING_FIELDS[] = {{"value", FIELD_ANY, .required = true}, END_FIEL
 
 static bool read_settings(Arena *arena, Profile *profile, const Node *root, const Sections *sections, GError **error)
 {
-    const SettingsForm *form = vocabulary_settings(profile->kind, profile->protocol);
+    const DriverSettings *form = profile->driver->settings;
     if (!form)
         return !sections->settings || node_fail(sections->settings, error, "this profile's driver has no settings");
     Node *values = node_new(arena, NODE_MAP, node_place(root, "settings"));
@@ -305,20 +321,26 @@ static bool read_settings(Arena *arena, Profile *profile, const Node *root, cons
     return fields_read(values, form->fields, settings, error) && (!form->check || form->check(settings, values, error));
 }
 
-const Profile *profile_read(Arena *arena, const Node *root, GError **error)
+const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *table, GError **error)
 {
     const Command command = {0};
     const Rating rating = {0};
     const Register blank_register = {.count = 1, .scale = 1, .valid = RANGE_NONE, .spelling = SPELLING_USUAL};
-    Profile *profile = arena_alloc(arena, sizeof(Profile));
+    ParsedProfile *parsed = arena_alloc(arena, sizeof(ParsedProfile));
+    Profile *profile = &parsed->profile;
     profile->root = root;
     profile->timeout_s = 2;
     profile->unit = 1;
     Sections in = {0};
+    if (!document_check_format(root, error) ||
+        !fields_read_both(root, profile_fields(arena, table), parsed, PROFILE_SECTIONS, &in, error))
+        return NULL;
+    const ProtocolDriver *protocol = table->protocols[profile->protocol];
+    profile->kind = (InstrumentKind)parsed->type;
+    profile->type = table->types[parsed->type];
+    profile->driver = driver_find(profile->type, protocol);
     bool read =
-        document_check_format(root, error) &&
-        fields_read_both(root, PROFILE_FIELDS, profile, PROFILE_SECTIONS, &in, error) &&
-        read_identity(arena, profile, root, &in, error) &&
+        read_identity(arena, profile, protocol, &in, error) &&
         (profile->ratings =
              read_entries(arena, in.ratings, RATING_FIELDS, &rating, sizeof rating, in.sources, error)) &&
         (profile->setup = read_entries(arena, in.setup, SETUP_FIELDS, &command, sizeof command, in.sources, error)) &&
@@ -326,8 +348,26 @@ const Profile *profile_read(Arena *arena, const Node *root, GError **error)
              read_entries(arena, in.commands, COMMAND_FIELDS, &command, sizeof command, in.sources, error)) &&
         (profile->registers = read_entries(arena, in.registers, REGISTER_FIELDS, &blank_register, sizeof(Register),
                                            in.sources, error)) &&
-        check_driver(profile, root, &in, error) && read_settings(arena, profile, root, &in, error);
+        check_driver(profile, protocol, &in, error) && read_settings(arena, profile, root, &in, error);
     return read ? profile : NULL;
+}
+
+const Driver *driver_find(const InstrumentType *type, const ProtocolDriver *protocol)
+{
+    for (const Driver *driver = type->drivers; driver->protocol; driver++)
+        if (driver->protocol == protocol)
+            return driver;
+    return NULL;
+}
+
+bool profile_is(const Profile *profile, const char *type)
+{
+    return g_str_equal(profile->type->name, type);
+}
+
+const char *profile_protocol_name(const Profile *profile)
+{
+    return profile->driver->protocol->name;
 }
 
 bool profile_fits_identity(const Profile *profile, const char *text)

@@ -9,7 +9,7 @@ typedef struct {
     double duty_percent;
 } PwmSettings;
 
-/* Switches off, then makes the settings and reads each back. */
+/* Switches the output off, then makes the settings and reads each back. */
 bool pwm_prepare(Instrument *pwm, const PwmSettings *settings, GError **error);
 bool pwm_set_duty(Instrument *pwm, double percent, GError **error);
 bool pwm_switch(Instrument *pwm, bool on, GError **error);

@@ -1,6 +1,5 @@
-#include "instruments/core/supply_private.h"
+#include "instruments/core/supply_driver.h"
 #include "instruments/link/tap.h"
-#include "instruments/scpi/commands.h"
 
 /* Of a straight ramp, from 10 to 90 %. */
 #define RISE_OF_RAMP 0.8
@@ -11,22 +10,9 @@ const char *const TRIP_NAMES[] = {"over_voltage", "over_current", "mains", "over
                                   "over_power",   "alarm",        NULL};
 const char *const MODE_NAMES[] = {"regulating", "limiting", NULL};
 
-SupplyState *supply_state_new(const Profile *profile)
-{
-    SupplyState *state = g_new0(SupplyState, 1);
-    state->registers = profile->protocol == PROTOCOL_MODBUS ? supply_registers_new() : NULL;
-    return state;
-}
-
-void supply_state_free(SupplyState *state)
-{
-    g_clear_pointer(&state->registers, supply_registers_free);
-    g_free(state);
-}
-
 static const SupplyDriver *driver_of(const Instrument *supply)
 {
-    return supply->scpi ? &SCPI_SUPPLY_DRIVER : &MODBUS_SUPPLY_DRIVER;
+    return supply->driver->functions;
 }
 
 static bool has(const Profile *profile, const char *name)
@@ -37,8 +23,7 @@ static bool has(const Profile *profile, const char *name)
 /* A supply rounds a setting to its programming resolution. */
 static bool set_level(Instrument *supply, const char *name, double value, GError **error)
 {
-    return driver_of(supply)->set_number(supply, name, supply->scpi ? round(value * 1e4) / 1e4 : value,
-                                         0.002 * value + 0.005, error);
+    return driver_of(supply)->set_number(supply, name, value, 0.002 * value + 0.005, error);
 }
 
 double supply_highest_setting_v(const Profile *profile, double over_voltage_v)
@@ -49,8 +34,8 @@ double supply_highest_setting_v(const Profile *profile, double over_voltage_v)
 
 double supply_nearest_setting_v(const Instrument *supply, double volts, Range allowed_v)
 {
-    const Register *where = profile_register(supply->config->profile, "voltage");
-    double step_v = where && !where->is_float ? supply_registers_step(supply, where) : NAN;
+    const SupplyDriver *driver = driver_of(supply);
+    double step_v = driver->voltage_step_v ? driver->voltage_step_v(supply) : NAN;
     if (isnan(step_v))
         return volts;
     double nearest_v = number_tidy(round(volts / step_v) * step_v);
@@ -90,8 +75,8 @@ static const char *rated_name(const Instrument *supply)
 
 const Rating *supply_rating(const Instrument *supply)
 {
-    if (supply->supply->reported.voltage_v > 0)
-        return &supply->supply->reported;
+    if (supply_state(supply)->reported.voltage_v > 0)
+        return &supply_state(supply)->reported;
     return rated_name(supply) ? profile_rating(supply->config->profile, rated_name(supply)) : NULL;
 }
 
@@ -127,19 +112,19 @@ static bool clear_trips(Instrument *supply, GError **error)
     if (!driver->perform(supply, "clear_trip", error) || !driver->perform(supply, "clear_over_current", error) ||
         (trips_stay_until_on(supply->config->profile) && !driver->read_trips(supply, &trips, error)))
         return false;
-    supply->supply->stale_trips = trips & (TRIP_OVER_VOLTAGE | TRIP_OVER_CURRENT | TRIP_SHUTDOWN | TRIP_OVER_POWER);
+    supply_state(supply)->stale_trips =
+        trips & (TRIP_OVER_VOLTAGE | TRIP_OVER_CURRENT | TRIP_SHUTDOWN | TRIP_OVER_POWER);
     return true;
 }
 
 static bool set_protected_voltage(Instrument *supply, const SupplySettings *settings, GError **error)
 {
-    /* A coupled over-voltage limit is moved out of the way, or the last run's could block this run's voltage. */
-    const Command *limit = profile_command(supply->config->profile, "over_voltage");
+    const SupplyDriver *driver = driver_of(supply);
     return set_level(supply, "low_limit", 0, error) &&
-           (!limit || limit->margin == 0 || scpi_do(supply, "over_voltage", "MAX", error)) &&
+           (!driver->lift_voltage_limit || driver->lift_voltage_limit(supply, error)) &&
            set_level(supply, "voltage", settings->volts, error) &&
            set_level(supply, "over_voltage", settings->over_voltage_v, error) &&
-           driver_of(supply)->set_switch(supply, "over_voltage_state", true, error);
+           driver->set_switch(supply, "over_voltage_state", true, error);
 }
 
 static bool set_protected_current(Instrument *supply, const SupplySettings *settings, GError **error)
@@ -166,14 +151,14 @@ bool supply_prepare(Instrument *supply, const SupplySettings *settings, GError *
     return supply_check_rating(supply, settings, error) && supply_switch(supply, false, error) &&
            clear_trips(supply, error) && set_protected_voltage(supply, settings, error) &&
            set_protected_current(supply, settings, error) && shape_rise(supply, settings, error) &&
-           (!supply->scpi || scpi_check_errors(supply, error));
+           (!driver_of(supply)->check_errors || driver_of(supply)->check_errors(supply, error));
 }
 
 bool supply_check_prepared(Instrument *supply, GError **error)
 {
     const InstrumentConfig *config = supply->config;
     /* A serial device server stays connected while the supply behind it restarts. */
-    bool reboot_hangs_up = supply->scpi && !config->profile->line &&
+    bool reboot_hangs_up = config->profile->protocol == PROTOCOL_SCPI && !config->profile->line &&
                            (config->address.kind == LINK_TCP || config->address.kind == LINK_VXI11);
     return reboot_hangs_up || instrument_check_settings(supply, error);
 }
@@ -194,9 +179,9 @@ bool supply_set_watchdog(Instrument *supply, int seconds, GError **error)
 
 bool supply_switch(Instrument *supply, bool on, GError **error)
 {
-    supply->supply->was_switched_on = false;
+    supply_state(supply)->was_switched_on = false;
     bool done = driver_of(supply)->set_switch(supply, "output", on, error);
-    supply->supply->was_switched_on = done && on;
+    supply_state(supply)->was_switched_on = done && on;
     return done;
 }
 
@@ -224,7 +209,7 @@ bool supply_read_current(Instrument *supply, double *amperes, GError **error)
 /* An earlier run's trip counts again once it has been seen to clear, or has taken the output off once more. */
 bool supply_read_trips(Instrument *supply, unsigned *trips, GError **error)
 {
-    SupplyState *state = supply->supply;
+    SupplyState *state = supply_state(supply);
     if (!trips_stay_until_on(supply->config->profile))
         return driver_of(supply)->read_trips(supply, trips, error);
     /* Taken first: the answer may be from before it was switched on. */

@@ -1,5 +1,5 @@
-#include "instruments/core/video_aids.h"
 #include "instruments/core/video_driver.h"
+#include "instruments/core/video_options.h"
 
 #define MOST_V_SYNC_LINES 5
 #define FULL_BYTE 255
@@ -10,11 +10,7 @@ const char *const PATTERN_NAMES[] = {"flat", "checker", "subpixel", "moving", "a
 
 const VideoDriver *video_driver(const Profile *profile)
 {
-    static const VideoDriver *const DRIVERS[] = {[PROTOCOL_SCPI] = &SCPI_VIDEO,
-                                                 [PROTOCOL_MODBUS] = &MODBUS_VIDEO,
-                                                 [PROTOCOL_ASTRO] = &ASTRO_VIDEO,
-                                                 [PROTOCOL_QUANTUM] = &QUANTUM_VIDEO};
-    return DRIVERS[profile->protocol];
+    return profile->driver->functions;
 }
 
 int video_level_bits(const Profile *profile)
@@ -44,7 +40,7 @@ static Pattern scaled(const Pattern *pattern, int from, int to)
 
 static bool is_coarse(const InstrumentConfig *config, const Pattern *pattern)
 {
-    return video_level_bits(config->profile) == 8 && !video_aids_image(&config->aids, pattern);
+    return video_level_bits(config->profile) == 8 && !video_options_image(&config->aids, pattern);
 }
 
 Pattern video_pattern_sent(const InstrumentConfig *config, const Pattern *pattern)
@@ -53,42 +49,35 @@ Pattern video_pattern_sent(const InstrumentConfig *config, const Pattern *patter
     return is_coarse(config, pattern) ? scaled(&in_bytes, FULL_BYTE, PATTERN_FULL_LEVEL) : *pattern;
 }
 
-static VideoMemory *memory_of(Instrument *video)
-{
-    if (!video->video)
-        video->video = g_new0(VideoMemory, 1);
-    return video->video;
-}
-
 bool video_load_format(Instrument *video, const VideoFormat *format, GError **error)
 {
     const InstrumentConfig *config = video->config;
-    VideoMemory *memory = memory_of(video);
+    VideoState *state = video_state(video);
     if (!video_admit_format(config, format, error))
         return instrument_blame(video, error);
-    const char *program = video_aids_program(&config->aids, format);
+    const char *program = video_options_program(&config->aids, format);
     const VideoDriver *driver = video_driver(config->profile);
-    memory->is_loaded = memory->is_field_drawn = false;
-    memory->is_stored = program != NULL;
-    memory->format = *format;
-    memory->format.clock_hz /= MAX(video_aids_frame_repeat(&config->aids, format), 1);
-    memory->is_loaded = driver->load(video, &memory->format, program, error);
+    state->is_loaded = state->is_field_drawn = false;
+    state->is_stored = program != NULL;
+    state->format = *format;
+    state->format.clock_hz /= MAX(video_options_frame_repeat(&config->aids, format), 1);
+    state->is_loaded = driver->load(video, &state->format, program, error);
     /* A drawing is lost with its format, and a program brings a picture of its own. */
-    return memory->is_loaded &&
-           (!memory->has_pattern || !(driver->draws || program) || video_show(video, &memory->pattern, error));
+    return state->is_loaded &&
+           (!state->has_pattern || !(driver->draws || program) || video_show(video, &state->pattern, error));
 }
 
 bool video_show(Instrument *video, const Pattern *pattern, GError **error)
 {
     const InstrumentConfig *config = video->config;
-    const char *image = video_aids_image(&config->aids, pattern);
+    const char *image = video_options_image(&config->aids, pattern);
     if (!image && !video_can_show(config->profile, pattern))
         return instrument_fail(video, error, ERROR_INSTRUMENT, "its profile has no %s pattern",
                                PATTERN_NAMES[pattern->kind]);
-    if (!memory_of(video)->is_loaded && video_driver(config->profile)->draws)
+    if (!video_state(video)->is_loaded && video_driver(config->profile)->draws)
         return instrument_fail(video, error, ERROR_INSTRUMENT, "it draws in pixels, so the module must be on first");
-    video->video->has_pattern = true;
-    video->video->pattern = *pattern;
+    video_state(video)->has_pattern = true;
+    video_state(video)->pattern = *pattern;
     Pattern own = is_coarse(config, pattern) ? scaled(pattern, PATTERN_FULL_LEVEL, FULL_BYTE) : *pattern;
     return video_driver(config->profile)->show(video, &own, image, error);
 }
@@ -98,7 +87,7 @@ bool video_switch(Instrument *video, bool on, GError **error)
     const Profile *profile = video->config->profile;
     if (!video_can_switch(profile))
         return instrument_fail(video, error, ERROR_INSTRUMENT, "it cannot switch its output");
-    memory_of(video)->is_switched_on = on;
+    video_state(video)->is_switched_on = on;
     return video_driver(profile)->switch_output(video, on, error);
 }
 
@@ -113,12 +102,11 @@ bool video_confirm(Instrument *video, GError **error)
 {
     bool on = true;
     const VideoDriver *driver = video_driver(video->config->profile);
-    const VideoMemory *memory = memory_of(video);
-    /* A SCPI session remembers every setting itself, the output too. */
-    if (driver == &SCPI_VIDEO)
+    const VideoState *state = video_state(video);
+    if (driver->confirms_everything)
         return driver->confirm(video, error);
-    return (!memory->is_loaded || driver->confirm(video, error)) &&
-           (!memory->is_switched_on || driver->is_on(video, &on, error)) &&
+    return (!state->is_loaded || driver->confirm(video, error)) &&
+           (!state->is_switched_on || driver->is_on(video, &on, error)) &&
            (on || instrument_fail(video, error, ERROR_UNSAFE, "its output has gone off by itself"));
 }
 

@@ -49,17 +49,18 @@ typedef struct {
     int frames; /* alternate: of each */
 } Pattern;
 
-/* Whether the generator can do it unaided. */
+/* Whether the generator can do this by itself, without any option from the bench file. */
 bool video_can_show(const Profile *profile, const Pattern *pattern);
 bool video_can_switch(const Profile *profile);
 
-/* Whether it can with what the bench file adds. Each refusal is an ERROR_INPUT that names the remedy. */
+/* These three check what the generator can do together with the bench file's options. They send nothing. Each refusal
+ * is an ERROR_INPUT that names the remedy. */
 bool video_admit_format(const InstrumentConfig *config, const VideoFormat *format, GError **error);
-/* A change, within a run, from the recipe's format. */
+/* Checks a change to `format` in the middle of a run, from the recipe's `usual` format. */
 bool video_admit_change(const InstrumentConfig *config, const VideoFormat *usual, const VideoFormat *format,
                         GError **error);
 bool video_admit_pattern(const InstrumentConfig *config, const Pattern *pattern, GError **error);
-/* The pattern that is really sent: from a generator of 8-bit levels, a flat field has the nearest of them. */
+/* Returns the pattern that is really sent. A generator of 8-bit levels rounds a flat field to the nearest of them. */
 Pattern video_pattern_sent(const InstrumentConfig *config, const Pattern *pattern);
 
 /* Each returns once the generator has confirmed the change. A new format keeps the pattern. */
@@ -67,7 +68,7 @@ bool video_load_format(Instrument *video, const VideoFormat *format, GError **er
 bool video_show(Instrument *video, const Pattern *pattern, GError **error);
 bool video_switch(Instrument *video, bool on, GError **error);
 
-/* One that has no switch is on while it holds its format. */
+/* A generator without an output switch counts as on for as long as it holds its format. */
 bool video_is_on(Instrument *video, bool *on, GError **error);
-/* Fails with ERROR_UNSAFE if it has lost what it was given, as in a reboot. */
+/* Reads the settings back, and fails with ERROR_UNSAFE if the generator has lost any, as in a reboot. */
 bool video_confirm(Instrument *video, GError **error);

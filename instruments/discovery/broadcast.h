@@ -1,4 +1,4 @@
-/* The VXI-11 broadcast, on one network interface. */
+/* Finds instruments by a VXI-11 broadcast on one network interface. */
 #pragma once
 
 #include "common/error.h"

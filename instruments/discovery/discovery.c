@@ -9,7 +9,7 @@
 #define USUAL_QUERY "*IDN?"
 #define USUAL_PORT 5025
 #define PORTMAPPER_PORT 111
-/* Only a template takes this for its instrument. */
+/* An identity that no real instrument has. A profile that matches it is only a template. */
 #define NOBODY "-,-,-,-"
 
 /* What the profiles tell of where and how to ask. */
@@ -156,7 +156,7 @@ static void add_probe(GArray *probes, Address target)
     g_array_append_vals(probes, &(Probe){.target = target}, 1);
 }
 
-/* By number, where they differ only in that. */
+/* Sorts addresses numerically, where they differ only in a number. */
 static int compare_hosts(const void *a, const void *b)
 {
     return strverscmp(*(char *const *)a, *(char *const *)b);

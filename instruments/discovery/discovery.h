@@ -11,11 +11,11 @@ typedef struct {
 } Sighting;
 
 typedef struct {
-    Arena *arena;              /* for what is found */
-    const GPtrArray *profiles; /* the first that fits is taken */
+    Arena *arena;              /* owns what is found */
+    const GPtrArray *profiles; /* the first that matches an identity is taken */
     double timeout_s;          /* for each connection and each answer */
 } Search;
 
-/* Asks at each of the `targets` (see targets.h) and, unless `interface` is NULL, by a broadcast on that.
- * Gives the Sightings, each instrument once. */
+/* Asks at each of the `targets` (see targets.h), and also by a broadcast on `interface` unless that is NULL.
+ * Returns one Sighting for each instrument that answered. */
 GPtrArray *discovery_run(const Search *search, const GPtrArray *targets, const char *interface, GError **error);

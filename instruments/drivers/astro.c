@@ -4,8 +4,7 @@
  * reply fits only if each ACK before it came once. A task may safely be repeated, and is, once. */
 #include "instruments/drivers/astro.h"
 
-#include "instruments/core/video_driver.h"
-#include "instruments/drivers/dialogue.h"
+#include "instruments/drivers/drivers.h"
 
 #define ENQ "\x05"
 #define MOST_STALE_REPLIES 256
@@ -51,7 +50,17 @@ static const Field FIELDS[] = {
     END_FIELDS,
 };
 
-const SettingsForm ASTRO_SETTINGS = {FIELDS, sizeof(Settings), NULL};
+static const KeyHelp HELP[] = {
+    {"set_vertical", "The code of the command that sets the vertical timing."},
+    {"pattern_only", "The mode that runs a program's pattern without its timing."},
+    {"jeida", "Its number for this bit order."},
+    {"vesa", "Its number for this bit order."},
+    {"loading", "The pause after a new timing."},
+    {"drawing", "The pause after a new pattern."},
+    {0},
+};
+
+const DriverSettings ASTRO_SETTINGS = {FIELDS, sizeof(Settings), HELP, NULL};
 
 static const Settings *settings_of(const Instrument *video)
 {
@@ -61,14 +70,14 @@ static const Settings *settings_of(const Instrument *video)
 /* With `data` NULL an ACK is due, and otherwise a data frame. */
 static bool receive(const Instrument *video, const char *name, char **data, GError **error)
 {
-    g_autoptr(GString) reply = dialogue_receive(video, astro_frame, error);
+    g_autoptr(GString) reply = vendor_receive(video, astro_frame, error);
     g_autofree char *text = NULL;
     if (!reply)
         return false;
     if (!astro_parse_reply(reply->str, reply->len, &text, error))
         return fail_within(error, "\"%s\": ", name);
     if (!text != !data)
-        return dialogue_refuse(video, text ? text : "ACK", error);
+        return vendor_reject_reply(video, text ? text : "ACK", error);
     if (data)
         *data = g_steal_pointer(&text);
     return true;
@@ -79,9 +88,9 @@ static bool exchange(const Instrument *video, unsigned code, const char *paramet
     g_autofree char *frame = astro_command(code, parameters);
     g_autofree char *name =
         g_strdup_printf("%02X %02X%s%s", code >> 8, code & 0xFF, *parameters ? " " : "", parameters);
-    return dialogue_send(video, frame, name, code == EXPDN4 ? settings_of(video)->loading_s : 0, error) &&
+    return vendor_send(video, frame, name, code == EXPDN4 ? settings_of(video)->loading_s : 0, error) &&
            receive(video, name, NULL, error) && (!data || receive(video, name, data, error)) &&
-           dialogue_check_no_more(video, error);
+           vendor_check_no_more(video, error);
 }
 
 G_GNUC_PRINTF(4, 5) static bool order(const Instrument *video, GError **error, unsigned code, const char *format, ...)
@@ -91,11 +100,11 @@ G_GNUC_PRINTF(4, 5) static bool order(const Instrument *video, GError **error, u
     g_autofree char *parameters = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     bool done = exchange(video, code, parameters, NULL, error);
-    dialogue_pause(video, settings_of(video)->drawing_s);
+    vendor_pause(video, settings_of(video)->drawing_s);
     return done;
 }
 
-/* Of the running program. */
+/* Reads the timing of the running program. */
 static bool read_numbers(const Instrument *video, unsigned code, double *numbers, guint count, GError **error)
 {
     g_autofree char *data = NULL;
@@ -111,14 +120,14 @@ static bool check_timing(const Instrument *video, ErrorCode code, GError **error
     if (h[H_UNIT] != 1 || h[H_REPETITION] != 1 || v[V_SCAN] != 0)
         return fail(error, (int)code, "its timing must be progressive, in dots, and without pixel repetition");
     Raster raster = {h[H_CLOCK] / h[H_PERIOD], h[H_DISPLAY], h[H_PERIOD], v[V_DISPLAY], v[V_TOTAL] / TENTHS};
-    return raster_check(&raster, &video->video->format, video->video->is_stored, code, error);
+    return raster_check(&raster, &video_state(video)->format, video_state(video)->is_stored, code, error);
 }
 
 /* Discards replies up to an ACK, or up to a program's name: its length, a comma, and 20 characters. */
 static bool skip_to(const Instrument *video, bool is_name, GError **error)
 {
     for (int stale = 0; stale < MOST_STALE_REPLIES; stale++) {
-        g_autoptr(GString) reply = dialogue_receive(video, astro_frame, error);
+        g_autoptr(GString) reply = vendor_receive(video, astro_frame, error);
         g_autofree char *data = NULL;
         if (!reply)
             return false;
@@ -134,23 +143,23 @@ static bool skip_to(const Instrument *video, bool is_name, GError **error)
 static bool synchronise(Instrument *video, GError **error)
 {
     g_autofree char *ask_name = astro_command(PNAMER4, "0");
-    if (!dialogue_send(video, ENQ, "ENQ", 0, error) || !skip_to(video, false, error) ||
-        !dialogue_send(video, ask_name, "20 4B 0", 0, error) || !skip_to(video, true, error))
+    if (!vendor_send(video, ENQ, "ENQ", 0, error) || !skip_to(video, false, error) ||
+        !vendor_send(video, ask_name, "20 4B 0", 0, error) || !skip_to(video, true, error))
         return false;
-    if (!video->video || !video->video->is_loaded)
+    if (!video_state(video) || !video_state(video)->is_loaded)
         return true;
-    video->video->is_field_drawn = false;
+    video_state(video)->is_field_drawn = false;
     return check_timing(video, ERROR_UNSAFE, error);
 }
 
-const Dialect ASTRO_DIALECT = {synchronise, NULL};
+const VendorProtocol ASTRO_PROTOCOL = {{"astro", VENDOR_SESSION, .has_no_identity = true}, synchronise, NULL};
 
-static bool run_task(Instrument *video, Talk talk, const void *data, GError **error)
+static bool run_task(Instrument *video, Transaction transaction, const void *data, GError **error)
 {
     g_autoptr(GError) cause = NULL;
-    if (dialogue_run(video, talk, (void *)data, &cause))
+    if (vendor_run(video, transaction, (void *)data, &cause))
         return true;
-    return error_is(cause, ERROR_LINK) ? dialogue_run(video, talk, (void *)data, error)
+    return error_is(cause, ERROR_LINK) ? vendor_run(video, transaction, (void *)data, error)
                                        : fail(error, cause->code, "%s", cause->message);
 }
 
@@ -239,7 +248,7 @@ static bool write_format(const Instrument *video, const VideoFormat *format, GEr
 
 static bool clear(const Instrument *video, GError **error)
 {
-    video->video->is_field_drawn = false;
+    video_state(video)->is_field_drawn = false;
     return order(video, error, ALLCLR4, "%s", "");
 }
 
@@ -253,10 +262,10 @@ static bool load_format(Instrument *video, void *program, GError **error)
     const Node *images = video->config->aids.images;
     const char *image = node_count(images) ? node_get_text(node_item(images, 0), "image") : NULL;
     double is_ypbpr = 0;
-    if ((!program && !write_format(video, &video->video->format, error)) ||
+    if ((!program && !write_format(video, &video_state(video)->format, error)) ||
         !order(video, error, EXPDN4, "%s,0", program ? (const char *)program : "0"))
         return false;
-    dialogue_pause(video, settings_of(video)->loading_s);
+    vendor_pause(video, settings_of(video)->loading_s);
     if (!read_numbers(video, LOT4, &is_ypbpr, 1, error) || !check_timing(video, ERROR_INSTRUMENT, error))
         return false;
     if (is_ypbpr != 0)
@@ -277,21 +286,21 @@ static bool draw(Instrument *video, void *data, GError **error)
 {
     static const Pattern WHITE = {PATTERN_FLAT, PATTERN_FULL_LEVEL, PATTERN_FULL_LEVEL, .blue = PATTERN_FULL_LEVEL};
     const Pattern *pattern = data;
-    VideoMemory *memory = video->video;
+    VideoState *state = video_state(video);
     bool is_flat = pattern->kind == PATTERN_FLAT;
     const Pattern *colour = is_flat ? pattern : &WHITE;
-    if (!is_flat || !memory->is_field_drawn) {
+    if (!is_flat || !state->is_field_drawn) {
         Cell cell;
         if (!clear(video, error))
             return false;
-        for (int i = 0; pattern_white_cell(pattern, &memory->format, i, &cell); i++)
+        for (int i = 0; pattern_white_cell(pattern, &state->format, i, &cell); i++)
             if (!order(video, error, WINDOW4, "%d,%d,%d,%d", cell.left, cell.top, cell.left + cell.width - 1,
                        cell.top + cell.height - 1))
                 return false;
     }
     bool drawn = order(video, error, WINCOL4, "%d,%d,%d,10", colour->red, colour->green, colour->blue) &&
                  order(video, error, EXPDN4, "0,0") && check_timing(video, ERROR_UNSAFE, error);
-    memory->is_field_drawn = drawn && is_flat;
+    state->is_field_drawn = drawn && is_flat;
     return drawn;
 }
 

@@ -2,8 +2,7 @@
  * out of step by one or two, none of them fits. */
 #include "instruments/drivers/ca410.h"
 
-#include "instruments/core/meter_driver.h"
-#include "instruments/drivers/dialogue.h"
+#include "instruments/drivers/drivers.h"
 
 #define IDENTITY_QUERY "IDO,0,1"
 #define IDENTITY_FIELDS 6
@@ -32,7 +31,16 @@ static const Field FIELDS[] = {
     END_FIELDS,
 };
 
-const SettingsForm CA410_SETTINGS = {FIELDS, sizeof(Settings), NULL};
+static const KeyHelp HELP[] = {
+    {"remote", "The command that takes it into remote mode."},
+    {"setup", "Commands that each answer OK00."},
+    {"measure", "The command that measures."},
+    {"measuring", "The longest that a measurement takes."},
+    {"zeroing", "The longest that zeroing takes."},
+    {0},
+};
+
+const DriverSettings CA410_SETTINGS = {FIELDS, sizeof(Settings), HELP, NULL};
 
 static const Settings *settings_of(const Instrument *meter)
 {
@@ -42,7 +50,7 @@ static const Settings *settings_of(const Instrument *meter)
 static bool send_command(const Instrument *meter, const char *command, double takes_s, GError **error)
 {
     g_autofree char *line = g_strconcat(command, "\r", NULL);
-    return dialogue_send(meter, line, command, takes_s, error);
+    return vendor_send(meter, line, command, takes_s, error);
 }
 
 /* The identity's data, or NULL for any other line. */
@@ -61,11 +69,11 @@ static char *exchange(const Instrument *meter, const char *command, double takes
         return NULL;
     for (int stale = 0; !line || (identity_in(line) && stale < MOST_STALE_LINES); stale++) {
         g_free(line);
-        if (!(line = dialogue_receive_line(meter, error)))
+        if (!(line = vendor_receive_line(meter, error)))
             return NULL;
     }
     if (ca410_parse_reply(line, reply, error))
-        return dialogue_check_no_more(meter, error) ? g_steal_pointer(&line) : NULL;
+        return vendor_check_no_more(meter, error) ? g_steal_pointer(&line) : NULL;
     g_prefix_error(error, "\"%s\": ", command);
     return NULL;
 }
@@ -74,7 +82,7 @@ static bool order(const Instrument *meter, const char *command, double takes_s, 
 {
     Ca410Reply reply;
     g_autofree char *line = exchange(meter, command, takes_s, &reply, error);
-    return line && (!*reply.data || dialogue_refuse(meter, line, error));
+    return line && (!*reply.data || vendor_reject_reply(meter, line, error));
 }
 
 static bool ask_status(const Instrument *meter, const char *query, int most, int *status, GError **error)
@@ -84,7 +92,7 @@ static bool ask_status(const Instrument *meter, const char *query, int most, int
     if (!line)
         return false;
     *status = g_ascii_digit_value(reply.data[0]);
-    return (*status >= 0 && *status <= most && !reply.data[1]) || dialogue_refuse(meter, line, error);
+    return (*status >= 0 && *status <= most && !reply.data[1]) || vendor_reject_reply(meter, line, error);
 }
 
 static bool set_up(const Instrument *meter, GError **error)
@@ -103,15 +111,15 @@ static bool set_up(const Instrument *meter, GError **error)
 /* A measurement cannot be broken off, so the answer may have to wait for one. */
 static bool synchronise(Instrument *meter, GError **error)
 {
-    if (!send_command(meter, IDENTITY_QUERY, dialogue_has_met(meter) ? settings_of(meter)->measuring_s : 0, error))
+    if (!send_command(meter, IDENTITY_QUERY, vendor_is_identified(meter) ? settings_of(meter)->measuring_s : 0, error))
         return false;
     for (int stale = 0;; stale++) {
-        g_autofree char *line = dialogue_receive_line(meter, error);
+        g_autofree char *line = vendor_receive_line(meter, error);
         const char *identity = line ? identity_in(line) : NULL;
         if (identity)
-            return dialogue_recognise(meter, identity, identity, error) && set_up(meter, error);
+            return vendor_check_identity(meter, identity, identity, error) && set_up(meter, error);
         if (!line || stale == MOST_STALE_LINES)
-            return line && dialogue_refuse(meter, line, error);
+            return line && vendor_reject_reply(meter, line, error);
     }
 }
 
@@ -128,7 +136,7 @@ static bool keep_zeroed(Instrument *meter, GError **error)
            (state == ZERO_DONE || ((state != ZERO_NEVER || set_up(meter, error)) && zero(meter, error)));
 }
 
-const Dialect CA410_DIALECT = {synchronise, keep_zeroed};
+const VendorProtocol CA410_PROTOCOL = {{"ca410", VENDOR_SESSION}, synchronise, keep_zeroed};
 
 typedef struct {
     Light light;
@@ -161,7 +169,7 @@ static bool measure(Instrument *meter, void *data, GError **error)
 static bool read_light(Instrument *meter, Light *light, GError **error)
 {
     Sample sample = {0};
-    if (!dialogue_run(meter, measure, &sample, error))
+    if (!vendor_run(meter, measure, &sample, error))
         return false;
     *light = sample.light;
     return ca410_judge(sample.flags, light, error) || instrument_blame(meter, error);

@@ -1,4 +1,4 @@
-/* Reading a Konica Minolta CA-410's replies. Pure functions on one line, without its CR. */
+/* Pure functions that read one line of a Konica Minolta CA-410's reply, without its CR. */
 #pragma once
 
 #include "instruments/core/meter.h"
@@ -17,9 +17,9 @@ typedef struct {
     const char *data; /* in the line, after the comma; or empty */
 } Ca410Reply;
 
-/* Fails for "ERnn", with its meaning, and with ERROR_LINK for what is no reply. */
+/* Splits an "OKnn" reply. An "ERnn" fails with its meaning in words, and any other line with ERROR_LINK. */
 bool ca410_parse_reply(const char *line, Ca410Reply *reply, GError **error);
-/* The data of a measurement, long or short, in the meter's own unit. A figure that it has not given is NAN. */
+/* Reads a measurement's data, long or short, in the meter's own unit. A figure that it has not given is NAN. */
 bool ca410_parse_light(const char *data, Light *light, GError **error);
-/* Whether a light in cd/m2 that came with these flags is a reading. Fails as meter_read(). */
+/* Checks that a measurement in cd/m2 with these flags is a valid reading. It fails as meter_read() does. */
 bool ca410_judge(unsigned flags, Light *light, GError **error);

@@ -5,8 +5,7 @@
 #include "instruments/drivers/cr.h"
 
 #include "common/text.h"
-#include "instruments/core/meter_driver.h"
-#include "instruments/drivers/dialogue.h"
+#include "instruments/drivers/drivers.h"
 #include "instruments/scpi/reply.h"
 
 #define MODEL_QUERY "RC Model"
@@ -65,8 +64,8 @@ char *cr_parse_reply(const char *command, const char *line, GError **error)
 static bool send_command(const Instrument *meter, const char *command, double takes_s, GError **error)
 {
     g_autofree char *line = g_strconcat(command, "\n", NULL);
-    bool sent = dialogue_send(meter, line, command, takes_s, error);
-    dialogue_pause(meter, PAUSE_S);
+    bool sent = vendor_send(meter, line, command, takes_s, error);
+    vendor_pause(meter, PAUSE_S);
     return sent;
 }
 
@@ -82,7 +81,7 @@ static char *begin_exchange(const Instrument *meter, const char *command, double
     if (!send_command(meter, command, takes_s, error))
         return NULL;
     for (int stale = 0;; stale++) {
-        g_autofree char *line = dialogue_receive_line(meter, error);
+        g_autofree char *line = vendor_receive_line(meter, error);
         if (!line || stale == MOST_STALE_LINES || !is_model_reply(line))
             return line ? cr_parse_reply(command, line, error) : NULL;
     }
@@ -91,7 +90,7 @@ static char *begin_exchange(const Instrument *meter, const char *command, double
 static char *exchange(const Instrument *meter, const char *command, double takes_s, GError **error)
 {
     g_autofree char *text = begin_exchange(meter, command, takes_s, error);
-    return text && dialogue_check_no_more(meter, error) ? g_steal_pointer(&text) : NULL;
+    return text && vendor_check_no_more(meter, error) ? g_steal_pointer(&text) : NULL;
 }
 
 static bool order(const Instrument *meter, const char *command, double takes_s, GError **error)
@@ -103,12 +102,12 @@ static bool order(const Instrument *meter, const char *command, double takes_s, 
 /* A measurement cannot be broken off, so the answer may have to wait for one. */
 static bool synchronise(Instrument *meter, GError **error)
 {
-    bool has_met = dialogue_has_met(meter);
-    if (!send_command(meter, MODEL_QUERY, has_met ? MEASURING_S : TRANSFER_S, error))
+    bool is_identified = vendor_is_identified(meter);
+    if (!send_command(meter, MODEL_QUERY, is_identified ? MEASURING_S : TRANSFER_S, error))
         return false;
     g_autofree char *model = NULL;
     for (int stale = 0; !model; stale++) {
-        g_autofree char *line = dialogue_receive_line(meter, error);
+        g_autofree char *line = vendor_receive_line(meter, error);
         if (!line)
             return false;
         model = cr_parse_reply(MODEL_QUERY, line, NULL);
@@ -116,23 +115,23 @@ static bool synchronise(Instrument *meter, GError **error)
             return refuse_line(MODEL_QUERY, line, error);
     }
     g_autofree char *serial = exchange(meter, SERIAL_QUERY, 0, error);
-    if (!serial || !dialogue_recognise(meter, model, serial, error))
+    if (!serial || !vendor_check_identity(meter, model, serial, error))
         return false;
-    if (!has_met) {
+    if (!is_identified) {
         identity_set(&meter->identity.model, model);
         identity_set(&meter->identity.serial, serial);
     }
     return true;
 }
 
-static bool greet(Instrument *meter, GError **error)
+static bool read_firmware(Instrument *meter, GError **error)
 {
     g_autofree char *firmware = exchange(meter, "RC Firmware", 0, error);
     identity_set(&meter->identity.firmware, firmware);
     return firmware != NULL;
 }
 
-const Dialect CR_DIALECT = {synchronise, greet};
+const VendorProtocol CR_PROTOCOL = {{"cr", VENDOR_SESSION}, synchronise, read_firmware};
 
 static bool parse_numbers(const char *text, double *values, guint count, GError **error)
 {
@@ -163,7 +162,7 @@ static bool measure(Instrument *meter, void *light, GError **error)
 
 static bool read_light(Instrument *meter, Light *light, GError **error)
 {
-    return dialogue_run(meter, measure, light, error);
+    return vendor_run(meter, measure, light, error);
 }
 
 /* "rate,count", and then a sample a line. */
@@ -178,14 +177,14 @@ static bool fetch_waveform(const Instrument *meter, double rate_hz, GArray *samp
     if (stated[1] < 2 || stated[1] > MOST_SAMPLES || stated[1] != floor(stated[1]))
         return fail(error, ERROR_LINK, "%g is not a count of samples", stated[1]);
     while (samples->len < stated[1]) {
-        g_autofree char *line = dialogue_receive_line(meter, error);
+        g_autofree char *line = vendor_receive_line(meter, error);
         double sample = 0;
         if (!line || !reply_number(line, &sample, error))
             return fail_within(error, "sample %u of %g: ", samples->len + 1, stated[1]);
         g_array_append_val(samples, sample);
     }
-    dialogue_pause(meter, PAUSE_AFTER_WAVEFORM_S);
-    return dialogue_check_no_more(meter, error);
+    vendor_pause(meter, PAUSE_AFTER_WAVEFORM_S);
+    return vendor_check_no_more(meter, error);
 }
 
 typedef struct {
@@ -206,7 +205,7 @@ static bool take_waveform(Instrument *meter, void *data, GError **error)
 static GArray *capture(Instrument *meter, double rate_hz, GError **error)
 {
     g_autoptr(GArray) samples = g_array_new(FALSE, FALSE, sizeof(double));
-    return dialogue_run(meter, take_waveform, &(Waveform){rate_hz, samples}, error) ? g_steal_pointer(&samples) : NULL;
+    return vendor_run(meter, take_waveform, &(Waveform){rate_hz, samples}, error) ? g_steal_pointer(&samples) : NULL;
 }
 
 const MeterDriver CR_METER = {read_light, capture};

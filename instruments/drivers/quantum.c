@@ -2,8 +2,7 @@
  * These generators have HDMI, DVI and DisplayPort, so the module's link is always a converter's. */
 #include "instruments/drivers/quantum.h"
 
-#include "instruments/core/video_driver.h"
-#include "instruments/drivers/dialogue.h"
+#include "instruments/drivers/drivers.h"
 #include "instruments/scpi/reply.h"
 
 #define IDENTITY_QUERY "*IDN?"
@@ -52,7 +51,19 @@ static bool check_settings(const void *settings, const Node *map, GError **error
             node_fail(node_get(map, "level_bits"), error, "level_bits is 8 or 10"));
 }
 
-const SettingsForm QUANTUM_SETTINGS = {FIELDS, sizeof(Settings), check_settings};
+static const KeyHelp HELP[] = {
+    {"signal", "The commands that set up the signal."},
+    {"levels", "The commands that set up its levels."},
+    {"canvas", "The image that is drawn on."},
+    {"fill", "The command that fills the screen."},
+    {"colour", "The command that sets the colour."},
+    {"level_bits", "Of that command's levels."},
+    {"loading", "The time that a format takes to load."},
+    {"most_pixel_rate", "The highest pixel rate that it can send."},
+    {0},
+};
+
+const DriverSettings QUANTUM_SETTINGS = {FIELDS, sizeof(Settings), HELP, check_settings};
 
 static const Settings *settings_of(const Instrument *video)
 {
@@ -61,16 +72,17 @@ static const Settings *settings_of(const Instrument *video)
 
 static char **receive(const Instrument *video, GError **error)
 {
-    g_autoptr(GString) reply = dialogue_receive(video, quantum_frame, error);
+    g_autoptr(GString) reply = vendor_receive(video, quantum_frame, error);
     return reply ? quantum_parse_lines(reply->str, reply->len) : NULL;
 }
 
-/* Getting in step, all but the identity is discarded. After that only the identity and bare prompts can be late. */
+/* While resynchronising, all but the identity is discarded. Afterwards only the identity and bare prompts can be late.
+ */
 static char *exchange(const Instrument *video, const char *command, double takes_s, GError **error)
 {
     g_autofree char *line = g_strconcat(command, "\r", NULL);
     bool wants_identity = g_str_equal(command, IDENTITY_QUERY);
-    if (!dialogue_send(video, line, command, takes_s, error))
+    if (!vendor_send(video, line, command, takes_s, error))
         return NULL;
     for (int stale = 0;; stale++) {
         g_auto(GStrv) lines = receive(video, error);
@@ -80,7 +92,7 @@ static char *exchange(const Instrument *video, const char *command, double takes
         if (stale < MOST_STALE_REPLIES && (!lines[0] || is_identity != wants_identity))
             continue;
         const char *data = quantum_take_data(lines, command, error);
-        return data && (wants_identity || dialogue_check_no_more(video, error)) ? g_strdup(data) : NULL;
+        return data && (wants_identity || vendor_check_no_more(video, error)) ? g_strdup(data) : NULL;
     }
 }
 
@@ -92,7 +104,7 @@ G_GNUC_PRINTF(3, 4) static bool order(const Instrument *video, GError **error, c
     va_end(arguments);
     bool is_slow = g_str_equal(command, "ALLU") || g_str_equal(command, "IMGU");
     g_autofree char *data = exchange(video, command, is_slow ? settings_of(video)->loading_s : 0, error);
-    return data && (!*data || dialogue_refuse(video, data, error));
+    return data && (!*data || vendor_reject_reply(video, data, error));
 }
 
 static bool order_all(const Instrument *video, const Node *commands, GError **error)
@@ -106,15 +118,15 @@ static bool order_all(const Instrument *video, const Node *commands, GError **er
 /* A bare CR first ends any line that somebody left half typed. */
 static bool synchronise(Instrument *video, GError **error)
 {
-    double takes_s = dialogue_has_met(video) ? settings_of(video)->loading_s : 0;
-    g_auto(GStrv) greeting = dialogue_send(video, "\r", "CR", takes_s, error) ? receive(video, error) : NULL;
+    double takes_s = vendor_is_identified(video) ? settings_of(video)->loading_s : 0;
+    g_auto(GStrv) greeting = vendor_send(video, "\r", "CR", takes_s, error) ? receive(video, error) : NULL;
     g_autofree char *identity = greeting ? exchange(video, IDENTITY_QUERY, takes_s, error) : NULL;
-    if (video->video)
-        video->video->is_field_drawn = false;
-    return identity && dialogue_recognise(video, identity, identity, error);
+    if (video_state(video))
+        video_state(video)->is_field_drawn = false;
+    return identity && vendor_check_identity(video, identity, identity, error);
 }
 
-const Dialect QUANTUM_DIALECT = {synchronise, NULL};
+const VendorProtocol QUANTUM_PROTOCOL = {{"quantum", VENDOR_SESSION}, synchronise, NULL};
 
 static bool check_timing(const Instrument *video, ErrorCode code, GError **error)
 {
@@ -126,11 +138,11 @@ static bool check_timing(const Instrument *video, ErrorCode code, GError **error
     double *figures[TIMING_FIGURES] = {&raster.line_rate_hz, &raster.h_active, &raster.h_total, &raster.v_active,
                                        &raster.v_total};
     if (g_strv_length(parts) != TIMING_FIGURES)
-        return dialogue_refuse(video, data, error);
+        return vendor_reject_reply(video, data, error);
     for (int i = 0; i < TIMING_FIGURES; i++)
         if (!reply_number(parts[i], figures[i], error))
             return false;
-    return raster_check(&raster, &video->video->format, false, code, error);
+    return raster_check(&raster, &video_state(video)->format, false, code, error);
 }
 
 static bool write_timing(const Instrument *video, const VideoFormat *format, GError **error)
@@ -150,17 +162,17 @@ static bool load_format(Instrument *video, void *program, GError **error)
 {
     const Settings *settings = settings_of(video);
     return (program ? order(video, error, "FMTL %s", (const char *)program)
-                    : write_timing(video, &video->video->format, error)) &&
+                    : write_timing(video, &video_state(video)->format, error)) &&
            order_all(video, settings->signal, error) && order(video, error, "ALLU") &&
            order_all(video, settings->levels, error) && check_timing(video, ERROR_INSTRUMENT, error);
 }
 
 static bool load(Instrument *video, G_GNUC_UNUSED const VideoFormat *format, const char *program, GError **error)
 {
-    return dialogue_run(video, load_format, (void *)program, error);
+    return vendor_run(video, load_format, (void *)program, error);
 }
 
-/* NULL is white. */
+/* A NULL pattern stands for white. */
 static bool set_colour(const Instrument *video, const Pattern *colour, GError **error)
 {
     const Settings *settings = settings_of(video);
@@ -173,7 +185,7 @@ static bool set_colour(const Instrument *video, const Pattern *colour, GError **
 /* IMGU, since ALLU would also restart the link under a lit module. */
 static bool use_image(const Instrument *video, const char *image, GError **error)
 {
-    video->video->is_field_drawn = false;
+    video_state(video)->is_field_drawn = false;
     return order(video, error, "IMGL %s", image) && order(video, error, "IMGU");
 }
 
@@ -192,17 +204,17 @@ static bool fill_cell(const Instrument *video, const Cell *cell, GError **error)
 static bool draw(Instrument *video, void *data, GError **error)
 {
     const Pattern *pattern = data;
-    VideoMemory *memory = video->video;
+    VideoState *state = video_state(video);
     bool is_flat = pattern->kind == PATTERN_FLAT;
-    if (!is_flat || !memory->is_field_drawn) {
+    if (!is_flat || !state->is_field_drawn) {
         Cell cell;
         if (!use_image(video, settings_of(video)->canvas, error))
             return false;
-        for (int i = 0; pattern_white_cell(pattern, &memory->format, i, &cell); i++)
+        for (int i = 0; pattern_white_cell(pattern, &state->format, i, &cell); i++)
             if (!fill_cell(video, &cell, error))
                 return false;
     }
-    memory->is_field_drawn = is_flat;
+    state->is_field_drawn = is_flat;
     return set_colour(video, is_flat ? pattern : NULL, error) && check_timing(video, ERROR_UNSAFE, error);
 }
 
@@ -214,15 +226,15 @@ static bool show_image(Instrument *video, void *image, GError **error)
 
 static bool show(Instrument *video, const Pattern *pattern, const char *image, GError **error)
 {
-    return image ? dialogue_run(video, show_image, (void *)image, error)
-                 : dialogue_run(video, draw, (void *)pattern, error);
+    return image ? vendor_run(video, show_image, (void *)image, error)
+                 : vendor_run(video, draw, (void *)pattern, error);
 }
 
 static bool ask_if_on(Instrument *video, void *data, GError **error)
 {
     g_autofree char *reply = exchange(video, "OUTG?", 0, error);
     *(bool *)data = g_strcmp0(reply, "1") == 0;
-    return reply && (*(bool *)data || g_str_equal(reply, "0") || dialogue_refuse(video, reply, error));
+    return reply && (*(bool *)data || g_str_equal(reply, "0") || vendor_reject_reply(video, reply, error));
 }
 
 static bool set_gate(Instrument *video, void *data, GError **error)
@@ -235,12 +247,12 @@ static bool set_gate(Instrument *video, void *data, GError **error)
 
 static bool switch_output(Instrument *video, bool on, GError **error)
 {
-    return dialogue_run(video, set_gate, &on, error);
+    return vendor_run(video, set_gate, &on, error);
 }
 
 static bool is_on(Instrument *video, bool *on, GError **error)
 {
-    return dialogue_run(video, ask_if_on, on, error);
+    return vendor_run(video, ask_if_on, on, error);
 }
 
 static bool check_still_loaded(Instrument *video, G_GNUC_UNUSED void *data, GError **error)
@@ -250,7 +262,7 @@ static bool check_still_loaded(Instrument *video, G_GNUC_UNUSED void *data, GErr
 
 static bool confirm(Instrument *video, GError **error)
 {
-    return dialogue_run(video, check_still_loaded, NULL, error);
+    return vendor_run(video, check_still_loaded, NULL, error);
 }
 
 static bool can_carry(const Profile *profile, const VideoFormat *format)

@@ -50,8 +50,9 @@ static bool is_bus_for(const Bus *bus, const Address *address)
            address_same(&bus->address, address);
 }
 
-Bus *bus_join(const Address *address)
+void *bus_join(const InstrumentConfig *config)
 {
+    const Address *address = &config->address;
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&registry_lock);
     Bus *bus = NULL;
     for (const GSList *entry = registry; entry; entry = entry->next)
@@ -70,14 +71,16 @@ static void disconnect(Bus *bus)
     g_clear_pointer(&bus->link, link_close);
 }
 
-void bus_hang_up(Bus *bus)
+void bus_hang_up(void *connection)
 {
+    Bus *bus = connection;
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&bus->lock);
     disconnect(bus);
 }
 
-void bus_leave(Bus *bus)
+void bus_leave(void *connection)
 {
+    Bus *bus = connection;
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&registry_lock);
     if (--bus->members > 0)
         return;
@@ -113,8 +116,8 @@ static bool await_quiet(Bus *bus, double quiet_s, double timeout_s, GError **err
     return result == WAIT_ELAPSED;
 }
 
-/* On a line it would collide with the next request, whichever unit that is for, or pass for its reply. */
-static bool sit_out_late_reply(Bus *bus, double timeout_s, GError **error)
+/* Waits for a late reply. On a serial line it would collide with the next request, or be taken for that one's reply. */
+static bool discard_late_reply(Bus *bus, double timeout_s, GError **error)
 {
     WaitResult result = bus->is_rtu ? discard_input(bus, bus->late_until_s, error) : WAIT_ELAPSED;
     if (result == WAIT_ELAPSED || (result == WAIT_READY && await_quiet(bus, LONGEST_GAP_S, timeout_s, error)))
@@ -149,7 +152,7 @@ static bool ensure_connected(Bus *bus, const BusRequest *request, GError **error
         return false;
     modbus_set_socket(bus->context, link_descriptor(bus->link));
     if (link_descriptor(bus->link) < FD_SETSIZE)
-        return sit_out_late_reply(bus, request->timeout_s, error);
+        return discard_late_reply(bus, request->timeout_s, error);
     disconnect(bus);
     return fail(error, ERROR_LINK, "too many open files for libmodbus");
 }
@@ -207,7 +210,7 @@ static bool transfer(Bus *bus, const BusRequest *request, uint16_t *words, GErro
     return fail(error, refused ? ERROR_INSTRUMENT : ERROR_LINK, "%s: %s", what, modbus_strerror(cause));
 }
 
-static bool transfer_surely(Bus *bus, const BusRequest *request, uint16_t *words, GError **error)
+static bool resynchronise_and_transfer(Bus *bus, const BusRequest *request, uint16_t *words, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&bus->lock);
     /* RTU has no transaction id, even behind a gateway, so a late reply passes for the next one of its shape.
@@ -225,7 +228,7 @@ typedef struct {
     Bus *bus;
     const BusRequest *request;
     uint16_t *words;
-} Errand;
+} Transfer;
 
 static void append_words(GString *text, const uint16_t *words, int count)
 {
@@ -233,12 +236,12 @@ static void append_words(GString *text, const uint16_t *words, int count)
         g_string_append_printf(text, i ? " %u" : "%u", words[i]);
 }
 
-static WaitResult run_errand(void *data, GString *reply, GError **error)
+static WaitResult run_transfer(void *data, GString *reply, GError **error)
 {
-    const Errand *errand = data;
-    if (!transfer_surely(errand->bus, errand->request, errand->words, error))
+    const Transfer *pending = data;
+    if (!resynchronise_and_transfer(pending->bus, pending->request, pending->words, error))
         return WAIT_INTERRUPTED;
-    append_words(reply, errand->words, errand->request->write ? 0 : errand->request->count);
+    append_words(reply, pending->words, pending->request->write ? 0 : pending->request->count);
     return WAIT_READY;
 }
 
@@ -249,9 +252,8 @@ bool bus_transfer(Bus *bus, const BusRequest *request, uint16_t *words, GError *
     g_string_printf(asked, request->write ? "write %s %d, count %d: " : "read %s %d, count %d",
                     TABLE_NAMES[request->table], request->address, request->count);
     append_words(asked, words, request->write ? request->count : 0);
-    const Call call = {CALL_REGISTER, request->role ? request->role : "modbus",
-                       asked->str,    asked->len,
-                       run_errand,    &(Errand){bus, request, words}};
+    const Call call = {CALL_REGISTER, request->role ? request->role : "modbus", asked->str, asked->len,
+                       run_transfer,  &(Transfer){bus, request, words}};
     if (tap_call(&call, reply, error) != WAIT_READY)
         return false;
     char *rest = reply->str;

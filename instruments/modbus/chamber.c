@@ -1,6 +1,6 @@
 #include "instruments/core/chamber.h"
 
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 #include "instruments/modbus/registers.h"
 
 /* A controller may round a set point to its display's tenths. */

@@ -1,6 +1,6 @@
 #include "instruments/core/io.h"
 
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 #include "instruments/modbus/registers.h"
 
 int io_input_count(const Profile *profile)

@@ -1,11 +1,11 @@
-/* A colorimeter that keeps its last result in registers. All the care here is that the result is not an old one. */
+/* Drives a colorimeter that keeps its last result in registers, making sure that the result is never an old one. */
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/core/meter_driver.h"
+#include "instruments/modbus/drivers.h"
 #include "instruments/modbus/registers.h"
 
-#define LOOK_EVERY_S 0.02
-#define LEAST_LOOK_EVERY_S 0.001
+#define POLL_S 0.02
+#define LEAST_POLL_S 0.001
 /* More than a free-running meter can have measured since it was last asked. */
 #define MOST_COUNTED 1000
 
@@ -18,7 +18,12 @@ static const Field FIELDS[] = {
     END_FIELDS,
 };
 
-const SettingsForm MODBUS_METER_SETTINGS = {FIELDS, sizeof(Settings), NULL};
+static const KeyHelp HELP[] = {
+    {"measuring", "The wait for a measurement, on a meter without a counter."},
+    {0},
+};
+
+const DriverSettings MODBUS_METER_SETTINGS = {FIELDS, sizeof(Settings), HELP, NULL};
 
 typedef struct {
     uint16_t status;
@@ -38,8 +43,8 @@ static bool is_raised(const Instrument *meter, Progress progress, const char *me
     return status && progress.status & profile_number(node_get(status->bits, meaning));
 }
 
-/* The counter first: the status that follows is then of that measurement or a later one. */
-static bool look(Instrument *meter, Progress *progress, GError **error)
+/* Reads the counter before the status, so that the status is of that measurement or a later one. */
+static bool read_progress(Instrument *meter, Progress *progress, GError **error)
 {
     return read_word(meter, "counter", &progress->counter, error) &&
            read_word(meter, "status", &progress->status, error) &&
@@ -52,19 +57,19 @@ static double measuring_s(const Instrument *meter)
     return ((const Settings *)meter->config->profile->settings)->measuring_s / meter->config->speed;
 }
 
-/* Until it has finished `count` measurements since `*progress`. One that runs free is always busy. */
+/* Waits until it has finished `count` measurements since `*progress`. A free-running meter is always busy. */
 static bool await(Instrument *meter, Progress *progress, unsigned count, GError **error)
 {
     bool is_triggered = registers_find(meter, "trigger") != NULL;
     bool counts = registers_find(meter, "counter") != NULL;
     uint16_t before = progress->counter;
-    double patience_s = meter->config->timeout_s + MAX(count, 1) * measuring_s(meter);
-    double until_s = clock_now_s() + patience_s;
+    double timeout_s = meter->config->timeout_s + MAX(count, 1) * measuring_s(meter);
+    double until_s = clock_now_s() + timeout_s;
     if (!counts && !wait_seconds(count * measuring_s(meter), error))
         return false;
     for (bool overdue = false; !overdue;) {
         overdue = clock_now_s() >= until_s;
-        if (!look(meter, progress, error))
+        if (!read_progress(meter, progress, error))
             return false;
         unsigned done = counts ? (uint16_t)(progress->counter - before) : count;
         if (count && done > (is_triggered ? count : MOST_COUNTED))
@@ -73,20 +78,20 @@ static bool await(Instrument *meter, Progress *progress, unsigned count, GError 
                                    progress->counter);
         if (done >= count && !(is_triggered && is_raised(meter, *progress, "busy")))
             return true;
-        if (!wait_seconds(fmax(LOOK_EVERY_S / meter->config->speed, LEAST_LOOK_EVERY_S), error))
+        if (!wait_seconds(fmax(POLL_S / meter->config->speed, LEAST_POLL_S), error))
             return false;
     }
-    return instrument_fail(meter, error, ERROR_LINK, "no new measurement within %.3g s", patience_s);
+    return instrument_fail(meter, error, ERROR_LINK, "no new measurement within %.3g s", timeout_s);
 }
 
-/* Running free, it began the first measurement before the picture was asked for. */
+/* A free-running meter began its first measurement before this call, so the second one is taken. */
 static bool measure(Instrument *meter, Progress *progress, GError **error)
 {
     const Register *trigger = registers_find(meter, "trigger");
     if (!trigger)
-        return look(meter, progress, error) && await(meter, progress, 2, error);
+        return read_progress(meter, progress, error) && await(meter, progress, 2, error);
     uint16_t code = (uint16_t)profile_number(node_item(trigger->write, 0));
-    /* Looked at twice, since a measurement left over may end between counter and status. */
+    /* The counter is read again, since an earlier measurement may have ended between counter and status. */
     return await(meter, progress, 0, error) && read_word(meter, "counter", &progress->counter, error) &&
            registers_write(meter, trigger, &code, error) && await(meter, progress, 1, error);
 }

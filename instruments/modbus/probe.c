@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 #include "instruments/modbus/registers.h"
 
 #define POLL_S 0.01

@@ -3,6 +3,7 @@
 #include "common/clock.h"
 #include "common/wait.h"
 #include "instruments/modbus/bus.h"
+#include "instruments/modbus/drivers.h"
 
 typedef union {
     float value;
@@ -26,9 +27,9 @@ static bool transfer(Instrument *instrument, const Register *where, bool write, 
                           config->profile->line || !config->address.host,
                           config->role};
     double pause_s = config->profile->pause_s;
-    bool done = (pause_s == 0 || wait_until(instrument->asked_s + pause_s / config->speed, error)) &&
-                bus_transfer(instrument->bus, &request, words, error);
-    instrument->asked_s = clock_now_s();
+    bool done = (pause_s == 0 || wait_until(instrument->last_request_s + pause_s / config->speed, error)) &&
+                bus_transfer(instrument->connection, &request, words, error);
+    instrument->last_request_s = clock_now_s();
     return done || instrument_blame(instrument, error);
 }
 
@@ -120,18 +121,27 @@ static bool read_identity_part(Instrument *instrument, const char *name, Spellin
     return !where || text;
 }
 
-bool registers_identify(Instrument *instrument, GError **error)
+static bool identify(Instrument *instrument, GError **error)
 {
     const Profile *profile = instrument->config->profile;
     const Register *model = profile_register(profile, "model");
     if (!model || !profile->identity) {
-        /* Nameless, so all there is to learn is that it answers. */
+        /* It cannot report its model, so all there is to learn is that it answers. */
         uint16_t words[REGISTER_MOST_WORDS];
         return profile->registers->len == 0 || registers_read(instrument, profile->registers->pdata[0], words, error);
     }
     Identity *identity = &instrument->identity;
     g_autofree char *name = read_name(instrument, model, SPELLING_TEXT, error);
-    return name && instrument_take_identity(instrument, name, error) &&
+    return name && (identity_parse(instrument, name, error) || instrument_blame(instrument, error)) &&
            read_identity_part(instrument, "serial", SPELLING_TEXT, &identity->serial, error) &&
            read_identity_part(instrument, "firmware", SPELLING_DOTTED, &identity->firmware, error);
 }
+
+static bool ping(Instrument *instrument, GError **error)
+{
+    uint16_t words[REGISTER_MOST_WORDS];
+    const Register *model = registers_find(instrument, "model");
+    return model ? registers_read(instrument, model, words, error) : identify(instrument, error);
+}
+
+const ProtocolDriver MODBUS_PROTOCOL = {"modbus", bus_join, bus_leave, bus_hang_up, identify, .ping = ping};

@@ -1,8 +1,8 @@
-/* A supply's registers. No connection breaks when a device on a line reboots, so its settings are looked at in every
- * poll for trips, and all of them after any request that failed. */
+/* Drives a supply through its registers. No connection breaks when a device on a serial line reboots, so some settings
+ * are checked in every poll for trips, and all of them after any request that failed. */
 #include "common/clock.h"
-#include "instruments/core/supply_private.h"
 #include "instruments/link/tap.h"
+#include "instruments/modbus/drivers.h"
 #include "instruments/modbus/registers.h"
 
 /* Protection levels go to about 110 % of a rating. Anything further out is a saturated register. */
@@ -14,17 +14,17 @@ typedef struct {
     double tolerance;
 } Setting;
 
-struct SupplyRegisters {
+typedef struct {
     GMutex lock;
     GArray *settings;
-    bool in_doubt;
+    bool in_doubt;        /* a request has failed, so the supply may have rebooted */
     const Register *last; /* what was read last, or NULL */
     uint16_t words[REGISTER_MOST_WORDS];
     double read_s;   /* when that request began */
-    GThread *setter; /* that made the last setting */
-};
+    GThread *setter; /* the thread that made the last setting */
+} SupplyRegisters;
 
-SupplyRegisters *supply_registers_new(void)
+void *modbus_supply_state_new(void)
 {
     SupplyRegisters *registers = g_new0(SupplyRegisters, 1);
     g_mutex_init(&registers->lock);
@@ -32,8 +32,9 @@ SupplyRegisters *supply_registers_new(void)
     return registers;
 }
 
-void supply_registers_free(SupplyRegisters *registers)
+void modbus_supply_state_free(void *driver_state)
 {
+    SupplyRegisters *registers = driver_state;
     g_mutex_clear(&registers->lock);
     g_array_unref(registers->settings);
     g_free(registers);
@@ -41,10 +42,10 @@ void supply_registers_free(SupplyRegisters *registers)
 
 static SupplyRegisters *state_of(const Instrument *supply)
 {
-    return supply->supply->registers;
+    return supply->driver_state;
 }
 
-/* Within one call, no register is read twice. */
+/* Locks the state and drops the cached reply. Within one call of the driver, no register is then read twice. */
 static GMutexLocker *begin(Instrument *supply)
 {
     GMutexLocker *locker = g_mutex_locker_new(&state_of(supply)->lock);
@@ -58,7 +59,7 @@ static bool covers(const Register *span, const Register *where)
            where->address + where->count <= span->address + span->count;
 }
 
-/* Valid until the next request. */
+/* Returns the register's words, from the cached reply if that covers them. They are valid until the next request. */
 static const uint16_t *read_words(Instrument *supply, const Register *where, GError **error)
 {
     SupplyRegisters *state = state_of(supply);
@@ -91,7 +92,8 @@ static void find_quantity(const Rating *rating, const char *name, double *rated,
     }
 }
 
-double supply_registers_step(const Instrument *supply, const Register *where)
+/* Returns what one count of the register is worth, or NAN if that depends on a rating that is not known. */
+static double step_of(const Instrument *supply, const Register *where)
 {
     double rated = 0;
     double step = 0;
@@ -111,7 +113,7 @@ static bool scale(const Instrument *supply, const Register *where, Register *sca
         return supply_check_rating(supply, &(SupplySettings){0}, error);
     find_quantity(supply_rating(supply), where->name, &rated, &step);
     *scaled = *where;
-    scaled->scale = supply_registers_step(supply, where);
+    scaled->scale = step_of(supply, where);
     if (rated > 0)
         scaled->valid.max = fmin(scaled->valid.max, MOST_OF_RATING * rated);
     return true;
@@ -191,7 +193,7 @@ static bool read_back(Instrument *supply, const Setting *setting, double *found,
     return read_setting(supply, setting, found, error);
 }
 
-/* With `all` false: the output, and those settings that the last reply happens to hold. */
+/* Checks the remembered settings. With `all` false, only the output and those that the cached reply holds. */
 static bool check_settings(Instrument *supply, bool all, GError **error)
 {
     SupplyRegisters *state = state_of(supply);
@@ -218,12 +220,12 @@ static bool is_in_doubt(const Instrument *supply)
     return tap_recall(supply->config->role, "in doubt", state_of(supply)->in_doubt) != 0;
 }
 
-static bool settle_doubt(Instrument *supply, GError **error)
+static bool recheck_if_in_doubt(Instrument *supply, GError **error)
 {
     return !is_in_doubt(supply) || check_settings(supply, true, error);
 }
 
-/* Its place among those remembered, or -1. */
+/* Returns the index of a remembered setting, or -1. */
 static int find_setting(const SupplyRegisters *state, const Register *where)
 {
     for (guint i = 0; i < state->settings->len; i++)
@@ -263,8 +265,8 @@ static bool make_setting(Instrument *supply, Setting setting, GError **error)
 static bool take_control(Instrument *supply, GError **error)
 {
     const Register *remote = registers_find(supply, "remote");
-    return settle_doubt(supply, error) && (!remote || find_setting(state_of(supply), remote) >= 0 ||
-                                           make_setting(supply, (Setting){remote, 1, NAN}, error));
+    return recheck_if_in_doubt(supply, error) && (!remote || find_setting(state_of(supply), remote) >= 0 ||
+                                                  make_setting(supply, (Setting){remote, 1, NAN}, error));
 }
 
 static bool set_number(Instrument *supply, const char *name, double value, double tolerance, GError **error)
@@ -297,7 +299,7 @@ static bool get_number(Instrument *supply, const char *name, double *value, GErr
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = begin(supply);
     const SupplyRegisters *state = state_of(supply);
-    if (!settle_doubt(supply, error) || !read_number(supply, registers_find(supply, name), value, error))
+    if (!recheck_if_in_doubt(supply, error) || !read_number(supply, registers_find(supply, name), value, error))
         return false;
     /* A register has no code for an overload, and a full one may still be within the rating. */
     int limit = find_setting(
@@ -343,9 +345,16 @@ static bool read_trips(Instrument *supply, unsigned *trips, GError **error)
     return *trips || check_settings(supply, is_in_doubt(supply), error);
 }
 
-const SupplyDriver MODBUS_SUPPLY_DRIVER = {set_number, set_switch, perform, get_number, is_on, read_mode, read_trips};
+static double voltage_step_v(const Instrument *supply)
+{
+    const Register *where = registers_find(supply, "voltage");
+    return where->is_float ? NAN : step_of(supply, where);
+}
 
-bool supply_registers_read_rating(Instrument *supply, GError **error)
+const SupplyDriver MODBUS_SUPPLY = {set_number, set_switch, perform,    get_number,
+                                    is_on,      read_mode,  read_trips, .voltage_step_v = voltage_step_v};
+
+static bool read_rating(Instrument *supply, GError **error)
 {
     static const char *const NAMES[] = {"rated_voltage", "rated_current", "rated_power"};
     double figures[G_N_ELEMENTS(NAMES)] = {0};
@@ -355,18 +364,20 @@ bool supply_registers_read_rating(Instrument *supply, GError **error)
         if (figures[i] <= 0)
             return instrument_fail(supply, error, ERROR_READING, "%s reads %g", NAMES[i], figures[i]);
     }
-    supply->supply->reported = (Rating){.voltage_v = figures[0], .current_a = figures[1], .power_w = figures[2]};
+    supply_state(supply)->reported = (Rating){.voltage_v = figures[0], .current_a = figures[1], .power_w = figures[2]};
     return true;
 }
 
-bool supply_registers_check(Instrument *supply, GError **error)
+static bool check_all_settings(Instrument *supply, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = begin(supply);
     return check_settings(supply, true, error);
 }
 
-void supply_registers_forget(Instrument *supply)
+static void forget_settings(Instrument *supply)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = begin(supply);
     g_array_set_size(state_of(supply)->settings, 0);
 }
+
+const SettingsKeeper MODBUS_SUPPLY_KEEPER = {read_rating, check_all_settings, forget_settings};

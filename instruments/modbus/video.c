@@ -1,5 +1,5 @@
 /* A signal box that is set up through registers. Each is read back, and `apply` then makes them count. */
-#include "instruments/core/video_driver.h"
+#include "instruments/modbus/drivers.h"
 #include "instruments/modbus/registers.h"
 
 typedef struct {
@@ -19,7 +19,13 @@ static bool check_settings(const void *settings, const Node *map, GError **error
            node_fail(node_get(map, "level_bits"), error, "level_bits is 8 or 10");
 }
 
-const SettingsForm MODBUS_VIDEO_SETTINGS = {FIELDS, sizeof(Settings), check_settings};
+static const KeyHelp HELP[] = {
+    {"level_bits", "Of a generator's levels."},
+    {"counts_pixels", "A generator's timing is in pixels, not in clocks."},
+    {0},
+};
+
+const DriverSettings MODBUS_VIDEO_SETTINGS = {FIELDS, sizeof(Settings), HELP, check_settings};
 
 typedef struct {
     const char *name;
@@ -127,11 +133,11 @@ static void list_format(const Profile *profile, const VideoFormat *format, Entry
 static bool check_format(Instrument *video, ErrorCode code, GError **error)
 {
     Entry entries[FORMAT_ENTRIES];
-    list_format(video->config->profile, &video->video->format, entries);
-    for (int i = video->video->is_stored ? LINK_ENTRIES : 0; i < FORMAT_ENTRIES; i++)
+    list_format(video->config->profile, &video_state(video)->format, entries);
+    for (int i = video_state(video)->is_stored ? LINK_ENTRIES : 0; i < FORMAT_ENTRIES; i++)
         if (!check(video, entries[i], code, error))
             return false;
-    return !video->video->is_stored || check(video, (Entry){"program", video->video->program}, code, error);
+    return !video_state(video)->is_stored || check(video, (Entry){"program", video_state(video)->program}, code, error);
 }
 
 static bool load(Instrument *video, const VideoFormat *format, const char *program, GError **error)
@@ -139,8 +145,8 @@ static bool load(Instrument *video, const VideoFormat *format, const char *progr
     Entry entries[FORMAT_ENTRIES];
     list_format(video->config->profile, format, entries);
     if (program) {
-        video->video->program = (int)g_ascii_strtoll(program, NULL, 10);
-        return set(video, (Entry){"program", video->video->program}, error) && apply(video, error) &&
+        video_state(video)->program = (int)g_ascii_strtoll(program, NULL, 10);
+        return set(video, (Entry){"program", video_state(video)->program}, error) && apply(video, error) &&
                check_format(video, ERROR_INSTRUMENT, error);
     }
     for (int i = 0; i < FORMAT_ENTRIES; i++)
@@ -149,14 +155,14 @@ static bool load(Instrument *video, const VideoFormat *format, const char *progr
     return apply(video, error);
 }
 
-/* After a restart a box takes new patterns as before, but has lost its timing and its output. This is the short look.
- */
+/* After a restart a box takes new patterns as before, but has lost its timing and output. This is a quick check for
+ * that. */
 static bool check_no_restart(Instrument *video, GError **error)
 {
-    const VideoMemory *memory = video->video;
-    return !memory->is_loaded ||
-           (check(video, (Entry){"v_total", memory->format.v_total}, ERROR_UNSAFE, error) &&
-            (!memory->is_stored || check(video, (Entry){"program", memory->program}, ERROR_UNSAFE, error)));
+    const VideoState *state = video_state(video);
+    return !state->is_loaded ||
+           (check(video, (Entry){"v_total", state->format.v_total}, ERROR_UNSAFE, error) &&
+            (!state->is_stored || check(video, (Entry){"program", state->program}, ERROR_UNSAFE, error)));
 }
 
 static bool show(Instrument *video, const Pattern *pattern, const char *image, GError **error)
@@ -170,7 +176,7 @@ static bool show(Instrument *video, const Pattern *pattern, const char *image, G
         if (g_strv_contains(PATTERN_REGISTERS[pattern->kind], figures[i].name) && !set(video, figures[i], error))
             return false;
     return set(video, (Entry){"pattern", code}, error) && apply(video, error) && check_no_restart(video, error) &&
-           (!video->video->is_switched_on || check(video, (Entry){"output", 1}, ERROR_UNSAFE, error));
+           (!video_state(video)->is_switched_on || check(video, (Entry){"output", 1}, ERROR_UNSAFE, error));
 }
 
 static bool switch_output(Instrument *video, bool on, GError **error)

@@ -1,6 +1,7 @@
 #include "instruments/scpi/commands.h"
 
 #include "common/text.h"
+#include "instruments/scpi/drivers.h"
 #include "instruments/scpi/reply.h"
 #include "instruments/scpi/session.h"
 
@@ -27,9 +28,9 @@ static GString *query_for(Instrument *instrument, const char *query, double time
     g_autofree char *line = expand(instrument, query, NULL);
     bool is_block = false;
     g_autoptr(GString) reply = scpi_session_query(
-        instrument->scpi, line, timeout_s > 0 ? timeout_s : instrument->config->timeout_s, &is_block, error);
+        instrument->connection, line, timeout_s > 0 ? timeout_s : instrument->config->timeout_s, &is_block, error);
     if (!reply) {
-        instrument_name_in(instrument, error);
+        instrument_prefix_error(instrument, error);
     } else if (is_block != wants_block) {
         fail(error, ERROR_LINK, "it is %s", is_block ? "a data block" : "not a data block");
         scpi_reject_reply(instrument, query, error);
@@ -54,7 +55,7 @@ GBytes *scpi_query_block(Instrument *instrument, const char *query, double timeo
 bool scpi_reject_reply(Instrument *instrument, const char *query, GError **error)
 {
     g_autofree char *line = expand(instrument, query, NULL);
-    scpi_session_hang_up(instrument->scpi);
+    scpi_session_hang_up(instrument->connection);
     g_prefix_error(error, "reply to \"%s\": ", line);
     return instrument_blame(instrument, error);
 }
@@ -113,7 +114,7 @@ bool scpi_do(Instrument *instrument, const char *name, const char *value, GError
     if (!command)
         return true;
     g_autofree char *line = expand(instrument, command->set, value);
-    return scpi_session_send(instrument->scpi, line, error) || instrument_blame(instrument, error);
+    return scpi_session_send(instrument->connection, line, error) || instrument_blame(instrument, error);
 }
 
 /* Over VXI-11, a reply that was given up, and reported as lost, also leaves "query interrupted" or "unterminated". */
@@ -167,7 +168,8 @@ static bool set(Instrument *instrument, const Command *command, const char *valu
     g_autofree char *line = expand(instrument, command->set, value);
     g_autofree char *query = expand(instrument, command->get, NULL);
     g_autoptr(GError) cause = NULL;
-    if (scpi_session_set(instrument->scpi, line, query, value, tolerance, scpi_timeout_s(instrument, command), &cause))
+    if (scpi_session_set(instrument->connection, line, query, value, tolerance, scpi_timeout_s(instrument, command),
+                         &cause))
         return true;
     g_autofree char *why = NULL;
     if (error_is(cause, ERROR_INSTRUMENT))
@@ -191,8 +193,8 @@ bool scpi_set_number(Instrument *instrument, const char *name, double value, dou
 bool scpi_command(Instrument *instrument, const char *command, GError **error)
 {
     g_autofree char *line = expand(instrument, command, NULL);
-    scpi_session_forget(instrument->scpi, line);
-    if (!scpi_session_send(instrument->scpi, line, error))
+    scpi_session_forget(instrument->connection, line);
+    if (!scpi_session_send(instrument->connection, line, error))
         return instrument_blame(instrument, error);
     return scpi_check_errors(instrument, error) || fail_within(error, "after \"%s\": ", line);
 }
@@ -206,13 +208,13 @@ static bool ask_identity_part(Instrument *instrument, const char *name, char **m
     return reply != NULL;
 }
 
-bool scpi_identify(Instrument *instrument, GError **error)
+static bool identify(Instrument *instrument, GError **error)
 {
     Identity *identity = &instrument->identity;
-    g_autofree char *reply = scpi_session_identity(instrument->scpi, error);
+    g_autofree char *reply = scpi_session_identity(instrument->connection, error);
     if (!reply)
         return instrument_blame(instrument, error);
-    return instrument_take_identity(instrument, reply, error) &&
+    return (identity_parse(instrument, reply, error) || instrument_blame(instrument, error)) &&
            ask_identity_part(instrument, "module", &identity->module, error) &&
            ask_identity_part(instrument, "serial", &identity->serial, error) &&
            ask_identity_part(instrument, "firmware", &identity->firmware, error);
@@ -227,7 +229,7 @@ static bool check_selection(Instrument *instrument, GError **error)
                                                    "it has no channel %d: it stays on %g", channel, selected));
 }
 
-bool scpi_set_up(Instrument *instrument, GError **error)
+static bool set_up(Instrument *instrument, GError **error)
 {
     const GPtrArray *setup = instrument->config->profile->setup;
     g_autofree char *stale = NULL;
@@ -250,3 +252,41 @@ void scpi_append_quoted(GString *command, const char *text)
     }
     g_string_append_c(command, '"');
 }
+
+static bool check_settings(Instrument *instrument, GError **error)
+{
+    return scpi_session_check_settings(instrument->connection, error) || instrument_blame(instrument, error);
+}
+
+static void forget_settings(Instrument *instrument)
+{
+    scpi_session_forget(instrument->connection, NULL);
+}
+
+static bool ping(Instrument *instrument, GError **error)
+{
+    g_autofree char *reply = scpi_query(instrument, instrument->config->profile->identity_query, 0, error);
+    return reply != NULL;
+}
+
+static bool take_errors(Instrument *instrument, char **oldest, GError **error)
+{
+    g_autoptr(GError) found = NULL;
+    if (!identify(instrument, error) || !(scpi_find(instrument, "error") || scpi_find(instrument, "status")))
+        return false;
+    if (scpi_check_errors(instrument, &found))
+        return true;
+    if (!error_is(found, ERROR_INSTRUMENT))
+        return fail(error, found->code, "%s", found->message);
+    *oldest = g_strdup(found->message);
+    return true;
+}
+
+const ProtocolDriver SCPI_PROTOCOL = {"scpi",
+                                      scpi_session_new,
+                                      scpi_session_free,
+                                      scpi_session_hang_up,
+                                      identify,
+                                      .keeper = {set_up, check_settings, forget_settings},
+                                      .ping = ping,
+                                      .take_errors = take_errors};

@@ -1,5 +1,5 @@
-#include "instruments/core/meter_driver.h"
 #include "instruments/scpi/commands.h"
+#include "instruments/scpi/drivers.h"
 #include "instruments/scpi/reply.h"
 
 typedef enum {
@@ -33,7 +33,7 @@ static bool parse_reply(const Node *layout, const char *reply, Light *light, GEr
     double values[FIELD_COUNT] = {NAN, NAN, NAN, NAN, NAN, 0, 0};
     if (!split_reply(layout, parts, fields, error))
         return false;
-    /* Flags first: beside a raised one, the figures may be anything. */
+    /* The flags are read first, since the figures may be anything while one is raised. */
     for (int field = FIELD_COUNT - 1; field >= 0; field--) {
         if (fields[field] && !reply_number(fields[field], &values[field], error))
             return false;

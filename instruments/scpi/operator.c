@@ -1,6 +1,6 @@
 #include "instruments/core/operator.h"
 
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 #include "instruments/scpi/commands.h"
 
 const char *const PROMPT_NAMES[] = {"confirm", "yes_no", "choice", "number", NULL};

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
 
@@ -10,10 +10,10 @@
 #define TIME_DIVISIONS 12
 /* The converter's 256 codes, at 25 to a division, less a little at each end. */
 #define LEVEL_DIVISIONS 9.8
-/* Of the highest level: room under zero, for noise and a probe's offset. */
+/* The room below zero for noise and for a probe's offset, as a share of the highest level. */
 #define FOOTROOM 0.05
 #define POLL_S 0.01
-#define PATIENCE_S 2.0
+#define TIMEOUT_S 2.0
 
 enum {
     PREAMBLE_POINTS = 2,
@@ -26,7 +26,7 @@ enum {
     PREAMBLE_FIELDS
 };
 
-/* The next of 1, 2, 5, 10 and so on. */
+/* Rounds up to the next of 1, 2, 5, 10 and so on. */
 static double knob_step(double least)
 {
     double decade = pow(10, floor(log10(least)));
@@ -39,7 +39,7 @@ static double seconds_per_division(const Shot *shot)
     return knob_step((shot->before_s + shot->after_s) / TIME_DIVISIONS);
 }
 
-/* To two digits, on the fine scale: eight bits have none to spare. */
+/* Rounds up to two digits only, since an 8-bit converter has no resolution to spare for a coarser step. */
 static double units_per_division(const ScopeTrace *trace)
 {
     double least = trace->highest * (1 + FOOTROOM) / LEVEL_DIVISIONS;
@@ -71,18 +71,18 @@ static bool set_range(const Instrument *scope, const ScopeTrace *trace, GError *
            scpi_set_number(&input, "offset", -centre, 0.1 * scale, error);
 }
 
-static bool await_state(Instrument *scope, const char *state, double patience_s, const char *otherwise, GError **error)
+static bool await_state(Instrument *scope, const char *state, double timeout_s, const char *otherwise, GError **error)
 {
     const char *word = node_get_text(scpi_find(scope, "state")->words, state);
-    double give_up_s = clock_now_s() + patience_s;
+    double give_up_s = clock_now_s() + timeout_s;
     for (;;) {
-        bool last_look = clock_now_s() > give_up_s;
+        bool is_last_poll = clock_now_s() > give_up_s;
         g_autofree char *reply = scpi_get(scope, "state", error);
         if (!reply)
             return false;
         if (reply_matches(reply, word, 0))
             return true;
-        if (last_look)
+        if (is_last_poll)
             return instrument_fail(scope, error, ERROR_READING, "%s", otherwise);
         if (!wait_seconds(POLL_S, error))
             return false;
@@ -102,10 +102,9 @@ bool scope_arm(Instrument *scope, const Shot *shot, GError **error)
            choose_input(scope, "trigger_source", &shot->traces[0], error) &&
            set_word(scope, "trigger_slope", shot->falling ? "falling" : "rising", error) &&
            scpi_set_number(scope, "trigger_level", shot->level, 0.1 * units_per_division(&shot->traces[0]), error) &&
-           scpi_do(scope, "stop", NULL, error) &&
-           await_state(scope, "stopped", PATIENCE_S, "it does not stop", error) &&
+           scpi_do(scope, "stop", NULL, error) && await_state(scope, "stopped", TIMEOUT_S, "it does not stop", error) &&
            scpi_do(scope, "single", NULL, error) &&
-           await_state(scope, "waiting", PATIENCE_S + shot->before_s, "it does not wait for its trigger", error);
+           await_state(scope, "waiting", TIMEOUT_S + shot->before_s, "it does not wait for its trigger", error);
 }
 
 static bool read_preamble(Instrument *scope, double preamble[PREAMBLE_FIELDS], GError **error)
@@ -148,7 +147,7 @@ static bool fetch(Instrument *scope, const Shot *shot, const ScopeTrace *trace, 
 
 bool scope_collect(Instrument *scope, const Shot *shot, Capture captures[2], GError **error)
 {
-    return await_state(scope, "stopped", PATIENCE_S + seconds_per_division(shot) * TIME_DIVISIONS,
+    return await_state(scope, "stopped", TIMEOUT_S + seconds_per_division(shot) * TIME_DIVISIONS,
                        "it was not triggered: is its probe connected?", error) &&
            fetch(scope, shot, &shot->traces[0], &captures[0], error) &&
            (!shot->traces[1].input || fetch(scope, shot, &shot->traces[1], &captures[1], error)) &&

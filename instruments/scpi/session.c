@@ -35,10 +35,10 @@ static void setting_free(void *data)
     g_free(setting);
 }
 
-/* Sole use of the session, and of a connection that it shares. */
-typedef ScpiSession Floor;
+/* Holding a SessionLock gives sole use of the session, and of a connection that it shares with other channels. */
+typedef ScpiSession SessionLock;
 
-static Floor *take_floor(ScpiSession *session)
+static SessionLock *lock_session(ScpiSession *session)
 {
     g_rec_mutex_lock(&session->lock);
     if (session->depth++ > 0 || !session->line)
@@ -50,13 +50,13 @@ static Floor *take_floor(ScpiSession *session)
     return session;
 }
 
-static void yield_floor(Floor *session)
+static void unlock_session(SessionLock *session)
 {
     if (--session->depth == 0 && session->line)
         party_line_yield_floor(session->line);
     g_rec_mutex_unlock(&session->lock);
 }
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Floor, yield_floor)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SessionLock, unlock_session)
 
 /* Between a selection and its command, another connection could change the channel. A serial port, or the device
  * server in front of one, has only one to give. */
@@ -67,7 +67,7 @@ static bool channels_share_a_connection(const InstrumentConfig *config)
            ((select && !select->same_line) || config->address.kind == LINK_SERIAL || config->profile->line);
 }
 
-ScpiSession *scpi_session_new(const InstrumentConfig *config)
+void *scpi_session_new(const InstrumentConfig *config)
 {
     ScpiSession *session = g_new0(ScpiSession, 1);
     session->config = config;
@@ -78,15 +78,17 @@ ScpiSession *scpi_session_new(const InstrumentConfig *config)
     return session;
 }
 
-void scpi_session_hang_up(ScpiSession *session)
+void scpi_session_hang_up(void *connection)
 {
-    G_GNUC_UNUSED g_autoptr(Floor) held = take_floor(session);
+    ScpiSession *session = connection;
+    G_GNUC_UNUSED g_autoptr(SessionLock) held = lock_session(session);
     g_clear_pointer(&session->link, link_close);
     g_string_truncate(session->received, 0);
 }
 
-void scpi_session_free(ScpiSession *session)
+void scpi_session_free(void *connection)
 {
+    ScpiSession *session = connection;
     if (session->line)
         party_line_leave(session->line, session->link);
     else
@@ -185,20 +187,21 @@ static GString *exchange(ScpiSession *session, const char *query, double timeout
     return NULL;
 }
 
-static bool refuse_stranger(const ScpiSession *session, const char *stranger, GError **error)
+static bool refuse_wrong_identity(const ScpiSession *session, const char *identity, GError **error)
 {
     const Profile *profile = session->config->profile;
-    g_autofree char *shown = text_printable(stranger);
+    g_autofree char *shown = text_printable(identity);
     if (!session->identity)
         return fail(error, ERROR_INSTRUMENT, "it calls itself \"%s\", which does not fit profile %s", shown,
                     profile->name);
-    if (profile_fits_identity(profile, stranger))
+    if (profile_fits_identity(profile, identity))
         return fail(error, ERROR_UNSAFE, "another instrument answers at its address: \"%s\"", shown);
     return fail(error, ERROR_LINK, "\"%s\" is not the reply to \"%s\"", shown, profile->identity_query);
 }
 
-/* In step once the last thing said is the identity, and no other answer is owed. A query may have been lost with
- * its connection, so one timeout of silence will also do; its answer stays owed until a later query has one. */
+/* Discards late replies. The session is synchronised once the last reply is the identity and no other is due. A query
+ * may have been lost with its connection, so one timeout of silence will also do; its answer then stays due until a
+ * later query has been answered. */
 static bool synchronise(ScpiSession *session, GError **error)
 {
     const char *query = session->config->profile->identity_query;
@@ -230,7 +233,7 @@ static bool synchronise(ScpiSession *session, GError **error)
     if (!cause)
         return fail(error, ERROR_LINK, "it keeps sending replies that nobody asked for");
     if (last && !is_identity(session, last) && error_is(cause, ERROR_LINK))
-        return refuse_stranger(session, last, error);
+        return refuse_wrong_identity(session, last, error);
     g_propagate_error(error, g_steal_pointer(&cause));
     return false;
 }
@@ -285,13 +288,13 @@ static bool ensure_connected(ScpiSession *session, GError **error)
 
 char *scpi_session_identity(ScpiSession *session, GError **error)
 {
-    G_GNUC_UNUSED g_autoptr(Floor) held = take_floor(session);
+    G_GNUC_UNUSED g_autoptr(SessionLock) held = lock_session(session);
     return ensure_connected(session, error) ? g_strdup(session->identity) : NULL;
 }
 
 bool scpi_session_send(ScpiSession *session, const char *command, GError **error)
 {
-    G_GNUC_UNUSED g_autoptr(Floor) held = take_floor(session);
+    G_GNUC_UNUSED g_autoptr(SessionLock) held = lock_session(session);
     if (!ensure_connected(session, error))
         return false;
     if (send_line(session, command, error))
@@ -302,14 +305,14 @@ bool scpi_session_send(ScpiSession *session, const char *command, GError **error
 
 GString *scpi_session_query(ScpiSession *session, const char *query, double timeout_s, bool *is_block, GError **error)
 {
-    G_GNUC_UNUSED g_autoptr(Floor) held = take_floor(session);
+    G_GNUC_UNUSED g_autoptr(SessionLock) held = lock_session(session);
     return ensure_connected(session, error) ? exchange(session, query, timeout_s, is_block, error) : NULL;
 }
 
 bool scpi_session_set(ScpiSession *session, const char *command, const char *query, const char *value, double tolerance,
                       double timeout_s, GError **error)
 {
-    G_GNUC_UNUSED g_autoptr(Floor) held = take_floor(session);
+    G_GNUC_UNUSED g_autoptr(SessionLock) held = lock_session(session);
     Setting setting = {(char *)query, (char *)value, tolerance};
     g_autofree char *found = NULL;
     for (guint i = session->settings->len; i-- > 0;)
@@ -326,7 +329,7 @@ bool scpi_session_set(ScpiSession *session, const char *command, const char *que
 
 bool scpi_session_check_settings(ScpiSession *session, GError **error)
 {
-    G_GNUC_UNUSED g_autoptr(Floor) held = take_floor(session);
+    G_GNUC_UNUSED g_autoptr(SessionLock) held = lock_session(session);
     g_autoptr(GError) cause = NULL;
     if (ensure_connected(session, &cause) && check_settings(session, &cause))
         return true;

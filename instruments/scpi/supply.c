@@ -1,6 +1,11 @@
-#include "instruments/core/supply_private.h"
 #include "instruments/scpi/commands.h"
+#include "instruments/scpi/drivers.h"
 #include "instruments/scpi/reply.h"
+
+static bool set_number(Instrument *supply, const char *name, double value, double tolerance, GError **error)
+{
+    return scpi_set_number(supply, name, round(value * 1e4) / 1e4, tolerance, error);
+}
 
 static bool set_switch(Instrument *supply, const char *name, bool on, GError **error)
 {
@@ -46,5 +51,18 @@ static bool read_trips(Instrument *supply, unsigned *trips, GError **error)
            add_trip(supply, "over_current_tripped", TRIP_OVER_CURRENT, trips, error);
 }
 
-const SupplyDriver SCPI_SUPPLY_DRIVER = {scpi_set_number, set_switch, perform,   scpi_get_number,
-                                         is_on,           read_mode,  read_trips};
+/* Where the two are coupled, the last run's limit could otherwise block this run's voltage. */
+static bool lift_voltage_limit(Instrument *supply, GError **error)
+{
+    return scpi_find(supply, "over_voltage")->margin == 0 || scpi_do(supply, "over_voltage", "MAX", error);
+}
+
+const SupplyDriver SCPI_SUPPLY = {set_number,
+                                  set_switch,
+                                  perform,
+                                  scpi_get_number,
+                                  is_on,
+                                  read_mode,
+                                  read_trips,
+                                  .lift_voltage_limit = lift_voltage_limit,
+                                  .check_errors = scpi_check_errors};

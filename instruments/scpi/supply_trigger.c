@@ -1,13 +1,13 @@
 /* What a supply does on a trigger: it records its output, or steps it through a list. */
 #include "common/clock.h"
 #include "common/wait.h"
-#include "instruments/core/instrument_private.h"
+#include "instruments/core/driver.h"
 #include "instruments/core/supply.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
 
 #define POLL_S 0.002
-#define PATIENCE_S 1.0
+#define TIMEOUT_S 1.0
 #define POINTS 1024
 #define POINTS_BEFORE 192
 #define INTERVAL_S 20.48e-6
@@ -19,15 +19,15 @@ enum { IDLE, WAITING };
 
 static bool await_state(Instrument *supply, const char *name, int state, const char *otherwise, GError **error)
 {
-    double give_up_s = clock_now_s() + PATIENCE_S;
+    double give_up_s = clock_now_s() + TIMEOUT_S;
     for (;;) {
-        bool last_look = clock_now_s() > give_up_s;
+        bool is_last_poll = clock_now_s() > give_up_s;
         unsigned bits = 0;
         if (!scpi_get_bits(supply, name, TRIGGER_STATE_NAMES, &bits, error))
             return false;
         if (state == IDLE ? bits == 0 : (bits & WAITING) != 0)
             return true;
-        if (last_look)
+        if (is_last_poll)
             return instrument_fail(supply, error, ERROR_READING, "%s", otherwise);
         if (!wait_seconds(POLL_S, error))
             return false;

@@ -1,5 +1,5 @@
-#include "instruments/core/video_driver.h"
 #include "instruments/scpi/commands.h"
+#include "instruments/scpi/drivers.h"
 
 /* A profile without the command describes a generator that is set up by other means. */
 static const char *word_for(const Profile *profile, const char *name, const char *meaning)
@@ -69,4 +69,5 @@ const VideoDriver SCPI_VIDEO = {can_carry,
                                 .show = show,
                                 .switch_output = switch_output,
                                 .is_on = is_on,
-                                .confirm = instrument_check_settings};
+                                .confirm = instrument_check_settings,
+                                .confirms_everything = true};

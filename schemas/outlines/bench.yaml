@@ -9,9 +9,6 @@ common:
   timeout: For one reply.
   serial: An instrument that reports another is refused before power.
   calibration_due: {about: The last day on which its calibration holds., pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$", advice: "Give a date, as in 2027-03-31."}
-  centre: From the axis's home to the screen's centre, or to its normal.
-  travel: From home to the far end.
-  rpm: The motor's speed.
   link: The interface at the module.
   mapping: Its data format or bit order.
   pixels_per_clock: Its lanes or ports.
@@ -109,77 +106,41 @@ definitions:
                 keys: {value: {about: With its unit., is: text}, tolerance: 'Either side: a quantity, or "2 %" of the value.'}
       roles:
         about: The instruments, by the role that each plays.
+        role: all
+        # Only what a descriptor cannot say: shared definitions, and the shape of values within a role's keys.
         keys:
-          vlcd: {about: The logic rail's supply., ref: supply}
-          vbl: {about: The backlight's supply., ref: supply}
-          video: {about: The pattern generator., ref: video}
-          io: {about: "The backlight's enable, the option pins and the interlock.", ref: io}
-          meter: {about: The colorimeter., tables: [ROLE_FIELDS], keys: {profile: {about: &profile The instrument's model., suggest: meter}}}
-          waveform: {about: A meter of luminance against time., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: [cr-100]}}}
-          ambient: {about: The air's sensor., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: climate}}}
-          handler: {about: It is told the unit under test., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: handler}}}
-          operator: {about: It answers prompts in a person's place., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: operator}}}
-          pwm: {about: The dimming pin's source., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: pwm}}}
-          chamber: {about: The climatic chamber., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: chamber}}}
-          surface: {about: A thermometer on the panel's front., tables: [ROLE_FIELDS], keys: {profile: {about: *profile, suggest: thermometer}}}
-          probe:
-            about: The gantry of the meter's probe; or manual, and the operator moves it.
-            or: [{choices: [manual]}, {keys: {x: {about: Rightwards., ref: axis}, y: {about: Upwards., ref: axis}}}]
+          vlcd: {ref: supply}
+          vbl: {ref: supply}
+          video: {ref: video}
+          io: {ref: io}
+          waveform: {keys: {profile: {suggest: [cr-100]}}}
+          probe: {or: [{choices: [manual]}, {keys: {x: {about: Rightwards., ref: axis}, y: {about: Upwards., ref: axis}}}]}
           goniometer:
-            about: It turns the probe about its point; or manual.
             or:
               - {choices: [manual]}
               - keys: {horizontal: {about: Rightwards., ref: rotary}, vertical: {about: Upwards., ref: rotary}}
               - {ref: other}
           scope:
-            about: An oscilloscope, for inrush and lock time.
-            tables: [ROLE_FIELDS, SCOPE_FIELDS]
             keys:
-              profile: {about: *profile, suggest: scope}
-              channels:
-                about: The input that each signal is on.
-                keys: &signals {vbl_current: VBL's current., vbl_voltage: VBL., lockn: V-by-One's LOCKN., video_on: High while the video is on.}
-              probes: {about: Each probe's ratio., keys: *signals}
+              channels: &signals {keys: {vbl_current: VBL's current., vbl_voltage: VBL., lockn: V-by-One's LOCKN., video_on: High while the video is on.}}
+              probes: *signals
           tower:
-            about: A light tower, or a conveyor's signals.
-            tables: [ROLE_FIELDS, TOWER_FIELDS]
             keys:
-              profile: {about: *profile, suggest: io}
-              outputs:
-                about: The channel of each lamp. pass shares with none.
-                keys: {ready: &channel {ref: channel}, running: *channel, prompt: *channel, pass: *channel, fail: *channel, error: *channel}
+              outputs: {keys: {ready: &channel {ref: channel}, running: *channel, prompt: *channel, pass: *channel, fail: *channel, error: *channel}}
         each: {ref: other}
-  other:
-    about: An instrument that only a recipe's own steps drive.
-    required: yes
-    tables: [ROLE_FIELDS]
-    keys: {profile: {about: *profile, suggest: other}}
-  supply:
-    required: yes
-    tables: [ROLE_FIELDS, SUPPLY_FIELDS]
-    keys:
-      profile: {about: *profile, suggest: supply}
-      sense: remote, if the sense leads end at the module's connector. Otherwise give lead_resistance.
-      lead_resistance: Of both power leads together, as measured.
-      rise: From 10 to 90 %, as measured, of a supply that cannot shape its edge.
+  other: {about: An instrument that only a recipe's own steps drive., required: yes, role: other}
+  supply: {required: yes, role: vlcd}
   video:
     required: yes
-    tables: [ROLE_FIELDS, VIDEO_FIELDS]
+    role: video
     keys:
-      profile: {about: *profile, suggest: video}
-      gate: What switches the signal; io for the I/O module's video_gate.
-      settle: "With gate: io, the wait after a new format before the gate may close."
-      allow_8_bit_levels: A generator of 8-bit levels may send the nearest. The record shows a deviation.
       programs:
-        about: Links and timings that are stored in the generator.
         each:
-          tables: [CARRIER_FIELDS, PROGRAM_FIELDS]
+          tables: [LINK_ENTRY_FIELDS, PROGRAM_FIELDS]
           keys: {program: Its name or number., clock: The pixel clock of one lane or port., h_total: Clocks a line., v_total: Lines a frame.}
       converters:
-        about: The converter in each cable.
-        each: {tables: [CARRIER_FIELDS, CONVERTER_FIELDS], keys: {frame_repeat: It sends each frame this many times.}}
+        each: {tables: [LINK_ENTRY_FIELDS, CONVERTER_FIELDS], keys: {frame_repeat: It sends each frame this many times.}}
       images:
-        about: Pictures that are stored in the generator.
         each:
           tables: [IMAGE_FIELDS]
           keys:
@@ -193,31 +154,20 @@ definitions:
             frames: Of each gray in an alternation.
   io:
     required: yes
-    tables: [ROLE_FIELDS, IO_FIELDS]
+    role: io
     keys:
-      profile: {about: *profile, suggest: io}
       outputs:
-        about: The channel of each output. Any other name is a recipe's option pin.
         keys:
           backlight_enable: {about: The LED driver's on/off pin; required., ref: channel}
           vbl_permit: {about: The VBL supply's inhibit input., ref: channel}
           video_gate: {about: The relay that takes the signal off the module., ref: channel}
         each: {ref: channel}
       inputs:
-        about: The channel of each input.
         keys:
           interlock: {about: 1 while the enclosure is closed; required., ref: channel}
           seated: {about: 1 while a module is in place., ref: channel}
           backlight_status: {about: 1 while the status pin says normal., ref: channel}
-      inverted: {about: The inputs for which 0 means that., each: {choices: [interlock, seated, backlight_status]}}
-      straps: {about: "Option pins that the cable holds, and their levels.", each: {choices: LEVEL_NAMES}}
-      watchdog: As set on the I/O module itself. "lcmstation doctor --prove-watchdog" measures it.
-      gate_delay: From dropping video_gate until the signal is gone.
-  axis:
-    required: yes
-    tables: [ROLE_FIELDS, AXIS_FIELDS]
-    keys: {profile: {about: *profile, suggest: axis}, pulses_per_mm: Negative where it counts leftwards or downwards.}
-  rotary:
-    required: yes
-    tables: [ROLE_FIELDS, ROTARY_FIELDS]
-    keys: {profile: {about: *profile, suggest: axis}, pulses_per_degree: Negative where it counts leftwards or downwards.}
+      inverted: {each: {choices: [interlock, seated, backlight_status]}}
+      straps: {each: {choices: LEVEL_NAMES}}
+  axis: {required: yes, role: probe.x}
+  rotary: {required: yes, role: goniometer.horizontal}

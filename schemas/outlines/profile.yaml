@@ -91,31 +91,3 @@ root:
     settings:
       about: What the driver leaves to the profile.
       each: {tables: [SETTING_FIELDS, SOURCE_FIELDS], keys: {value: What it is set to.}}
-
-settings:
-  modbus:
-    measuring: The wait for a measurement, on a meter without a counter.
-    level_bits: Of a generator's levels.
-    counts_pixels: A generator's timing is in pixels, not in clocks.
-  ca410:
-    remote: The command that takes it into remote mode.
-    setup: Commands that each answer OK00.
-    measure: The command that measures.
-    measuring: The longest that a measurement takes.
-    zeroing: The longest that zeroing takes.
-  astro:
-    set_vertical: The code of the command that sets the vertical timing.
-    pattern_only: The mode that runs a program's pattern without its timing.
-    jeida: Its number for this bit order.
-    vesa: Its number for this bit order.
-    loading: The pause after a new timing.
-    drawing: The pause after a new pattern.
-  quantum:
-    signal: The commands that set up the signal.
-    levels: The commands that set up its levels.
-    canvas: The image that is drawn on.
-    fill: The command that fills the screen.
-    colour: The command that sets the colour.
-    level_bits: Of that command's levels.
-    loading: The time that a format takes to load.
-    most_pixel_rate: The highest pixel rate that it can send.

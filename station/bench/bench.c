@@ -20,7 +20,7 @@ typedef struct {
     const Node *corrections;
     const Node *golden;
     double timeout_s;
-} Written;
+} Sections;
 
 typedef struct {
     const char *address;
@@ -37,24 +37,26 @@ const Field BENCH_FIELDS[] = {
 };
 
 const Field BENCH_PARTS[] = {
-    {"timeout", FIELD_POSITIVE, AT(Written, timeout_s), .unit = "s"},
-    {"operation", FIELD_MAP, AT(Written, operation)},
-    {"uplink", FIELD_MAP, AT(Written, uplink)},
-    {"traffic", FIELD_MAP, AT(Written, traffic)},
-    {"fixtures", FIELD_MAP, AT(Written, fixtures), .required = true},
+    {"timeout", FIELD_POSITIVE, AT(Sections, timeout_s), .unit = "s"},
+    {"operation", FIELD_MAP, AT(Sections, operation)},
+    {"uplink", FIELD_MAP, AT(Sections, uplink)},
+    {"traffic", FIELD_MAP, AT(Sections, traffic)},
+    {"fixtures", FIELD_MAP, AT(Sections, fixtures), .required = true},
     END_FIELDS,
 };
 
 const Field FIXTURE_FIELDS[] = {{"waivers", FIELD_MAP, AT(Fixture, waivers)}, END_FIELDS};
 
 const Field FIXTURE_PARTS[] = {
-    {"suffixes", FIELD_WORDS, AT(Written, suffixes), .required = true},
-    {"roles", FIELD_MAP, AT(Written, roles), .required = true},
-    {"scanner", FIELD_MAP, AT(Written, scanner)},
-    {"corrections", FIELD_MAP, AT(Written, corrections)},
-    {"golden", FIELD_MAP, AT(Written, golden)},
+    {"suffixes", FIELD_WORDS, AT(Sections, suffixes), .required = true},
+    {"roles", FIELD_MAP, AT(Sections, roles), .required = true},
+    {"scanner", FIELD_MAP, AT(Sections, scanner)},
+    {"corrections", FIELD_MAP, AT(Sections, corrections)},
+    {"golden", FIELD_MAP, AT(Sections, golden)},
     END_FIELDS,
 };
+
+const char *const GONIOMETER_ROLES[] = {"goniometer.horizontal", "goniometer.vertical", NULL};
 
 static const Recipe *recipe_named(Catalog *catalog, const Node *suffix, GError **error)
 {
@@ -102,7 +104,7 @@ static bool read_scanner(const Bench *bench, const Node *map, Fixture *fixture, 
     return true;
 }
 
-static bool read_fixture(Bench *bench, Catalog *catalog, const Node *name, const Node *map, Written written,
+static bool read_fixture(Bench *bench, Catalog *catalog, const Node *name, const Node *map, Sections sections,
                          GError **error)
 {
     Fixture *fixture = arena_alloc(bench->arena, sizeof(Fixture));
@@ -111,32 +113,33 @@ static bool read_fixture(Bench *bench, Catalog *catalog, const Node *name, const
     g_ptr_array_add(bench->fixtures, fixture);
     if (!text_is_name(name->text))
         return node_fail(name, error, "a fixture's name is letters, digits, dots, dashes and underscores");
-    if (!fields_read_both(map, FIXTURE_FIELDS, fixture, FIXTURE_PARTS, &written, error) ||
+    if (!fields_read_both(map, FIXTURE_FIELDS, fixture, FIXTURE_PARTS, &sections, error) ||
         !check_waivers(fixture->waivers, error) ||
-        (written.scanner && !read_scanner(bench, written.scanner, fixture, error)))
+        (sections.scanner && !read_scanner(bench, sections.scanner, fixture, error)))
         return false;
-    if (node_count(written.suffixes) == 0)
-        return node_fail(written.suffixes, error, "list the suffixes that the fixture is cabled for");
-    for (guint i = 0; i < node_count(written.suffixes); i++) {
-        const Recipe *recipe = recipe_named(catalog, node_item(written.suffixes, i), error);
+    if (node_count(sections.suffixes) == 0)
+        return node_fail(sections.suffixes, error, "list the suffixes that the fixture is cabled for");
+    for (guint i = 0; i < node_count(sections.suffixes); i++) {
+        const Recipe *recipe = recipe_named(catalog, node_item(sections.suffixes, i), error);
         if (!recipe)
             return false;
         if (!g_ptr_array_find(fixture->recipes, recipe, NULL))
             g_ptr_array_add(fixture->recipes, (void *)recipe);
     }
-    return roles_read(bench, catalog, written.roles, written.timeout_s, fixture, error) &&
-           sharing_check(bench, error) && calibration_read(bench, written.corrections, written.golden, fixture, error);
+    return roles_read(bench, catalog, sections.roles, sections.timeout_s, fixture, error) &&
+           sharing_check(bench, error) &&
+           calibration_read(bench, sections.corrections, sections.golden, fixture, error);
 }
 
 static bool read_bench(Bench *bench, Catalog *catalog, const Node *root, GError **error)
 {
-    Written written = {0};
+    Sections sections = {0};
     bench->root = root;
     if (!document_check_format(root, error) ||
-        !fields_read_both(root, BENCH_FIELDS, bench, BENCH_PARTS, &written, error) ||
-        !traffic_rules_read(written.traffic, &bench->traffic, error) ||
-        !operation_read(written.operation, bench->simulated, &bench->operation, error) ||
-        !uplink_settings_read(bench->arena, written.uplink, bench->simulated, &bench->uplink, error))
+        !fields_read_both(root, BENCH_FIELDS, bench, BENCH_PARTS, &sections, error) ||
+        !traffic_rules_read(sections.traffic, &bench->traffic, error) ||
+        !operation_read(sections.operation, bench->simulated, &bench->operation, error) ||
+        !uplink_settings_read(bench->arena, sections.uplink, bench->simulated, &bench->uplink, error))
         return false;
     const Node *speed = node_get(root, "speed");
     if (speed && !bench->simulated)
@@ -145,15 +148,15 @@ static bool read_bench(Bench *bench, Catalog *catalog, const Node *root, GError 
         return node_fail(speed, error, "speed must be from 1 to %.0f", MOST_SPEED);
     if (!text_is_plain(bench->station))
         return node_fail(node_get(root, "station"), error, "station is one line of text");
-    if (!fields_check_distinct(written.fixtures, error))
+    if (!fields_check_distinct(sections.fixtures, error))
         return false;
-    if (node_count(written.fixtures) == 0)
-        return node_fail(written.fixtures, error, "a bench needs a fixture");
+    if (node_count(sections.fixtures) == 0)
+        return node_fail(sections.fixtures, error, "a bench needs a fixture");
     for (guint i = 0; i < node_count(bench->work_orders); i++)
         if (!recipe_named(catalog, node_item(bench->work_orders, i), error))
             return false;
-    for (guint i = 0; i < node_count(written.fixtures); i++)
-        if (!read_fixture(bench, catalog, node_key(written.fixtures, i), node_item(written.fixtures, i), written,
+    for (guint i = 0; i < node_count(sections.fixtures); i++)
+        if (!read_fixture(bench, catalog, node_key(sections.fixtures, i), node_item(sections.fixtures, i), sections,
                           error))
             return false;
     return true;
@@ -210,6 +213,18 @@ const Role *fixture_role(const Fixture *fixture, const char *name)
     for (guint i = 0; i < fixture->roles->len; i++)
         if (g_str_equal(((const Role *)fixture->roles->pdata[i])->config.role, name))
             return fixture->roles->pdata[i];
+    return NULL;
+}
+
+const Role *fixture_next_role(const Fixture *fixture, unsigned traits, const Role *previous)
+{
+    for (const RoleType *const *type = ROLE_TYPES; *type; type++) {
+        const Role *role = fixture_role(fixture, (*type)->name);
+        if (role && !previous && role_has(*type, traits))
+            return role;
+        if (role == previous)
+            previous = NULL;
+    }
     return NULL;
 }
 

@@ -120,14 +120,13 @@ const Field GOLDEN_FIELDS[] = {{"suffix", FIELD_NOTE, .required = true},
 static const char *digest_setup(Arena *arena, const Fixture *fixture, const Node *golden)
 {
     g_autoptr(json_t) setup = json_pack("{so s{} s{}}", "golden", node_to_json(golden), "roles", "matrices");
-    for (const char *const *name = GOLDEN_ROLES; *name; name++) {
-        const Role *role = fixture_role(fixture, *name);
-        if (!role)
+    for (const Role *role = NULL; (role = fixture_next_role(fixture, 0, role));) {
+        if (!role->type->golden_rank)
             continue;
         json_t *entry = node_to_json(role->place);
         json_object_del(entry, "timeout");
         json_object_set_new(entry, "profile", node_to_json(role->config.profile->root));
-        json_object_set_new(json_object_get(setup, "roles"), *name, entry);
+        json_object_set_new(json_object_get(setup, "roles"), role->type->name, entry);
     }
     for (guint i = 0; i < fixture->corrections->len; i++) {
         const Correction *correction = fixture->corrections->pdata[i];

@@ -12,8 +12,9 @@ typedef struct {
     int days_left; /* 0 on the due date, which is still valid; days are UTC's */
 } Due;
 
+/* Returns how a role's calibration stands at `now_ms`, in milliseconds since 1970. */
 Due calibration_due(const Bench *bench, const Role *role, gint64 now_ms);
-/* As "the calibration of meter was due on 2027-03-31, 3 days ago". */
+/* Returns a phrase such as "the calibration of meter was due on 2027-03-31, 3 days ago". The caller frees it. */
 char *calibration_describe_due(const Role *role, Due due);
 
 typedef struct {
@@ -33,16 +34,13 @@ typedef struct {
     const Recipe *recipe;
     const Plan *plan;
     GPtrArray *references;
-    const char *setup; /* a digest of all in the files that its check vouches for */
+    const char *setup; /* a digest of the roles, profiles and matrices that its check vouches for */
 } GoldenModule;
 
-/* The roles whose readings, or whose picture, a golden check vouches for. */
-extern const char *const GOLDEN_ROLES[];
-
-/* A fixture's `corrections` and `golden`, either of which may be NULL; after its suffixes and roles. */
+/* Reads a fixture's `corrections` and `golden`, which may be NULL. Its suffixes and roles must have been read. */
 bool calibration_read(const Bench *bench, const Node *corrections, const Node *golden, Fixture *fixture,
                       GError **error);
 
-/* NULL where there is none. */
+/* Each returns NULL if the fixture has none. */
 const Correction *fixture_correction(const Fixture *fixture, const Recipe *recipe);
 const GoldenModule *fixture_golden(const Fixture *fixture, const char *serial);

@@ -1,4 +1,4 @@
-/* ArgyllCMS's .ccmx: a colorimeter's correction matrix, in CGATS text. */
+/* Reads and writes ArgyllCMS's .ccmx files, which hold a colorimeter's correction matrix in CGATS text. */
 #pragma once
 
 #include "common/arena.h"
@@ -16,11 +16,12 @@ typedef struct {
     const char *text; /* all of the file, if it was read from one */
 } Ccmx;
 
-/* From a file's bytes, in any encoding that text_decode() knows. `name` stands for the file in messages, which give the
- * line. The matrix is checked. */
+/* Parses a file's bytes, in any encoding that text_decode() knows, and checks the matrix. The texts belong to `arena`.
+ * Errors give `name` and the line. */
 bool ccmx_parse(Arena *arena, const char *name, const void *bytes, size_t length, Ccmx *ccmx, GError **error);
 bool ccmx_load(Arena *arena, const char *path, Ccmx *ccmx, GError **error);
 
+/* Returns the text of a .ccmx file, which the caller frees. */
 char *ccmx_format(const Ccmx *ccmx);
 
 /* Whether the path ends in .ccmx. */

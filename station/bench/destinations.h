@@ -1,4 +1,4 @@
-/* The `uplink` section of a bench file. No message repeats a URL, which may hold a key. */
+/* The `uplink` section of a bench file, which says where records go. No error quotes a URL, since it may hold a key. */
 #pragma once
 
 #include "common/node.h"
@@ -32,7 +32,7 @@ typedef struct {
     guint8 meanings[HTTP_STATUS_COUNT]; /* an AnswerMeaning for each status */
     double first_retry_s;
     double longest_retry_s;
-    const char *written; /* its section as text, to tell whether it has changed */
+    const char *written; /* its section as text, so that a reload can tell whether it has changed */
 } Destination;
 
 typedef enum { NO_ANSWER_TEST, NO_ANSWER_REFUSE } NoAnswer;
@@ -43,7 +43,7 @@ typedef struct {
     unsigned purposes; /* a bit for each of PURPOSE_NAMES */
 } RouteCheck;
 
-/* All zero is a station on its own. */
+/* With all members zero, the station sends nothing and asks nobody. */
 typedef struct {
     Destination *destinations;
     guint destination_count;
@@ -51,7 +51,8 @@ typedef struct {
     RouteCheck route_check;
 } UplinkSettings;
 
-/* `map` may be NULL. The settings last as long as the arena, which holds the document too. */
+/* Reads the section, which may be NULL. The settings last as long as the arena, which must hold the document too. */
 bool uplink_settings_read(Arena *arena, const Node *map, bool is_simulated, UplinkSettings *settings, GError **error);
 
+/* Returns a copy that belongs wholly to `arena`, and so can outlive the bench. */
 Destination *destination_copy(Arena *arena, const Destination *destination);

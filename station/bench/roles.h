@@ -1,7 +1,7 @@
-/* The `roles` of one fixture in a bench file. */
+/* Reads the `roles` of one fixture in a bench file, by the descriptors in instruments/roles/. */
 #pragma once
 
 #include "station/bench/bench.h"
 
-/* For bench_load(). The fixture is in the bench's list already. A `timeout_s` of 0 leaves the profiles' own. */
+/* The fixture must be in the bench's list already. A `timeout_s` of 0 leaves each profile's own timeout. */
 bool roles_read(Bench *bench, Catalog *catalog, const Node *roles, double timeout_s, Fixture *fixture, GError **error);

@@ -56,7 +56,7 @@ bool is_same_address(const Address *a, const Address *b)
     return a->text && b->text && g_str_equal(a->text, b->text) && serial_line_equal(&a->line, &b->line);
 }
 
-static bool has_role_so(const Fixture *fixture, const Role *role)
+static bool has_same_role(const Fixture *fixture, const Role *role)
 {
     const InstrumentConfig *mine = &role->config;
     const Role *twin = fixture ? fixture_role(fixture, mine->role) : NULL;
@@ -71,7 +71,7 @@ bool fixture_is_wired_alike(const Fixture *a, const Fixture *b)
 {
     bool alike = a->roles->len == b->roles->len;
     for (guint i = 0; alike && i < a->roles->len; i++)
-        alike = has_role_so(b, a->roles->pdata[i]);
+        alike = has_same_role(b, a->roles->pdata[i]);
     return alike;
 }
 
@@ -79,7 +79,7 @@ const Role *fixture_takes_from(const Fixture *after, const Fixture *before, cons
 {
     for (guint i = 0; i < after->roles->len; i++) {
         const Role *role = after->roles->pdata[i];
-        if (has_role_so(before, role) || (role->config.profile->kind == KIND_CLIMATE && has_role_so(other, role)))
+        if (has_same_role(before, role) || (role_has(role->type, ROLE_COMMON_SENSOR) && has_same_role(other, role)))
             continue;
         for (guint j = 0; j < other->roles->len; j++) {
             const Role *theirs = other->roles->pdata[j];

@@ -1,11 +1,17 @@
 #include "station/bench/sharing.h"
 
-static const char *const OPTICS[] = {"meter",    "probe.x", "probe.y", "goniometer.horizontal", "goniometer.vertical",
-                                     "waveform", NULL};
-
 bool sharing_goes_with_meter(const char *role)
 {
-    return g_strv_contains(OPTICS, role);
+    return role_type_find(role)->sharing != SHARED_NEVER;
+}
+
+bool sharing_check_write(const Fixture *fixture, const char *role, GError **error)
+{
+    return fixture->meter_neighbours == 0 || !sharing_goes_with_meter(role) ||
+           fail(error, ERROR_INPUT,
+                "it would change %s for the other fixtures too; put a setting into its profile's \"setup\", which "
+                "each turn makes",
+                role);
 }
 
 static bool is_one_instrument(const Role *a, const Role *b)
@@ -16,13 +22,13 @@ static bool is_one_instrument(const Role *a, const Role *b)
 
 static const Role *find_shared(const Fixture *fixture, const Fixture *other)
 {
-    for (const char *const *name = OPTICS; *name; name++)
-        if (is_one_instrument(fixture_role(fixture, *name), fixture_role(other, *name)))
-            return fixture_role(fixture, *name);
+    for (const Role *role = NULL; (role = fixture_next_role(fixture, 0, role));)
+        if (role->type->sharing != SHARED_NEVER && is_one_instrument(role, fixture_role(other, role->type->name)))
+            return role;
     return NULL;
 }
 
-/* The key in which two descriptions of one instrument contradict each other, or NULL. */
+/* Returns the key in which two descriptions of one instrument contradict each other, or NULL. */
 static const char *find_difference(const Role *a, const Role *b)
 {
     return g_strcmp0(a->config.serial, b->config.serial) != 0                     ? "serial"
@@ -33,12 +39,13 @@ static const char *find_difference(const Role *a, const Role *b)
                                                                                   : "pulses_per_mm";
 }
 
-static bool check_shared_too(const Fixture *fixture, const Fixture *other, const Role *shared, const char *name,
+static bool check_shared_too(const Fixture *fixture, const Fixture *other, const Role *shared, const RoleType *type,
                              GError **error)
 {
+    const char *name = type->name;
     const Role *mine = fixture_role(fixture, name);
     const Role *theirs = fixture_role(other, name);
-    bool is_optional = g_str_equal(name, "waveform") || (g_str_has_prefix(name, "goniometer") && !mine && !theirs);
+    bool is_optional = type->sharing == SHARED_OPTIONALLY || (type->sharing == SHARED_IF_FITTED && !mine && !theirs);
     if (!is_one_instrument(mine, theirs))
         return is_optional ||
                node_fail(shared->place, error,
@@ -66,7 +73,7 @@ static double distance_mm(const Fixture *fixture, const Fixture *other, const ch
     return fabs(fixture_role(fixture, axis)->geometry.centre_mm - fixture_role(other, axis)->geometry.centre_mm);
 }
 
-/* A centre that was copied with the rest would have one fixture measure the other's module. */
+/* If one fixture's centre were copied from another's, it would measure the other's module. */
 static bool check_apart(const Fixture *fixture, const Fixture *other, GError **error)
 {
     Area mine = largest_screen(fixture);
@@ -89,8 +96,8 @@ bool sharing_check(const Bench *bench, GError **error)
         const Role *shared = find_shared(fixture, other);
         if (!shared)
             continue;
-        for (const char *const *name = OPTICS; *name; name++)
-            if (!check_shared_too(fixture, other, shared, *name, error))
+        for (const RoleType *const *type = ROLE_TYPES; *type; type++)
+            if ((*type)->sharing != SHARED_NEVER && !check_shared_too(fixture, other, shared, *type, error))
                 return false;
         if (fixture->manual_goniometer || other->manual_goniometer)
             return node_fail(shared->place, error,

@@ -2,7 +2,7 @@
 
 #include "common/text.h"
 
-/* Adds to `seen` what it has looked at. A plan with a fault might measure anything. */
+/* Adds the names that it has compared to `seen`. A plan that does not compile might measure anything. */
 static bool is_measured(const Fixture *fixture, const char *pattern, GPtrArray *seen)
 {
     for (guint i = 0; i < fixture->recipes->len; i++) {
@@ -22,7 +22,7 @@ static bool is_measured(const Fixture *fixture, const char *pattern, GPtrArray *
     return false;
 }
 
-/* "ambeint.*" is held against the beginnings of names, and a name against whole ones. */
+/* A pattern such as "ambeint.*" is compared with the beginnings of names, and a plain name with whole names. */
 static char *suggest(const char *pattern, const GPtrArray *measured)
 {
     g_autoptr(GPtrArray) known = g_ptr_array_new_with_free_func(g_free);

@@ -1,7 +1,7 @@
 /* Bench files, and what a fixture will and will not run. */
+#include "instruments/roles/access.h"
 #include "station/bench/wiring.h"
 #include "station/engine/plan_fit.h"
-#include "station/steps/scpi_rules.h"
 #include "tests/unit/written.h"
 
 TestSuite(bench_file, .fini = test_cleanup);
@@ -202,7 +202,7 @@ Test(bench_file, a_step_is_held_against_the_fixtures_own_instruments)
 
 static bool may_send(const char *role, const char *command, double *volts)
 {
-    return scpi_rules_check(role, &(Node){NODE_TEXT, "a.yaml", 1, .text = command}, volts, NULL);
+    return access_precheck_command(role, &(Node){NODE_TEXT, "a.yaml", 1, .text = command}, volts, NULL);
 }
 
 Test(bench_file, no_spelling_of_a_command_switches_a_rail_or_lifts_its_protection)

@@ -53,7 +53,7 @@ static void check_readings(const Counterpart *counterpart)
 
 Test(meter_conformance, it_reads_cd_m2_and_calls_darkness_no_reading)
 {
-    for_each_profile("meter", KIND_METER, "", check_readings);
+    for_each_profile("meter", "", check_readings);
 }
 
 /* The light changes for each reading, so an old or a late one shows. */
@@ -78,7 +78,7 @@ static void check_faults(const Counterpart *counterpart)
 Test(meter_conformance, a_fault_gives_the_truth_or_an_error_and_then_the_truth)
 {
     for (int place = 0; place < fault_places(); place++) {
-        for_each_profile("meter", KIND_METER, fault_flags("meter", STRUCK_FROM + place), check_faults);
+        for_each_profile("meter", fault_flags("meter", STRUCK_FROM + place), check_faults);
         test_cleanup();
     }
 }

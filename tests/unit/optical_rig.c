@@ -7,14 +7,14 @@ Counterpart counterpart_start(const char *role, const char *profile, const char 
     return (Counterpart){profile, sim, load_bench(open_catalog(NULL), read_file(sim->bench))};
 }
 
-void for_each_profile(const char *role, InstrumentKind kind, const char *flags, void (*check)(const Counterpart *))
+void for_each_profile(const char *role, const char *flags, void (*check)(const Counterpart *))
 {
     g_autoptr(GPtrArray) profiles = catalog_profiles(open_catalog(NULL), NULL);
     cr_assert_not_null(profiles);
     int count = 0;
     for (guint i = 0; i < profiles->len; i++) {
         const Profile *profile = profiles->pdata[i];
-        if (profile->kind != kind)
+        if (profile->type != role_type_find(role)->instrument)
             continue;
         Counterpart counterpart = counterpart_start(role, profile->name, flags);
         check(&counterpart);

@@ -12,7 +12,7 @@ typedef struct {
 } Counterpart;
 
 /* Calls `check` for every installed profile of the role, each on a simulator of its own with these flags. */
-void for_each_profile(const char *role, InstrumentKind kind, const char *flags, void (*check)(const Counterpart *));
+void for_each_profile(const char *role, const char *flags, void (*check)(const Counterpart *));
 Counterpart counterpart_start(const char *role, const char *profile, const char *flags);
 
 /* The fixtures count from 0. The instrument has been greeted. */

@@ -27,14 +27,14 @@ static Catalog *open_catalog(void)
     return keep(catalog, (GDestroyNotify)catalog_close);
 }
 
-static GPtrArray *profiles_of(Catalog *catalog, InstrumentKind kind)
+static GPtrArray *profiles_of(Catalog *catalog, const char *type)
 {
     GPtrArray *names = keep(g_ptr_array_new(), (GDestroyNotify)g_ptr_array_unref);
     g_autoptr(GDir) folder = g_dir_open(SOURCE_DIR "/instruments/profiles", 0, NULL);
     for (const char *file; (file = g_dir_read_name(folder));) {
         const Profile *profile =
             g_str_has_suffix(file, ".yaml") ? catalog_profile(catalog, replaced(file, ".yaml", ""), NULL) : NULL;
-        if (profile && profile->kind == kind)
+        if (profile && profile_is(profile, type))
             g_ptr_array_add(names, (void *)profile->name);
     }
     return names;
@@ -188,7 +188,7 @@ static void a_reboot_on_a_serial_port_is_found_before_power(const Subject *subje
 Test(power_conformance, every_supply)
 {
     Catalog *catalog = open_catalog();
-    const GPtrArray *profiles = profiles_of(catalog, KIND_SUPPLY);
+    const GPtrArray *profiles = profiles_of(catalog, "supply");
     double first_a = 0;
     cr_assert_geq(profiles->len, 8);
     for (guint i = 0; i < profiles->len; i++) {
@@ -264,7 +264,7 @@ static void it_is_seen_to_have_dropped_and_obeys_again(const Subject *subject, I
 Test(power_conformance, every_io_module)
 {
     Catalog *catalog = open_catalog();
-    const GPtrArray *profiles = profiles_of(catalog, KIND_IO);
+    const GPtrArray *profiles = profiles_of(catalog, "io");
     cr_assert_geq(profiles->len, 2);
     for (guint i = 0; i < profiles->len; i++) {
         const char *name = profiles->pdata[i];

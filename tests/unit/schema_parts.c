@@ -1,6 +1,8 @@
 /* The loaders' tables by name, and the parts of a schema that are made from the steps and the drivers. */
+#include "common/document.h"
+#include "instruments/core/driver.h"
 #include "instruments/core/profile_tables.h"
-#include "instruments/core/vocabulary.h"
+#include "instruments/roles/table.h"
 #include "station/recipe/tables.h"
 #include "station/steps/step.h"
 #include "tests/support/scratch.h"
@@ -17,71 +19,32 @@ const Field *schema_table(const char *name)
         const char *name;
         const Field *fields;
     } TABLES[] = {
-        NAMED(RECIPE_FIELDS),
-        NAMED(RECIPE_SECTIONS),
-        NAMED(LIMIT_FIELDS),
-        NAMED(PANEL_FIELDS),
-        NAMED(RAILS_FIELDS),
-        NAMED(CONDITION_FIELDS),
-        NAMED(OPERATING_FIELDS),
-        NAMED(CONTROL_PIN_FIELDS),
-        NAMED(ENVIRONMENT_TEST_FIELDS),
-        NAMED(SEQUENCE_FIELDS),
-        NAMED(LINK_FIELDS),
-        NAMED(TIMING_FIELDS),
-        NAMED(FRAME_FIELDS),
-        NAMED(LINK_PARTS),
-        NAMED(OPTION_PIN_FIELDS),
-        NAMED(DIMMING_FIELDS),
-        NAMED(DIMMING_PARTS),
-        NAMED(CHAMBER_RULE_FIELDS),
-        NAMED(PATTERN_FIELDS),
-        NAMED(PATTERN_PARTS),
-        NAMED(STEP_FIELDS),
-        NAMED(GROUP_FIELDS),
-        NAMED(LOOP_FIELDS),
-        NAMED(PICTURE_FIELDS),
-        NAMED(VARIATION_FIELDS),
-        NAMED(LOT_MARK_FIELDS),
-        NAMED(BENCH_FIELDS),
-        NAMED(BENCH_PARTS),
-        NAMED(FIXTURE_FIELDS),
-        NAMED(FIXTURE_PARTS),
-        NAMED(SCANNER_FIELDS),
-        NAMED(OPERATION_FIELDS),
-        NAMED(OPERATION_PARTS),
-        NAMED(ROLE_FIELDS),
-        NAMED(SUPPLY_FIELDS),
-        NAMED(VIDEO_FIELDS),
-        NAMED(IO_FIELDS),
-        NAMED(AXIS_FIELDS),
-        NAMED(ROTARY_FIELDS),
-        NAMED(SCOPE_FIELDS),
-        NAMED(TOWER_FIELDS),
-        NAMED(GOLDEN_FIELDS),
-        NAMED(GOLDEN_READING_FIELDS),
-        NAMED(TRAFFIC_FIELDS),
-        NAMED(UPLINK_FIELDS),
-        NAMED(ENDPOINT_FIELDS),
-        NAMED(DESTINATION_FIELDS),
-        NAMED(ROUTE_CHECK_FIELDS),
-        NAMED(PROFILE_FIELDS),
-        NAMED(PROFILE_SECTIONS),
-        NAMED(COMMAND_FIELDS),
-        NAMED(SETUP_FIELDS),
-        NAMED(REGISTER_FIELDS),
-        NAMED(RATING_FIELDS),
-        NAMED(SOURCE_FIELDS),
-        NAMED(SETTING_FIELDS),
-        NAMED(IDENTITY_FIELDS),
-        NAMED(CARRIER_FIELDS),
-        NAMED(PROGRAM_FIELDS),
-        NAMED(CONVERTER_FIELDS),
-        NAMED(IMAGE_FIELDS),
+        NAMED(RECIPE_FIELDS),      NAMED(RECIPE_SECTIONS),    NAMED(LIMIT_FIELDS),
+        NAMED(PANEL_FIELDS),       NAMED(RAILS_FIELDS),       NAMED(CONDITION_FIELDS),
+        NAMED(OPERATING_FIELDS),   NAMED(CONTROL_PIN_FIELDS), NAMED(ENVIRONMENT_TEST_FIELDS),
+        NAMED(SEQUENCE_FIELDS),    NAMED(LINK_FIELDS),        NAMED(TIMING_FIELDS),
+        NAMED(FRAME_FIELDS),       NAMED(LINK_PARTS),         NAMED(OPTION_PIN_FIELDS),
+        NAMED(DIMMING_FIELDS),     NAMED(DIMMING_PARTS),      NAMED(CHAMBER_RULE_FIELDS),
+        NAMED(PATTERN_FIELDS),     NAMED(PATTERN_PARTS),      NAMED(STEP_FIELDS),
+        NAMED(GROUP_FIELDS),       NAMED(LOOP_FIELDS),        NAMED(PICTURE_FIELDS),
+        NAMED(VARIATION_FIELDS),   NAMED(LOT_MARK_FIELDS),    NAMED(BENCH_FIELDS),
+        NAMED(BENCH_PARTS),        NAMED(FIXTURE_FIELDS),     NAMED(FIXTURE_PARTS),
+        NAMED(SCANNER_FIELDS),     NAMED(OPERATION_FIELDS),   NAMED(OPERATION_PARTS),
+        NAMED(ROLE_FIELDS),        NAMED(GOLDEN_FIELDS),      NAMED(GOLDEN_READING_FIELDS),
+        NAMED(TRAFFIC_FIELDS),     NAMED(UPLINK_FIELDS),      NAMED(ENDPOINT_FIELDS),
+        NAMED(DESTINATION_FIELDS), NAMED(ROUTE_CHECK_FIELDS), NAMED(PROFILE_SECTIONS),
+        NAMED(COMMAND_FIELDS),     NAMED(SETUP_FIELDS),       NAMED(REGISTER_FIELDS),
+        NAMED(RATING_FIELDS),      NAMED(SOURCE_FIELDS),      NAMED(SETTING_FIELDS),
+        NAMED(IDENTITY_FIELDS),    NAMED(LINK_ENTRY_FIELDS),  NAMED(PROGRAM_FIELDS),
+        NAMED(CONVERTER_FIELDS),   NAMED(IMAGE_FIELDS),
     };
     for (size_t i = 0; i < G_N_ELEMENTS(TABLES); i++)
         if (g_str_equal(TABLES[i].name, name))
             return TABLES[i].fields;
+    if (g_str_equal(name, "PROFILE_FIELDS"))
+        return profile_fields(keep(arena_new(), (GDestroyNotify)arena_free), driver_table());
+    if (role_type_find(name) != &OTHER_ROLE || g_str_equal(name, OTHER_ROLE.name))
+        return role_type_find(name)->keys;
     cr_assert_fail("no table %s", name);
     return NULL;
 }
@@ -173,12 +136,60 @@ static json_t *schema_of_term(const Term *term)
     return schema;
 }
 
+static const Node *outline_of(json_t *json)
+{
+    Arena *arena = keep(arena_new(), (GDestroyNotify)arena_free);
+    return document_parse(arena, "a descriptor", keep(json_dumps(keep_json(json), 0), g_free), NULL);
+}
+
+/* An outline's `keys` for these fields, each with its help. */
+static json_t *described(const Field *fields, const KeyHelp *help)
+{
+    json_t *keys = json_object();
+    for (; fields && fields->key; fields++)
+        for (const KeyHelp *entry = help; entry && entry->key; entry++)
+            if (g_str_equal(entry->key, fields->key))
+                json_object_set_new(keys, entry->key, json_pack("{ss}", "about", entry->text));
+    return keys;
+}
+
+static json_t *outline_of_role(const RoleType *type)
+{
+    json_t *keys = described(type->keys, type->key_help);
+    json_object_set_new(keys, "profile",
+                        json_pack("{ss ss}", "about", "The instrument's model.", "suggest", type->instrument->name));
+    return json_pack("{s[ss] so}", "tables", "ROLE_FIELDS", type->name, "keys", keys);
+}
+
+static json_t *outline_of_roles(const Node *entry)
+{
+    json_t *keys = json_object();
+    for (const RoleType *const *type = ROLE_TYPES; *type; type++) {
+        const char *key = text("%.*s", (int)strcspn((*type)->name, "."), (*type)->name);
+        const Node *own = node_get(node_get(entry, "keys"), key);
+        json_t *role = node_get(own, "ref") || node_get(own, "or") ? json_object() : outline_of_role(*type);
+        json_object_set_new(role, "about", json_string((*type)->help));
+        json_object_set_new(keys, key, role);
+    }
+    return json_pack("{so}", "keys", keys);
+}
+
+const Node *schema_complete_entry(const Node *entry)
+{
+    const char *role = node_get_text(entry, "role");
+    if (!role)
+        return entry;
+    json_t *made = g_str_equal(role, "all") ? outline_of_roles(entry) : outline_of_role(role_type_find(role));
+    return node_merge(keep(arena_new(), (GDestroyNotify)arena_free), outline_of(made), entry);
+}
+
 /* Each setting is written as {value, source}. */
-static json_t *schema_of_settings(Site site, const SettingsForm *form, const char *protocol)
+static json_t *schema_of_settings(Site site, const DriverSettings *form, const char *protocol)
 {
     json_t *schema = json_object();
     site.path = text("settings/%s", protocol);
-    schema_add_keys(site, schema, form ? form->fields : NULL, node_get(node_get(site.document, "settings"), protocol));
+    schema_add_keys(site, schema, form ? form->fields : NULL,
+                    form ? outline_of(described(form->fields, form->help)) : NULL);
     json_t *settings = json_object_get(schema, "properties");
     for (void *member = json_object_iter(settings); member; member = json_object_iter_next(settings, member)) {
         json_t *value = json_object_iter_value(member);
@@ -189,30 +200,28 @@ static json_t *schema_of_settings(Site site, const SettingsForm *form, const cha
     return schema;
 }
 
-static void add_driver(Site site, json_t *schema, InstrumentKind kind, Protocol protocol, const Term *terms)
+static void add_driver(Site site, json_t *schema, const InstrumentType *type, const Driver *driver)
 {
+    const char *protocol = driver->protocol->name;
     json_t *entries = closed_map();
-    for (; terms->name; terms++)
-        json_object_set_new(json_object_get(entries, "properties"), terms->name, schema_of_term(terms));
-    json_t *sections =
-        json_pack("{so so so}", "commands", closed_map(), "registers", closed_map(), "settings",
-                  schema_of_settings(site, vocabulary_settings(kind, protocol), PROTOCOL_NAMES[protocol]));
-    json_object_set_new(sections, protocol == PROTOCOL_MODBUS ? "registers" : "commands", entries);
-    add_case(schema, json_pack("{ss ss}", "role", KIND_NAMES[kind], "protocol", PROTOCOL_NAMES[protocol]),
+    for (const Term *term = driver->terms; term && term->name; term++)
+        json_object_set_new(json_object_get(entries, "properties"), term->name, schema_of_term(term));
+    json_t *sections = json_pack("{so so so}", "commands", closed_map(), "registers", closed_map(), "settings",
+                                 schema_of_settings(site, driver->settings, protocol));
+    json_object_set_new(sections, g_str_equal(protocol, "modbus") ? "registers" : "commands", entries);
+    add_case(schema, json_pack("{ss ss}", "role", type->name, "protocol", protocol),
              json_pack("{so}", "properties", sections));
 }
 
 void schema_add_drivers(Site site, json_t *schema)
 {
-    for (InstrumentKind kind = 0; KIND_NAMES[kind]; kind++) {
+    for (const InstrumentType *const *type = driver_table()->types; *type; type++) {
         json_t *spoken = json_array();
-        for (Protocol protocol = 0; PROTOCOL_NAMES[protocol]; protocol++) {
-            if (!vocabulary_find(kind, protocol))
-                continue;
-            json_array_append_new(spoken, json_string(PROTOCOL_NAMES[protocol]));
-            add_driver(site, schema, kind, protocol, vocabulary_find(kind, protocol));
+        for (const Driver *driver = (*type)->drivers; driver->protocol; driver++) {
+            json_array_append_new(spoken, json_string(driver->protocol->name));
+            add_driver(site, schema, *type, driver);
         }
-        add_case(schema, json_pack("{ss}", "role", KIND_NAMES[kind]),
+        add_case(schema, json_pack("{ss}", "role", (*type)->name),
                  json_pack("{s{s{so}}}", "properties", "protocol", "enum", spoken));
     }
 }

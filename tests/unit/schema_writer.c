@@ -151,7 +151,7 @@ static json_t *profiles_for(const char *role)
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     for (const char *file; (file = g_dir_read_name(folder));) {
         const Profile *profile = catalog_profile(catalog, replaced(file, ".yaml", ""), NULL);
-        if (g_str_equal(KIND_NAMES[profile->kind], role))
+        if (profile_is(profile, role))
             g_ptr_array_add(names, (void *)profile->name);
     }
     g_ptr_array_sort(names, text_compare_entries);
@@ -205,6 +205,7 @@ static json_t *body_of(Site site, const Field *given, const Node *entry)
 
 json_t *schema_of(Site site, const Field *field, const Node *entry)
 {
+    entry = schema_complete_entry(entry);
     site.is_required = is_set(entry, "required", site.is_required);
     site.is_in_step = is_set(entry, "in_step", site.is_in_step);
     json_t *body = body_of(site, field, entry);

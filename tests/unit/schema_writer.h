@@ -14,7 +14,8 @@
  *   pattern   what text must match, with `advice` for when it does not
  *   required  yes: the tables' required keys are, here and below; no: they are not, since `extends` may bring them
  *   in_step   yes: here and below, a $variable may stand for any value
- *   made      "step" or "drivers": the rest is made from the kinds of step, or from the drivers' vocabularies
+ *   role      a role's name: its descriptor gives the tables and describes their keys; or "all", for a key for each
+ * role made      "step" or "drivers": the rest is made from the kinds of step, or from the drivers' vocabularies
  *
  * `common` describes keys that mean the same wherever they stand. */
 #pragma once
@@ -38,6 +39,8 @@ json_t *schema_of(Site site, const Field *field, const Node *entry);
 void schema_add_keys(Site site, json_t *schema, const Field *fields, const Node *keys);
 void schema_add_steps(Site site, json_t *schema);
 void schema_add_drivers(Site site, json_t *schema);
+/* Returns an entry that has `role` laid over what the descriptors say, and any other as it is. */
+const Node *schema_complete_entry(const Node *entry);
 
 const Field *schema_table(const char *name);
 const char *const *schema_words(const char *name);

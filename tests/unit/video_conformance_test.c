@@ -110,7 +110,7 @@ static void check_pictures(const Counterpart *counterpart)
 
 Test(video_conformance, it_sends_each_picture_and_timing_and_notices_a_reboot)
 {
-    for_each_profile("video", KIND_VIDEO, "", check_pictures);
+    for_each_profile("video", "", check_pictures);
 }
 
 /* After any error it starts afresh, as the next run would. */
@@ -138,7 +138,7 @@ static void check_faults(const Counterpart *counterpart)
 Test(video_conformance, a_fault_gives_the_picture_or_an_error_and_then_the_picture)
 {
     for (int place = 0; place < fault_places(); place++) {
-        for_each_profile("video", KIND_VIDEO, fault_flags("video", STRUCK_FROM + place), check_faults);
+        for_each_profile("video", fault_flags("video", STRUCK_FROM + place), check_faults);
         test_cleanup();
     }
 }

@@ -1,4 +1,4 @@
-#include "instruments/core/video_aids.h"
+#include "instruments/core/video_options.h"
 
 #include "common/fields.h"
 #include "common/text.h"
@@ -12,7 +12,7 @@ typedef struct {
     VideoFormat format;
     const char *name; /* a program's */
     int frame_repeat; /* a converter's */
-} Carrier;
+} LinkEntry;
 
 typedef struct {
     Pattern pattern;
@@ -20,24 +20,25 @@ typedef struct {
     const Node *rgb;
 } Image;
 
-const Field CARRIER_FIELDS[] = {
-    {"link", FIELD_CHOICE, AT(Carrier, format.link), .required = true, .choices = LINK_NAMES},
-    {"mapping", FIELD_CHOICE, AT(Carrier, format.mapping), .required = true, .choices = MAPPING_NAMES},
-    {"pixels_per_clock", FIELD_INTEGER, AT(Carrier, format.pixels_per_clock), .required = true, .least = 1, .most = 64},
-    {"bits", FIELD_INTEGER, AT(Carrier, format.bits), .required = true, .least = 6, .most = 16},
+const Field LINK_ENTRY_FIELDS[] = {
+    {"link", FIELD_CHOICE, AT(LinkEntry, format.link), .required = true, .choices = LINK_NAMES},
+    {"mapping", FIELD_CHOICE, AT(LinkEntry, format.mapping), .required = true, .choices = MAPPING_NAMES},
+    {"pixels_per_clock", FIELD_INTEGER, AT(LinkEntry, format.pixels_per_clock), .required = true, .least = 1,
+     .most = 64},
+    {"bits", FIELD_INTEGER, AT(LinkEntry, format.bits), .required = true, .least = 6, .most = 16},
     END_FIELDS,
 };
 
 const Field PROGRAM_FIELDS[] = {
-    {"program", FIELD_TEXT, AT(Carrier, name), .required = true},
-    {"clock", FIELD_POSITIVE, AT(Carrier, format.clock_hz), .required = true, .unit = "Hz"},
-    {"h_total", FIELD_INTEGER, AT(Carrier, format.h_total), .required = true, .least = 1, .most = MOST_COUNT},
-    {"v_total", FIELD_INTEGER, AT(Carrier, format.v_total), .required = true, .least = 1, .most = MOST_COUNT},
+    {"program", FIELD_TEXT, AT(LinkEntry, name), .required = true},
+    {"clock", FIELD_POSITIVE, AT(LinkEntry, format.clock_hz), .required = true, .unit = "Hz"},
+    {"h_total", FIELD_INTEGER, AT(LinkEntry, format.h_total), .required = true, .least = 1, .most = MOST_COUNT},
+    {"v_total", FIELD_INTEGER, AT(LinkEntry, format.v_total), .required = true, .least = 1, .most = MOST_COUNT},
     END_FIELDS,
 };
 
 const Field CONVERTER_FIELDS[] = {
-    {"frame_repeat", FIELD_INTEGER, AT(Carrier, frame_repeat), .least = 1, .most = 8},
+    {"frame_repeat", FIELD_INTEGER, AT(LinkEntry, frame_repeat), .least = 1, .most = 8},
     END_FIELDS,
 };
 
@@ -53,7 +54,7 @@ const Field IMAGE_FIELDS[] = {
     END_FIELDS,
 };
 
-/* By PatternKind: what an entry of `images` says besides its kind. */
+/* For each PatternKind, the keys that an entry of `images` has besides its kind. */
 static const char *const PATTERN_FIGURES[] = {", rgb: [{red}, {green}, {blue}]",
                                               ", columns: {columns}, rows: {rows}",
                                               "",
@@ -62,13 +63,13 @@ static const char *const PATTERN_FIGURES[] = {", rgb: [{red}, {green}, {blue}]",
                                               ", first: {first}, second: {second}",
                                               ""};
 
-static bool read_carrier(const Node *entry, const Field *fields, Carrier *carrier, GError **error)
+static bool read_link_entry(const Node *entry, const Field *fields, LinkEntry *link, GError **error)
 {
-    *carrier = (Carrier){.frame_repeat = 1};
-    return fields_read_both(entry, CARRIER_FIELDS, carrier, fields, carrier, error) &&
-           ((carrier->format.link == LINK_LVDS) == (carrier->format.mapping >= MAPPING_JEIDA) ||
-            node_fail(entry, error, "%s is not a mapping of %s", MAPPING_NAMES[carrier->format.mapping],
-                      LINK_NAMES[carrier->format.link]));
+    *link = (LinkEntry){.frame_repeat = 1};
+    return fields_read_both(entry, LINK_ENTRY_FIELDS, link, fields, link, error) &&
+           ((link->format.link == LINK_LVDS) == (link->format.mapping >= MAPPING_JEIDA) ||
+            node_fail(entry, error, "%s is not a mapping of %s", MAPPING_NAMES[link->format.mapping],
+                      LINK_NAMES[link->format.link]));
 }
 
 static bool read_image(const Node *entry, Image *image, GError **error)
@@ -102,22 +103,22 @@ static bool is_same_link(const VideoFormat *a, const VideoFormat *b)
     return is_same_cable(a, b) && a->mapping == b->mapping && a->bits == b->bits;
 }
 
-const char *video_aids_program(const VideoAids *aids, const VideoFormat *format)
+const char *video_options_program(const VideoAids *aids, const VideoFormat *format)
 {
-    Carrier program;
+    LinkEntry program;
     for (guint i = 0; i < node_count(aids->programs); i++)
-        if (read_carrier(node_item(aids->programs, i), PROGRAM_FIELDS, &program, NULL) &&
+        if (read_link_entry(node_item(aids->programs, i), PROGRAM_FIELDS, &program, NULL) &&
             is_same_link(&program.format, format) && program.format.h_total == format->h_total &&
             program.format.v_total == format->v_total && fabs(program.format.clock_hz - format->clock_hz) < 1)
             return program.name;
     return NULL;
 }
 
-int video_aids_frame_repeat(const VideoAids *aids, const VideoFormat *format)
+int video_options_frame_repeat(const VideoAids *aids, const VideoFormat *format)
 {
-    Carrier converter;
+    LinkEntry converter;
     for (guint i = 0; i < node_count(aids->converters); i++)
-        if (read_carrier(node_item(aids->converters, i), CONVERTER_FIELDS, &converter, NULL) &&
+        if (read_link_entry(node_item(aids->converters, i), CONVERTER_FIELDS, &converter, NULL) &&
             is_same_link(&converter.format, format))
             return converter.frame_repeat;
     return 0;
@@ -129,7 +130,7 @@ static char *describe_pattern(const Pattern *pattern)
     return g_strconcat("kind: ", PATTERN_NAMES[pattern->kind], figures, NULL);
 }
 
-const char *video_aids_image(const VideoAids *aids, const Pattern *pattern)
+const char *video_options_image(const VideoAids *aids, const Pattern *pattern)
 {
     g_autofree char *wanted = describe_pattern(pattern);
     Image image;
@@ -142,7 +143,7 @@ const char *video_aids_image(const VideoAids *aids, const Pattern *pattern)
     return NULL;
 }
 
-/* A name goes into a command, and must not start another. */
+/* A name is sent as part of a command, so it must hold nothing that could start another command. */
 static bool check_name(const Node *entry, const char *key, const VideoDriver *driver, GError **error)
 {
     const Node *name = node_get(entry, key);
@@ -160,14 +161,14 @@ static bool check_programs(const InstrumentConfig *config, GError **error)
 {
     const Node *programs = config->aids.programs;
     const VideoDriver *driver = video_driver(config->profile);
-    Carrier program;
+    LinkEntry program;
     if (node_count(programs) && !driver->has(config->profile, "program"))
         return node_fail(programs, error, "profile %s cannot load a stored program", config->profile->name);
     for (guint i = 0; i < node_count(programs); i++) {
         const Node *entry = node_item(programs, i);
-        if (!read_carrier(entry, PROGRAM_FIELDS, &program, error) || !check_name(entry, "program", driver, error))
+        if (!read_link_entry(entry, PROGRAM_FIELDS, &program, error) || !check_name(entry, "program", driver, error))
             return false;
-        if (video_aids_program(&config->aids, &program.format) != program.name)
+        if (video_options_program(&config->aids, &program.format) != program.name)
             return node_fail(entry, error, "an earlier program has the same link and timing");
     }
     return true;
@@ -176,8 +177,8 @@ static bool check_programs(const InstrumentConfig *config, GError **error)
 static bool check_converters(const InstrumentConfig *config, GError **error)
 {
     const Node *converters = config->aids.converters;
-    Carrier converter;
-    Carrier other;
+    LinkEntry converter;
+    LinkEntry other;
     if (node_count(converters) && !video_driver(config->profile)->needs_converter)
         return node_fail(converters, error, "profile %s drives the module's link itself, and takes no converter",
                          config->profile->name);
@@ -186,10 +187,10 @@ static bool check_converters(const InstrumentConfig *config, GError **error)
                          "a converter may drive the link with no input: put the io's video_gate behind it, and write "
                          "\"gate: io\"");
     for (guint i = 0; i < node_count(converters); i++) {
-        if (!read_carrier(node_item(converters, i), CONVERTER_FIELDS, &converter, error))
+        if (!read_link_entry(node_item(converters, i), CONVERTER_FIELDS, &converter, error))
             return false;
         for (guint j = 0; j < i; j++)
-            if (read_carrier(node_item(converters, j), CONVERTER_FIELDS, &other, NULL) &&
+            if (read_link_entry(node_item(converters, j), CONVERTER_FIELDS, &other, NULL) &&
                 is_same_cable(&converter.format, &other.format))
                 return node_fail(node_item(converters, i), error,
                                  "an earlier converter has the same link and pixels_per_clock, and the station cannot "
@@ -205,13 +206,13 @@ static bool check_images(const InstrumentConfig *config, GError **error)
         const Node *entry = node_item(config->aids.images, i);
         if (!read_image(entry, &image, error) || !check_name(entry, "image", video_driver(config->profile), error))
             return false;
-        if (video_aids_image(&config->aids, &image.pattern) != image.name)
+        if (video_options_image(&config->aids, &image.pattern) != image.name)
             return node_fail(entry, error, "an earlier image is of the same pattern");
     }
     return true;
 }
 
-bool video_aids_check(const InstrumentConfig *config, const Node *map, GError **error)
+bool video_options_check(const InstrumentConfig *config, const Node *map, GError **error)
 {
     const Profile *profile = config->profile;
     if (config->aids.gate != GATE_IO && !video_can_switch(profile))
@@ -238,13 +239,13 @@ bool video_admit_format(const InstrumentConfig *config, const VideoFormat *forma
     const VideoDriver *driver = video_driver(profile);
     g_autofree char *link = describe_link(format);
     g_autofree char *remedy = NULL;
-    int frame_repeat = video_aids_frame_repeat(&config->aids, format);
+    int frame_repeat = video_options_frame_repeat(&config->aids, format);
     VideoFormat generated = *format;
     generated.clock_hz /= MAX(frame_repeat, 1);
     if (driver->needs_converter && !frame_repeat)
         remedy = g_strdup_printf(
             "put a converter behind it, and list that under the video role's \"converters\" as {%s}", link);
-    else if (video_aids_program(&config->aids, format) || driver->can_carry(profile, &generated))
+    else if (video_options_program(&config->aids, format) || driver->can_carry(profile, &generated))
         return true;
     else if (driver->needs_converter)
         remedy = g_strdup_printf("%.0f MHz is above the profile's most_pixel_rate; raise that if the generator can, or "
@@ -268,7 +269,7 @@ bool video_admit_change(const InstrumentConfig *config, const VideoFormat *usual
     if (!video_admit_format(config, format, error))
         return fail_within(error, "profile %s cannot set that link or timing: ", profile->name);
     /* Without its command, the generator would go on sending what it did. */
-    return video_aids_program(&config->aids, format) ||
+    return video_options_program(&config->aids, format) ||
            ((format->mapping == usual->mapping || driver->has(profile, "mapping")) &&
             (format->bits == usual->bits || driver->has(profile, "bits"))) ||
            fail(error, ERROR_INPUT, "profile %s cannot set that link", profile->name);
@@ -279,7 +280,7 @@ bool video_admit_pattern(const InstrumentConfig *config, const Pattern *pattern,
     const char *name = config->profile->name;
     g_autofree char *entry = describe_pattern(pattern);
     Pattern sent = video_pattern_sent(config, pattern);
-    if (!video_aids_image(&config->aids, pattern) && !video_can_show(config->profile, pattern))
+    if (!video_options_image(&config->aids, pattern) && !video_can_show(config->profile, pattern))
         return fail(error, ERROR_INPUT,
                     "profile %s has no %s pattern of its own: store one in the generator, and list it under the video "
                     "role's \"images\" as {image: N, %s}",

@@ -1,0 +1,28 @@
+/* A type of instrument, such as a supply or a colorimeter: what a profile names under `role`. Each is defined in
+ * instruments/roles/, beside the roles that it plays on a fixture. */
+#pragma once
+
+#include "common/node.h"
+
+typedef struct Instrument Instrument;
+typedef struct Profile Profile;
+typedef struct Driver Driver;
+typedef struct ProtocolDriver ProtocolDriver;
+
+/* The description of one YAML key, which editors show. A NULL key ends a list. */
+typedef struct {
+    const char *key;
+    const char *text;
+} KeyHelp;
+
+/* All but the name and the drivers is optional. */
+typedef struct {
+    const char *name;
+    const Driver *drivers;  /* one for each protocol that it may speak */
+    size_t state_size;      /* of Instrument.state */
+    bool needs_calibration; /* verdicts rest on its readings, so the doctor asks for a calibration date */
+    /* Checks what the vocabulary cannot, when a profile is loaded. `root` is the profile's document. */
+    bool (*check_profile)(const Profile *profile, const Node *root, GError **error);
+    /* For the doctor: fails if the instrument reports a fault that must be cleared on its own panel. */
+    bool (*check_faults)(Instrument *instrument, GError **error);
+} InstrumentType;

@@ -1,0 +1,13 @@
+/* The programs, images and converters that a bench file lists to make up for what its generator cannot do. */
+#pragma once
+
+#include "instruments/core/video.h"
+
+/* Checks the video role's options when a bench file is loaded. `map` is the role's entry in that file. */
+bool video_options_check(const InstrumentConfig *config, const Node *map, GError **error);
+
+/* Each returns the name under which the generator stores this format or pattern, or NULL if none is listed. */
+const char *video_options_program(const VideoAids *aids, const VideoFormat *format);
+const char *video_options_image(const VideoAids *aids, const Pattern *pattern);
+/* Returns how many times the converter for this link sends each frame, or 0 if there is no such converter. */
+int video_options_frame_repeat(const VideoAids *aids, const VideoFormat *format);

@@ -1,0 +1,15 @@
+/* Any instrument that the station has no driver for, and that only a recipe's generic steps reach. */
+#include "instruments/modbus/drivers.h"
+#include "instruments/roles/access.h"
+#include "instruments/roles/table.h"
+#include "instruments/roles/terms.h"
+#include "instruments/scpi/drivers.h"
+
+static const Term SCPI_TERMS[] = {END_SCPI_TERMS};
+static const Term MODBUS_TERMS[] = {END_MODBUS_TERMS};
+
+static const Driver DRIVERS[] = {{&SCPI_PROTOCOL, .terms = SCPI_TERMS}, {&MODBUS_PROTOCOL, .terms = MODBUS_TERMS}, {0}};
+static const InstrumentType TYPE = {"other", .drivers = DRIVERS};
+
+const RoleType OTHER_ROLE = {"other", &TYPE, "An instrument that only a recipe's own steps drive.",
+                             .access = &ACCESS_FULL};

@@ -1,0 +1,97 @@
+#include "instruments/roles/table.h"
+
+#include "instruments/drivers/drivers.h"
+#include "instruments/modbus/drivers.h"
+#include "instruments/scpi/drivers.h"
+
+#include <pthread.h>
+
+extern const RoleType VLCD_ROLE, VBL_ROLE, VIDEO_ROLE, METER_ROLE, IO_ROLE, AMBIENT_ROLE, PROBE_X_ROLE, PROBE_Y_ROLE,
+    HANDLER_ROLE, OPERATOR_ROLE, TOWER_ROLE, CHAMBER_ROLE, SURFACE_ROLE, SCOPE_ROLE, PWM_ROLE,
+    GONIOMETER_HORIZONTAL_ROLE, GONIOMETER_VERTICAL_ROLE, WAVEFORM_ROLE;
+
+/* A run initializes the roles that no step names in this order, and its record and recorded traffic show that. So a
+ * new role goes at the end. */
+const RoleType *const ROLE_TYPES[] = {&VLCD_ROLE,
+                                      &VBL_ROLE,
+                                      &VIDEO_ROLE,
+                                      &METER_ROLE,
+                                      &IO_ROLE,
+                                      &AMBIENT_ROLE,
+                                      &PROBE_X_ROLE,
+                                      &PROBE_Y_ROLE,
+                                      &HANDLER_ROLE,
+                                      &OPERATOR_ROLE,
+                                      &TOWER_ROLE,
+                                      &CHAMBER_ROLE,
+                                      &SURFACE_ROLE,
+                                      &SCOPE_ROLE,
+                                      &PWM_ROLE,
+                                      &GONIOMETER_HORIZONTAL_ROLE,
+                                      &GONIOMETER_VERTICAL_ROLE,
+                                      &WAVEFORM_ROLE,
+                                      NULL};
+
+static const ProtocolDriver *const PROTOCOLS[] = {[PROTOCOL_SCPI] = &SCPI_PROTOCOL,
+                                                  [PROTOCOL_MODBUS] = &MODBUS_PROTOCOL,
+                                                  &CR_PROTOCOL.base,
+                                                  &CA410_PROTOCOL.base,
+                                                  &ASTRO_PROTOCOL.base,
+                                                  &QUANTUM_PROTOCOL.base,
+                                                  NULL};
+
+const RoleType *role_type_find(const char *name)
+{
+    const RoleType *const *type = ROLE_TYPES;
+    while (*type && g_ascii_strcasecmp((*type)->name, name) != 0)
+        type++;
+    return *type ? *type : &OTHER_ROLE;
+}
+
+const RoleType *role_type_for(const Profile *profile)
+{
+    const RoleType *const *type = ROLE_TYPES;
+    while (*type && (*type)->instrument != profile->type)
+        type++;
+    return *type ? *type : &OTHER_ROLE;
+}
+
+const char *role_with_golden_rank(int rank)
+{
+    const RoleType *const *type = ROLE_TYPES;
+    while (*type && (*type)->golden_rank != rank)
+        type++;
+    return *type ? (*type)->name : NULL;
+}
+
+static const InstrumentType *types[G_N_ELEMENTS(ROLE_TYPES) + 1];
+const char *KIND_NAMES[G_N_ELEMENTS(types)];
+const char *PROTOCOL_NAMES[G_N_ELEMENTS(PROTOCOLS)];
+
+/* Lists each type of instrument once, although several roles may have it. */
+static void fill_driver_table(void)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(ROLE_TYPES); i++) {
+        const InstrumentType *type = ROLE_TYPES[i] ? ROLE_TYPES[i]->instrument : OTHER_ROLE.instrument;
+        size_t place = 0;
+        while (types[place] && types[place] != type)
+            place++;
+        types[place] = type;
+        KIND_NAMES[place] = type->name;
+    }
+    for (size_t i = 0; PROTOCOLS[i]; i++)
+        PROTOCOL_NAMES[i] = PROTOCOLS[i]->name;
+}
+
+const DriverTable *driver_table(void)
+{
+    static const DriverTable TABLE = {types, KIND_NAMES, PROTOCOLS, PROTOCOL_NAMES};
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_driver_table);
+    return &TABLE;
+}
+
+const Profile *profile_read(Arena *arena, const Node *root, GError **error)
+{
+    return profile_parse(arena, root, driver_table(), error);
+}
