@@ -68,8 +68,8 @@ static bool move_one(Move *move, gint64 number, const Seal *seal, gint64 *moved,
                           error))
         return false;
     const SqlValue *values = SQL_VALUES(sql_integer(run));
-    for (const char *const *table = ARCHIVED_TABLES; run && *table; table++) {
-        g_autofree char *sql = g_strdup_printf("DELETE FROM %s WHERE run = ?", *table);
+    for (guint i = 0; run && archive_table(i); i++) {
+        g_autofree char *sql = g_strdup_printf("DELETE FROM %s WHERE run = ?", archive_table(i));
         if (!database_run(database, sql, values, error))
             return false;
     }

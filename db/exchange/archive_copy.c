@@ -1,5 +1,6 @@
 #include "common/clock.h"
 #include "db/exchange/archive_private.h"
+#include "db/record/record_fields.h"
 #include "db/runs/chain.h"
 
 #include <errno.h>
@@ -7,8 +8,11 @@
 #include <glib/gstdio.h>
 #include <sys/stat.h>
 
-const char *const ARCHIVED_TABLES[] = {"run_instruments", "deviations", "steps", "measurements", "gaps", "waveforms",
-                                       "checkpoints",     "recordings", NULL};
+const char *archive_table(guint index)
+{
+    static const char *const BESIDE_THE_RECORD[] = {"checkpoints", "recordings", NULL};
+    return index < PART_COUNT ? RECORD_LAYOUTS[index].table : BESIDE_THE_RECORD[index - PART_COUNT];
+}
 
 static const char *const CHOOSING[] = {
     ("CREATE TEMP TABLE chosen (run INTEGER PRIMARY KEY, stays TEXT)"),
@@ -57,21 +61,28 @@ static void take_column(const Row *row, void *list)
 /* In the order in which a run is stored, since a finished one takes no rows. */
 static bool copy_records(Database *archive, GError **error)
 {
-    static const char *const SHARED[] = {"recipes", "specs", "step_names", "instruments", "traffic_setups"};
     g_autoptr(GString) columns = g_string_new(NULL);
     g_autoptr(GPtrArray) script = g_ptr_array_new_with_free_func(g_free);
     if (!database_each(archive, "SELECT name FROM pragma_table_info('runs', 'main') ORDER BY cid", NULL, take_column,
                        columns, error))
         return false;
-    for (size_t i = 0; i < G_N_ELEMENTS(SHARED); i++)
-        g_ptr_array_add(script, g_strdup_printf("INSERT INTO main.%s SELECT * FROM source.%s", SHARED[i], SHARED[i]));
+    /* Two parts may have the same shared table, which is copied only while it is still empty. */
+    for (RecordPart part = 0; part <= RECORD_HEAD; part++) {
+        const char *shared = RECORD_LAYOUTS[part].shared_table;
+        if (shared)
+            g_ptr_array_add(
+                script,
+                g_strdup_printf("INSERT INTO main.%s SELECT * FROM source.%s WHERE NOT EXISTS (SELECT 1 FROM main.%s)",
+                                shared, shared, shared));
+    }
+    g_ptr_array_add(script, g_strdup("INSERT INTO main.traffic_setups SELECT * FROM source.traffic_setups"));
     g_ptr_array_add(script, g_strdup_printf("INSERT INTO main.runs SELECT %s FROM source.runs "
                                             "WHERE number IN (SELECT run FROM chosen)",
                                             columns->str));
-    for (const char *const *table = ARCHIVED_TABLES; *table; table++)
+    for (guint i = 0; archive_table(i); i++)
         g_ptr_array_add(script, g_strdup_printf("INSERT INTO main.%s SELECT * FROM source.%s "
                                                 "WHERE run IN (SELECT run FROM chosen)",
-                                                *table, *table));
+                                                archive_table(i), archive_table(i)));
     static const char *const LAST[] = {
         "INSERT INTO main.reels SELECT * FROM source.reels WHERE recording IN (SELECT number FROM main.recordings)",
         "DELETE FROM main.traffic_setups WHERE number NOT IN (SELECT setup FROM main.recordings)",

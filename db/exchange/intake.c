@@ -5,6 +5,7 @@
 #include "db/exchange/plant.h"
 #include "db/quality/summary/refresh.h"
 #include "db/record/record_json.h"
+#include "db/runs/columns.h"
 #include "db/runs/history.h"
 #include "db/runs/rows.h"
 #include "db/sql/bulk.h"
@@ -16,14 +17,13 @@
 #define LONGEST_TRANSACTION_S 0.04
 #define PAUSE_US (DATABASE_LOCK_POLL_US * 3UL)
 #define PATIENCE_S 60
-#define MOST_TEXTS 16
 
 /* Only this process reads the file, so it holds the structs as they are, each followed by the text it points to. */
 struct Intake {
     FILE *file;
     gint64 waiting;
-    char *texts[MOST_TEXTS]; /* of the item that was read last */
-    size_t sizes[MOST_TEXTS];
+    char *texts[MOST_VALUES]; /* of the item that was read last, by field */
+    size_t sizes[MOST_VALUES];
 };
 
 typedef struct {
@@ -31,7 +31,8 @@ typedef struct {
     guint counts[PART_COUNT];
 } Envelope;
 
-static const size_t ENVELOPE_TEXTS[] = {offsetof(Envelope, origin), NO_MORE_TEXT};
+static const RecordField ENVELOPE_FIELDS[] = {{.offset = offsetof(Envelope, origin), .type = AS_TEXT}, {0}};
+static const RecordLayout ENVELOPE = {sizeof(Envelope), .fields = ENVELOPE_FIELDS};
 
 static bool fail_file(GError **error)
 {
@@ -54,30 +55,33 @@ Intake *intake_new(GError **error)
 void intake_free(Intake *intake)
 {
     fclose(intake->file);
-    for (size_t i = 0; i < MOST_TEXTS; i++)
+    for (size_t i = 0; i < MOST_VALUES; i++)
         free(intake->texts[i]);
     g_free(intake);
 }
 
-static void put(Intake *intake, const void *item, size_t size, const size_t *texts)
+static void put(Intake *intake, const RecordLayout *layout, const void *item)
 {
-    fwrite(item, size, 1, intake->file);
-    for (; *texts != NO_MORE_TEXT; texts++)
-        if (text_at(item, *texts))
-            fwrite(text_at(item, *texts), strlen(text_at(item, *texts)) + 1, 1, intake->file);
+    fwrite(item, layout->size, 1, intake->file);
+    for (const RecordField *field = layout->fields; field->type; field++) {
+        const char *text = record_field_is_text(field) ? record_member(char *, item, field) : NULL;
+        if (text)
+            fwrite(text, strlen(text) + 1, 1, intake->file);
+    }
 }
 
-static bool get(Intake *intake, void *item, size_t size, const size_t *texts)
+static bool get(Intake *intake, const RecordLayout *layout, void *item)
 {
-    if (fread(item, size, 1, intake->file) != 1)
+    if (fread(item, layout->size, 1, intake->file) != 1)
         return false;
-    for (size_t i = 0; texts[i] != NO_MORE_TEXT; i++) {
-        g_assert(i < MOST_TEXTS);
-        if (!text_at(item, texts[i]))
+    for (size_t i = 0; layout->fields[i].type; i++) {
+        const RecordField *field = &layout->fields[i];
+        g_assert(i < MOST_VALUES);
+        if (!record_field_is_text(field) || !record_member(char *, item, field))
             continue;
         if (getdelim(&intake->texts[i], &intake->sizes[i], 0, intake->file) < 0)
             return false;
-        text_at(item, texts[i]) = intake->texts[i];
+        record_member(char *, item, field) = intake->texts[i];
     }
     return true;
 }
@@ -87,13 +91,11 @@ bool intake_add(Intake *intake, const Record *record, const char *origin, GError
     Envelope envelope = {.origin = origin};
     for (RecordPart part = 0; part < PART_COUNT; part++)
         envelope.counts[part] = record_count(record, part);
-    put(intake, &envelope, sizeof envelope, ENVELOPE_TEXTS);
-    put(intake, &record->head, sizeof record->head, HEAD_TEXTS);
-    for (RecordPart part = 0; part < PART_COUNT; part++) {
-        size_t size = g_array_get_element_size(record->parts[part]);
+    put(intake, &ENVELOPE, &envelope);
+    put(intake, &RECORD_LAYOUTS[RECORD_HEAD], &record->head);
+    for (RecordPart part = 0; part < PART_COUNT; part++)
         for (size_t i = 0; i < envelope.counts[part]; i++)
-            put(intake, record->parts[part]->data + i * size, size, ITEM_TEXTS[part]);
-    }
+            put(intake, &RECORD_LAYOUTS[part], record_item(record->parts[part], i));
     intake->waiting++;
     return !ferror(intake->file) || fail_file(error);
 }
@@ -102,17 +104,16 @@ static Record *take(Intake *intake, char **origin)
 {
     Envelope envelope;
     RecordHead head;
-    if (!get(intake, &envelope, sizeof envelope, ENVELOPE_TEXTS))
+    if (!get(intake, &ENVELOPE, &envelope))
         return NULL;
     *origin = g_strdup(envelope.origin);
-    if (!get(intake, &head, sizeof head, HEAD_TEXTS))
+    if (!get(intake, &RECORD_LAYOUTS[RECORD_HEAD], &head))
         return NULL;
     g_autoptr(Record) record = record_new(&head);
     for (RecordPart part = 0; part < PART_COUNT; part++) {
-        size_t size = g_array_get_element_size(record->parts[part]);
-        g_autofree void *item = g_malloc(size);
+        g_autofree void *item = g_malloc(RECORD_LAYOUTS[part].size);
         for (size_t i = 0; i < envelope.counts[part]; i++) {
-            if (!get(intake, item, size, ITEM_TEXTS[part]))
+            if (!get(intake, &RECORD_LAYOUTS[part], item))
                 return NULL;
             record_add(record, part, item);
         }

@@ -1,6 +1,6 @@
 #include "db/record/record.h"
 
-#include <math.h>
+#include "db/record/record_fields.h"
 
 const char *const VERDICT_NAMES[] = {"running", "pass", "fail", "error", "aborted", NULL};
 const char *const OUTCOME_NAMES[] = {"pass",    "recorded", "marginal", "fail",    "waived",
@@ -8,26 +8,9 @@ const char *const OUTCOME_NAMES[] = {"pass",    "recorded", "marginal", "fail", 
 const char *const BASIS_NAMES[] = {"none", "datasheet", "provisional", "plant", NULL};
 const char *const PURPOSE_NAMES[] = {"production", "audit", "gauge", "golden", NULL};
 
-static const guint ITEM_SIZES[PART_COUNT] = {sizeof(InstrumentUsed), sizeof(char *), sizeof(StepTry),
-                                             sizeof(Measurement),    sizeof(Gap),    sizeof(PackedWaveform)};
-
-#define HEAD(member) offsetof(RecordHead, member)
-const size_t HEAD_TEXTS[] = {
-    HEAD(id),      HEAD(station),     HEAD(fixture),       HEAD(operator_name),   HEAD(work_order),
-    HEAD(purpose), HEAD(unit.serial), HEAD(unit.suffix),   HEAD(unit.model),      HEAD(unit.scanned),
-    HEAD(plan),    HEAD(revision),    HEAD(recipe_sha256), HEAD(recipe_document), HEAD(reason),
-    NO_MORE_TEXT};
-
-#define TEXTS(...) ((const size_t[]){__VA_ARGS__, NO_MORE_TEXT})
-const size_t *const ITEM_TEXTS[PART_COUNT] = {
-    TEXTS(offsetof(InstrumentUsed, role), offsetof(InstrumentUsed, model), offsetof(InstrumentUsed, serial),
-          offsetof(InstrumentUsed, firmware), offsetof(InstrumentUsed, calibration_due)),
-    TEXTS(0),
-    TEXTS(offsetof(StepTry, name), offsetof(StepTry, message)),
-    TEXTS(offsetof(Measurement, spec.name), offsetof(Measurement, spec.unit), offsetof(Measurement, text)),
-    TEXTS(offsetof(Gap, spec.name), offsetof(Gap, spec.unit)),
-    TEXTS(offsetof(PackedWaveform, name), offsetof(PackedWaveform, unit), offsetof(PackedWaveform, packed)),
-};
+const size_t *const ITEM_TEXTS[] = {
+    (const size_t[]){offsetof(InstrumentUsed, role), offsetof(InstrumentUsed, model), offsetof(InstrumentUsed, serial),
+                     offsetof(InstrumentUsed, firmware), offsetof(InstrumentUsed, calibration_due), NO_MORE_TEXT}};
 
 static const char *own_text(Record *record, const char *text)
 {
@@ -38,10 +21,12 @@ static const char *own_text(Record *record, const char *text)
     return g_string_chunk_insert(record->strings, mended ? mended : text);
 }
 
-static void own_texts(Record *record, void *item, const size_t *offsets)
+/* Replaces the item's pointers to text with the record's own copies, in the fields that have all of `flags`. */
+static void own_texts(Record *record, RecordPart part, void *item, unsigned flags)
 {
-    for (; *offsets != NO_MORE_TEXT; offsets++)
-        text_at(item, *offsets) = own_text(record, text_at(item, *offsets));
+    for (const RecordField *field = RECORD_LAYOUTS[part].fields; field->type; field++)
+        if (record_field_is_text(field) && (field->flags & flags) == flags)
+            record_member(const char *, item, field) = own_text(record, record_member(char *, item, field));
 }
 
 Record *record_new(const RecordHead *head)
@@ -50,9 +35,9 @@ Record *record_new(const RecordHead *head)
     record->strings = g_string_chunk_new(2048);
     g_mutex_init(&record->lock);
     for (int part = 0; part < PART_COUNT; part++)
-        record->parts[part] = g_array_new(FALSE, FALSE, ITEM_SIZES[part]);
+        record->parts[part] = g_array_new(FALSE, FALSE, (guint)RECORD_LAYOUTS[part].size);
     record->head = *head;
-    own_texts(record, &record->head, HEAD_TEXTS);
+    own_texts(record, RECORD_HEAD, &record->head, 0);
     return record;
 }
 
@@ -69,7 +54,7 @@ void record_add(Record *record, RecordPart part, const void *item)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&record->lock);
     GArray *items = g_array_append_vals(record->parts[part], item, 1);
-    own_texts(record, items->data + (size_t)(items->len - 1) * ITEM_SIZES[part], ITEM_TEXTS[part]);
+    own_texts(record, part, record_item(items, items->len - 1), 0);
 }
 
 void record_add_instrument(Record *record, InstrumentUsed instrument)
@@ -115,17 +100,18 @@ void record_add_waveform(Record *record, Waveform waveform)
 void record_conclude(Record *record, Verdict verdict, const char *reason, gint64 finished_ms)
 {
     record->head.verdict = verdict;
-    record->head.reason = own_text(record, reason);
+    record->head.reason = reason;
     record->head.finished_ms = finished_ms;
+    own_texts(record, RECORD_HEAD, &record->head, SET_AT_END);
 }
 
 GArray *record_copy_part(Record *record, RecordPart part, guint first)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&record->lock);
     const GArray *items = record->parts[part];
-    GArray *copy = g_array_new(FALSE, FALSE, ITEM_SIZES[part]);
+    GArray *copy = g_array_new(FALSE, FALSE, (guint)RECORD_LAYOUTS[part].size);
     if (first < items->len)
-        g_array_append_vals(copy, items->data + (size_t)first * ITEM_SIZES[part], items->len - first);
+        g_array_append_vals(copy, record_item(record->parts[part], first), items->len - first);
     return copy;
 }
 

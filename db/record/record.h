@@ -1,7 +1,8 @@
-/* The evidence of one run.
+/* The record of one run: its head, and lists of instruments, deviations, steps, measurements, gaps and waveforms.
+ * record_fields.c has a row for every member of these structs.
  *
- * One thread builds it. Its lists only grow, under a lock, so that the store can copy them while the run goes on.
- * All its text is its own: what the functions below are given is copied. */
+ * One thread builds a record. Its lists only grow, under a lock, so that the store can copy them while the run goes on.
+ * The record owns all its text: the functions below copy what they are given. */
 #pragma once
 
 #include "common/json.h"
@@ -13,7 +14,7 @@
 typedef enum { VERDICT_RUNNING, VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_ABORTED } Verdict;
 extern const char *const VERDICT_NAMES[];
 
-/* Stored by number: add at the end only, with a migration. */
+/* Outcomes are stored by number, so add one only at the end, and with a migration. */
 typedef enum {
     OUTCOME_PASS,
     OUTCOME_RECORDED, /* a measurement without a limit */
@@ -27,6 +28,7 @@ typedef enum {
 } Outcome;
 extern const char *const OUTCOME_NAMES[];
 
+/* Where a limit comes from. */
 typedef enum { BASIS_NONE, BASIS_DATASHEET, BASIS_PROVISIONAL, BASIS_PLANT } Basis;
 extern const char *const BASIS_NAMES[];
 
@@ -42,6 +44,7 @@ typedef struct {
     const char *scanned;
 } Unit;
 
+/* What is measured, and its limits. */
 typedef struct {
     const char *name;
     const char *unit;
@@ -124,33 +127,34 @@ void record_free(Record *record);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Record, record_free)
 
 void record_add_instrument(Record *record, InstrumentUsed instrument);
+/* Does nothing if the record has the same text already. */
 void record_add_deviation(Record *record, const char *deviation);
 void record_add_step(Record *record, StepTry step);
 void record_add_measurement(Record *record, Measurement measurement);
 void record_add_gap(Record *record, Gap gap);
-/* As with a measurement, every try is kept and the last of a name counts. One without a time base is not. */
+/* Every try is kept, and the last of a name counts. A waveform without a valid time base is dropped. */
 void record_add_waveform(Record *record, Waveform waveform);
+/* Sets the result, and copies the text of every member of the head that is SET_AT_END. */
 void record_conclude(Record *record, Verdict verdict, const char *reason, gint64 finished_ms);
 
-/* Adds an item to any of the lists. */
+/* Adds an item, of the list's own struct, to any of the lists. */
 void record_add(Record *record, RecordPart part, const void *item);
 
-/* Where a head, or an item of each list, points to text: offsets, ended by NO_MORE_TEXT. */
 #define NO_MORE_TEXT SIZE_MAX
-extern const size_t HEAD_TEXTS[];
-extern const size_t *const ITEM_TEXTS[PART_COUNT];
+extern const size_t *const ITEM_TEXTS[];
 #define text_at(item, offset) (*(const char **)((char *)(item) + (offset)))
 
-/* From any thread: the items of one list from `first` on. Their text stays the record's. */
+/* Returns a copy of one list from position `first` on. Its text still belongs to the record. Any thread may call it. */
 GArray *record_copy_part(Record *record, RecordPart part, guint first);
 
+#define record_item(items, i) ((void *)((items)->data + (size_t)(i)*g_array_get_element_size(items)))
 #define record_count(record, part) ((record)->parts[part]->len)
 #define record_step(record, i) (&g_array_index((record)->parts[PART_STEPS], StepTry, i))
 #define record_measurement(record, i) (&g_array_index((record)->parts[PART_MEASUREMENTS], Measurement, i))
 #define record_waveform(record, i) (&g_array_index((record)->parts[PART_WAVEFORMS], PackedWaveform, i))
 #define record_deviation(record, i) g_array_index((record)->parts[PART_DEVIATIONS], const char *, i)
 
-/* The last try of a measurement, or NULL. Good until the next is added. */
+/* Returns the last try of a measurement, or NULL. The pointer is valid until another measurement is added. */
 const Measurement *record_find(const Record *record, const char *name);
-/* The last try of each, in the order taken. */
+/* Returns a new array that points to the last try of each measurement, in the order in which they were taken. */
 GPtrArray *record_last_tries(const Record *record);

@@ -1,11 +1,7 @@
 #include "db/record/record_json.h"
 
 #include "common/clock.h"
-
-static json_t *count_or_null(int count)
-{
-    return count ? json_integer(count) : json_null();
-}
+#include "db/record/record_fields.h"
 
 static json_t *time_or_null(gint64 wall_ms)
 {
@@ -13,119 +9,88 @@ static json_t *time_or_null(gint64 wall_ms)
     return wall_ms ? json_string(text) : json_null();
 }
 
-json_t *unit_to_json(const Unit *unit)
+static json_t *present_value(const RecordField *field, const void *item)
 {
-    return json_pack("{ss ss? ss? so so so ss?}", "serial", unit->serial, "suffix", unit->suffix, "model", unit->model,
-                     "size_inch", json_number_or_null(unit->size_inch), "year", count_or_null(unit->year), "month",
-                     count_or_null(unit->month), "scanned", unit->scanned);
+    if (record_field_is_text(field))
+        return json_string(record_member(char *, item, field));
+    if (field->type == AS_NUMBER)
+        return json_number_or_null(record_member(double, item, field));
+    gint64 value = record_field_integer(field, item);
+    switch (field->type) {
+    case AS_FLAG:
+        return json_boolean(value);
+    case AS_TIME:
+        return time_or_null(value);
+    case AS_US:
+        return json_real((double)value / 1000);
+    default:
+        return field->choices ? json_string_nocheck(field->choices[value]) : json_integer(value);
+    }
+}
+
+/* Adds to `json` the item's fields that have all of `flags`, and returns it. */
+static json_t *add_fields(json_t *json, RecordPart part, const void *item, unsigned flags)
+{
+    for (const RecordField *field = RECORD_LAYOUTS[part].fields; field->type; field++) {
+        bool is_absent = record_field_is_absent(field, item);
+        if (!field->key || (field->flags & (flags | EXPORT_ONLY)) != flags ||
+            (is_absent && field->flags & OMIT_IF_ABSENT))
+            continue;
+        json_t *holder = field->group ? json_object_get(json, field->group) : json;
+        if (!holder)
+            json_object_set_new_nocheck(json, field->group, holder = json_object());
+        json_object_set_new_nocheck(holder, field->key, is_absent ? json_null() : present_value(field, item));
+    }
+    return json;
+}
+
+static json_t *item_to_json(RecordPart part, const void *item)
+{
+    return part == PART_DEVIATIONS ? json_string(*(char *const *)item) : add_fields(json_object(), part, item, 0);
 }
 
 json_t *record_head_to_json(const RecordHead *head)
 {
-    json_t *recipe =
-        json_pack("{ss? ss? ss?}", "plan", head->plan, "revision", head->revision, "sha256", head->recipe_sha256);
-    return json_pack("{si ss ss ss? sb ss? ss? ss so so so so so ss ss?}", "format", RECORD_FORMAT, "id", head->id,
-                     "station", head->station, "fixture", head->fixture, "simulated", head->simulated, "operator",
-                     head->operator_name, "work_order", head->work_order, "purpose", head->purpose, "attempt",
-                     count_or_null(head->attempt), "unit", unit_to_json(&head->unit), "recipe", recipe, "started_at",
-                     time_or_null(head->started_ms), "finished_at", time_or_null(head->finished_ms), "verdict",
-                     VERDICT_NAMES[head->verdict], "reason", head->reason);
+    return add_fields(json_pack("{si}", "format", RECORD_FORMAT), RECORD_HEAD, head, 0);
 }
 
-/* Leaves out NULL. Most of a record is measurements, and json_pack() is slow over so many. */
-static void set(json_t *object, const char *name, json_t *value)
+json_t *unit_to_json(const Unit *unit)
 {
-    if (value)
-        json_object_set_new_nocheck(object, name, value);
-}
-
-static json_t *with_limits(json_t *json, const Spec *spec)
-{
-    set(json, "unit", json_string(spec->unit));
-    set(json, "min", json_number_or_null(spec->limits.min));
-    set(json, "typ", json_number_or_null(spec->limits.typ));
-    set(json, "max", json_number_or_null(spec->limits.max));
-    set(json, "basis", json_string(BASIS_NAMES[spec->basis]));
-    return json;
-}
-
-static json_t *named(const char *name)
-{
-    json_t *json = json_object();
-    set(json, "name", json_string(name));
-    return json;
+    g_autoptr(json_t) head = item_to_json(RECORD_HEAD, &(RecordHead){.unit = *unit});
+    return json_incref(json_object_get(head, "unit"));
 }
 
 json_t *spec_to_json(const Spec *spec)
 {
-    return with_limits(named(spec->name), spec);
+    return add_fields(json_object(), PART_MEASUREMENTS, &(Measurement){.spec = *spec}, IN_SHARED_TABLE);
 }
 
 json_t *measurement_to_json(const Measurement *measurement)
 {
-    json_t *json = named(measurement->spec.name);
-    set(json, "value", json_number_or_null(measurement->value));
-    with_limits(json, &measurement->spec);
-    set(json, "outcome", json_string(OUTCOME_NAMES[measurement->outcome]));
-    set(json, "text", json_string(measurement->text));
-    return json;
-}
-
-static json_t *instrument_item(const void *item)
-{
-    const InstrumentUsed *used = item;
-    return json_pack("{ss ss? ss? ss? ss?}", "role", used->role, "model", used->model, "serial", used->serial,
-                     "firmware", used->firmware, "calibration_due", used->calibration_due);
-}
-
-static json_t *deviation_item(const void *item)
-{
-    return json_string(*(const char *const *)item);
+    return item_to_json(PART_MEASUREMENTS, measurement);
 }
 
 json_t *step_to_json(const StepTry *step)
 {
-    return json_pack("{ss si sI sI ss ss*}", "name", step->name, "try", step->try_number, "start_ms",
-                     (json_int_t)step->start_ms, "duration_ms", (json_int_t)step->duration_ms, "outcome",
-                     OUTCOME_NAMES[step->outcome], "message", step->message);
-}
-
-static json_t *step_item(const void *item)
-{
-    return step_to_json(item);
-}
-
-static json_t *gap_item(const void *item)
-{
-    const Gap *gap = item;
-    return json_pack("{ss sf sf so so}", "name", gap->spec.name, "at_least_ms", (double)gap->least_us / 1000,
-                     "at_most_ms", (double)gap->most_us / 1000, "min_ms", json_number_or_null(gap->spec.limits.min),
-                     "max_ms", json_number_or_null(gap->spec.limits.max));
+    return item_to_json(PART_STEPS, step);
 }
 
 json_t *waveform_to_json(const PackedWaveform *waveform)
 {
-    return json_pack("{ss ss sf sf si sf sf}", "name", waveform->name, "unit", waveform->unit, "start_s",
-                     waveform->start_s, "interval_s", waveform->interval_s, "count", waveform->count, "low",
-                     waveform->low, "high", waveform->high);
+    return item_to_json(PART_WAVEFORMS, waveform);
 }
 
-static json_t *waveform_item(const void *item)
-{
-    return waveform_to_json(item);
-}
-
-static json_t *list_of(GArray *items, json_t *(*convert)(const void *))
+static json_t *list_of(const Record *record, RecordPart part)
 {
     json_t *list = json_array();
-    for (size_t i = 0; i < items->len; i++)
-        json_array_append_new(list, convert(items->data + i * g_array_get_element_size(items)));
+    for (guint i = 0; i < record_count(record, part); i++)
+        json_array_append_new(list, item_to_json(part, record_item(record->parts[part], i)));
     return list;
 }
 
 json_t *record_to_json(const Record *record)
 {
-    json_t *steps = list_of(record->parts[PART_STEPS], step_item);
+    json_t *steps = list_of(record, PART_STEPS);
     json_t *measurements = json_array();
     g_autoptr(GPtrArray) last = record_last_tries(record);
     for (guint i = 0, next = 0; i < record_count(record, PART_MEASUREMENTS); i++) {
@@ -139,13 +104,13 @@ json_t *record_to_json(const Record *record)
                               measurement_to_json(measurement));
     }
     json_t *json = record_head_to_json(&record->head);
-    json_object_set_new(json, "instruments", list_of(record->parts[PART_INSTRUMENTS], instrument_item));
-    json_object_set_new(json, "deviations", list_of(record->parts[PART_DEVIATIONS], deviation_item));
-    json_object_set_new(json, "power_sequence", list_of(record->parts[PART_GAPS], gap_item));
+    json_object_set_new(json, "instruments", list_of(record, PART_INSTRUMENTS));
+    json_object_set_new(json, "deviations", list_of(record, PART_DEVIATIONS));
+    json_object_set_new(json, "power_sequence", list_of(record, PART_GAPS));
     json_object_set_new(json, "steps", steps);
     json_object_set_new(json, "measurements", measurements);
     if (record_count(record, PART_WAVEFORMS) > 0)
-        json_object_set_new(json, "waveforms", list_of(record->parts[PART_WAVEFORMS], waveform_item));
+        json_object_set_new(json, "waveforms", list_of(record, PART_WAVEFORMS));
     return json;
 }
 
@@ -168,7 +133,8 @@ json_t *record_to_portable_json(const Record *record, const char *recipe_documen
     return json;
 }
 
-/* As text, because a record that has been exported keeps only the digits that were printed. */
+/* The comparison falls back on text, because a record that has been exported keeps only the digits that were printed.
+ */
 bool record_reads_the_same(const Record *one, const Record *other)
 {
     g_autoptr(json_t) one_json = record_to_json_with_samples(one);

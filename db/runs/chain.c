@@ -41,7 +41,7 @@ static void read_hash(const Row *row, void *hash)
     *(Hash *)hash = column_hash(row, 0);
 }
 
-bool chain_seal_record(Database *database, gint64 run, const Record *stored, GError **error)
+bool chain_seal(Database *database, gint64 run, const Record *stored, GError **error)
 {
     Hash hash = {{0}};
     return database_each(database,
@@ -51,11 +51,6 @@ bool chain_seal_record(Database *database, gint64 run, const Record *stored, GEr
            hash_run(database, run, stored, hash, &hash, error) &&
            database_run(database, "INSERT INTO seals (run, sha256) VALUES (?, ?)",
                         SQL_VALUES(sql_integer(run), {SQL_BLOB, HASH_BYTES, .bytes = hash.bytes}), error);
-}
-
-bool chain_seal(Database *database, gint64 run, GError **error)
-{
-    return chain_seal_record(database, run, NULL, error);
 }
 
 #define SEALS_AS_STUBS "SELECT " CHAIN_STUB " FROM seals LEFT JOIN runs ON number = run ORDER BY position"

@@ -4,10 +4,9 @@
 #include "db/record/record.h"
 #include "db/sql/database.h"
 
-/* Inside the transaction that finishes the run. */
-bool chain_seal(Database *database, gint64 run, GError **error);
-/* The same seal, sooner, for a run whose rows were all just made from `stored`. */
-bool chain_seal_record(Database *database, gint64 run, const Record *stored, GError **error);
+/* Seals a run, within the transaction that finishes it. `stored` may be NULL. If it is the record that all the run's
+ * rows were just made from, the same seal is computed faster. */
+bool chain_seal(Database *database, gint64 run, const Record *stored, GError **error);
 
 /* What stays of an archived record, as columns of `archived`, or of `seals` joined to `runs`. */
 #define CHAIN_STUB "position, sha256, run, id, serial, suffix, station, order_ms, imported"

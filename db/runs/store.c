@@ -63,9 +63,8 @@ static bool save(Store *store, const Journal *finished, GError **error)
         done = database_begin_write(database, error);
         for (guint i = 0; done && i < store->journals->len; i++)
             done = write_gathered(database, store->journals->pdata[i], error);
-        const RecordHead *head = finished ? &finished->record->head : NULL;
-        if (done && head)
-            done = rows_finish_run(database, finished->run, head->verdict, head->reason, head->finished_ms, error);
+        if (done && finished)
+            done = rows_finish_run(database, finished->run, &finished->record->head, error);
         done = database_end_transaction(database, done, error);
     }
     for (guint i = 0; i < store->journals->len; i++) {
@@ -265,8 +264,9 @@ bool store_close_orphans(Store *store, ClaimTest is_abandoned, void *data, int *
     bool done = database_begin_write(store->database, error) && find_orphans(store, &search, error);
     for (guint i = 0; done && i < found->len; i++) {
         Orphan orphan = g_array_index(found, Orphan, i);
-        done = rows_finish_run(store->database, orphan.run, VERDICT_ABORTED, STORE_ORPHAN_REASON, orphan.last_heard_ms,
-                               error);
+        RecordHead end = {
+            .verdict = VERDICT_ABORTED, .reason = STORE_ORPHAN_REASON, .finished_ms = orphan.last_heard_ms};
+        done = rows_finish_run(store->database, orphan.run, &end, error);
     }
     done = database_end_transaction(store->database, done, error);
     *closed += done ? (int)found->len : 0;
