@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { Site, inspect, launchBrowser, withPage } from "./harness.js";
+import { Site, distantShift, inspect, launchBrowser, withPage } from "./harness.js";
 
 const GOLDEN = "750H3A0000001";
 const HOUR_MS = 3_600_000;
@@ -23,8 +23,7 @@ function writeBench(site) {
         .replace("    roles:", `    golden: ${golden}\n    roles:`)
         .replace("meter: {", "meter: {calibration_due: 2020-01-31, ")
         .replace("vbl: {", `vbl: {calibration_due: ${inHours(240).toISOString().slice(0, 10)}, `);
-    // No shift begins while this runs.
-    fs.writeFileSync(site.file("bench.yaml"), `${bench}operation: {shifts: ["${inHours(12).getHours()}:00"]}\n`);
+    fs.writeFileSync(site.file("bench.yaml"), `${bench}operation: {${distantShift()}}\n`);
     fs.mkdirSync(site.file("recipes"));
     fs.writeFileSync(site.file("recipes/FLM2.yaml"), RECIPE);
 }

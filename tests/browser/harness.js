@@ -10,6 +10,7 @@ import readline from "node:readline";
 import { fileURLToPath } from "node:url";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
+import { readTestClock, runTimersOnTestClock } from "./test-clock.js";
 
 const BUILD = path.resolve(process.env.LCM_BUILD ?? fileURLToPath(new URL("../../build/asan", import.meta.url)));
 // Only a hang gets near this.
@@ -19,11 +20,18 @@ export const SCREENS = [
     { width: 1024, height: 768 },
 ];
 
-/** A temporary folder and the programs started in it. Call close() when done. */
+/** The file of each service's test clock, by the service's origin. */
+const clocks = new Map();
+
+/** A setting for a bench file's `operation`, with which no change of shift falls into a test. */
+export const distantShift = () => `shifts: ["${(new Date().getHours() + 12) % 24}:00"]`;
+
+/** A temporary folder and the programs started in it, which share a test clock. Call close() when done. */
 export class Site {
     folder = fs.mkdtempSync(path.join(os.tmpdir(), "lcmstation-"));
     #options = { cwd: this.folder, env: { ...process.env, LCMSTATION_LOCK_DIR: this.folder } };
     #started = [];
+    #clockStarted;
 
     file(name) {
         return path.join(this.folder, name);
@@ -34,7 +42,19 @@ export class Site {
         return execFileSync(path.join(BUILD, program), flags, { ...this.#options, input, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 30 });
     }
 
+    async #startClock() {
+        // A build without tests has no keeper, so the benchmarks are in real time.
+        if (process.env.LCM_REAL_CLOCK || !fs.existsSync(path.join(BUILD, "clock_keeper"))) return;
+        await this.#spawn("clock_keeper", [this.file("test-clock")]);
+        Object.assign(this.#options.env, { LD_PRELOAD: path.join(BUILD, "tests/libtest_clock.so"), LCM_TEST_CLOCK: this.file("test-clock") });
+    }
+
     async #start(program, flags) {
+        await (this.#clockStarted ??= this.#startClock());
+        return this.#spawn(program, flags);
+    }
+
+    async #spawn(program, flags) {
         const child = spawn("setpriv", ["--pdeathsig", "KILL", path.join(BUILD, program), ...flags], this.#options);
         let errors = "";
         child.stderr.on("data", (text) => (errors += text));
@@ -66,6 +86,7 @@ export class Site {
     async serve(...flags) {
         const listen = flags.includes("--listen") ? [] : ["--listen", "127.0.0.1:0"];
         const { line, stop, pid } = await this.#start("lcmstation", ["serve", "--db", "runs.db", ...listen, ...flags]);
+        clocks.set(line, this.#options.env.LCM_TEST_CLOCK);
         return { url: line, stop, pid };
     }
 
@@ -96,6 +117,11 @@ export async function withPage(browser, url, use, { expected = /$^/ } = {}) {
     context.on("weberror", (error) => problems.push(error.error().stack));
     context.on("request", (request) => new URL(request.url()).origin === new URL(url).origin || problems.push(`asked for ${request.url()}`));
     try {
+        const clock = clocks.get(new URL(url).origin);
+        if (clock) {
+            await context.exposeFunction("testClockMs", () => readTestClock(clock));
+            await context.addInitScript(runTimersOnTestClock);
+        }
         const page = await context.newPage();
         await page.goto(url);
         await use(page);

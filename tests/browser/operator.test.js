@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { after, before, describe, test } from "node:test";
-import { Site, inspect, launchBrowser, withPage } from "./harness.js";
+import { Site, distantShift, inspect, launchBrowser, withPage } from "./harness.js";
 
 const PASSWORD = "correct horse battery";
 const QUICK_PLAN = `
@@ -27,7 +27,7 @@ async function atStation({ sim = [], serve = [], operation = "", query = "", use
     const site = new Site();
     try {
         const control = await site.simulate("--speed", "1000", ...sim);
-        fs.appendFileSync(site.file("bench.yaml"), `operation: {${operation}}\n`);
+        fs.appendFileSync(site.file("bench.yaml"), `operation: {${distantShift()}, ${operation}}\n`);
         fs.mkdirSync(site.file("recipes"));
         fs.writeFileSync(site.file("recipes/ZMA3.yaml"), QUICK_PLAN);
         for (const [name, role] of users) site.run("lcmstation", ["user", "add", name, "--role", role, "--db", "runs.db"], PASSWORD);
@@ -50,9 +50,15 @@ const sees = (page, selector, text) => page.locator(selector, { hasText: text })
 
 /** As a scanner does it: keys in a burst to whatever has the focus, then CR and a TAB. */
 async function scan(page, text) {
-    await page.keyboard.type(text);
-    await page.keyboard.press("Enter");
-    await page.keyboard.press("Tab");
+    const keys = [
+        ...[...text].map((key) => ({ key, text: key })),
+        { key: "Enter", text: "\r", windowsVirtualKeyCode: 13 },
+        { key: "Tab", windowsVirtualKeyCode: 9 },
+    ];
+    // All are sent at once. The page would take a pause between two of them for the end of the scan.
+    const session = await page.context().newCDPSession(page);
+    await Promise.all(keys.flatMap((key) => ["keyDown", "keyUp"].map((type) => session.send("Input.dispatchKeyEvent", { type, ...key }))));
+    await session.detach();
 }
 
 const asks = (page, text) => sees(page, ".prompt:enabled", text);

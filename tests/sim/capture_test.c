@@ -2,7 +2,6 @@
 #include "tests/sim/rig.h"
 
 #include <math.h>
-#include <sys/socket.h>
 
 TestSuite(capture, .fini = test_cleanup);
 
@@ -35,10 +34,10 @@ static double crossing_s(const Wave *wave, double level)
 static size_t receive_block(int socket, guint8 *bytes, size_t most)
 {
     char header[12] = {0};
-    cr_assert(recv(socket, header, 2, MSG_WAITALL) == 2 && header[0] == '#' && g_ascii_isdigit(header[1]));
-    cr_assert_gt(recv(socket, header + 2, (size_t)(header[1] - '0'), MSG_WAITALL), 0);
+    cr_assert(receive_all(socket, header, 2) && header[0] == '#' && g_ascii_isdigit(header[1]));
+    cr_assert(header[1] > '0' && receive_all(socket, header + 2, (size_t)(header[1] - '0')));
     size_t size = g_ascii_strtoull(header + 2, NULL, 10);
-    cr_assert(size <= most && (!size || recv(socket, bytes, size, MSG_WAITALL) == (ssize_t)size));
+    cr_assert(size <= most && receive_all(socket, bytes, size));
     cr_assert_str_empty(receive_line(socket));
     return size;
 }

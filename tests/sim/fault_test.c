@@ -1,12 +1,10 @@
 #include "tests/sim/rig.h"
 
-#include <sys/socket.h>
-
 TestSuite(fault, .fini = test_cleanup);
 
 static void expect_hung_up(Rig *rig, const char *role)
 {
-    cr_expect_leq(recv(rig_socket(rig, role), &(char){0}, 1, 0), 0);
+    cr_expect_not(receive_all(rig_socket(rig, role), &(char){0}, 1));
     rig_reconnect(rig, role);
 }
 
@@ -39,7 +37,7 @@ Test(fault, garbage_replaces_the_reply_but_not_the_deed)
 
     modbus_send(rig, "io", "01 06 0020 0001");
     char header[4];
-    cr_assert_eq(recv(rig_socket(rig, "io"), header, sizeof header, MSG_WAITALL), 4);
+    cr_assert(receive_all(rig_socket(rig, "io"), header, sizeof header));
     cr_expect_arr_neq(header, "\x12\x34\0\0", 4);
     sim_await(rig->sim, "backlight", true);
 }

@@ -2,7 +2,6 @@
 #include "tests/sim/rig.h"
 
 #include <math.h>
-#include <sys/socket.h>
 
 TestSuite(optics, .fini = test_cleanup);
 
@@ -19,7 +18,7 @@ static void read_waveform(Rig *rig, double samples[SAMPLES])
     cr_assert_str_eq(order(rig, "M"), "OK:0:M:No errors");
     cr_assert_str_eq(order(rig, "RM TemporalY"), "OK:0:RM TemporalY:1560.0,1024");
     char lines[SAMPLES][sizeof "1.838e+00\r\n" - 1];
-    cr_assert_eq(recv(rig_socket(rig, "waveform"), lines, sizeof lines, MSG_WAITALL), sizeof lines);
+    cr_assert(receive_all(rig_socket(rig, "waveform"), lines, sizeof lines));
     for (size_t i = 0; i < SAMPLES; i++)
         samples[i] = g_ascii_strtod(lines[i], NULL);
 }

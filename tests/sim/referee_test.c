@@ -185,6 +185,8 @@ Test(referee, a_dead_host_comes_down_in_order)
 
 Test(referee, a_request_that_waited_out_a_stall_feeds_the_watchdog)
 {
+    /* The simulator dates the request by the kernel's stamp, which is in real time. */
+    use_real_clock();
     Rig *rig = rig_start(SHEETS, "");
     set_outputs(rig, ENABLE);
     process_signal(rig->sim->process, SIGSTOP);

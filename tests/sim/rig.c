@@ -95,9 +95,9 @@ const char *modbus(Rig *rig, const char *role, const char *request)
     modbus_send(rig, role, request);
     guint8 header[6];
     guint8 body[255];
-    cr_assert_eq(recv(rig_socket(rig, role), header, sizeof header, MSG_WAITALL), 6, "no reply to %s", request);
+    cr_assert(receive_all(rig_socket(rig, role), header, sizeof header), "no reply to %s", request);
     cr_assert_arr_eq(header, "\x12\x34\0\0\0", 5);
-    cr_assert_eq(recv(rig_socket(rig, role), body, header[5], MSG_WAITALL), header[5]);
+    cr_assert(receive_all(rig_socket(rig, role), body, header[5]));
     g_autoptr(GString) reply = g_string_new(NULL);
     for (size_t i = 0; i < header[5]; i++)
         g_string_append_printf(reply, "%02X", body[i]);

@@ -119,7 +119,7 @@ Test(scpi, an_endless_line_is_hung_up_on)
     Rig *rig = rig_start(SHEETS, "");
     const char *endless = text("%070000d", 0);
     send(rig_socket(rig, "video"), endless, strlen(endless), MSG_NOSIGNAL);
-    cr_expect_leq(recv(rig_socket(rig, "video"), &(char){0}, 1, 0), 0);
+    cr_expect_not(receive_all(rig_socket(rig, "video"), &(char){0}, 1));
     rig_reconnect(rig, "video");
     cr_expect_str_eq(ask(rig, "video", "*OPC?"), "1");
 }

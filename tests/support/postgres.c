@@ -139,7 +139,7 @@ static char *state_of(const char *id)
 static char **signal_all(const Postgres *postgres, int signal_number)
 {
     int id = process_id(postgres->process);
-    kill(id, SIGSTOP);
+    process_signal(postgres->process, SIGSTOP);
     for (gint64 since = g_get_monotonic_time(); !g_regex_match_simple("State:\t[TZ]", state_of(text("%d", id)), 0, 0);)
         be_patient(since, "PostgreSQL to stop");
     char **children = g_strsplit(g_strstrip(read_file(text("/proc/%d/task/%d/children", id, id))), " ", -1);

@@ -9,7 +9,8 @@ programs=$(pg_config --bindir)
 template=$cache/postgres-$EUID-$(basename "$(dirname "$programs")")
 as_owner=(setpriv --pdeathsig QUIT)
 ((EUID != 0)) || as_owner+=(--reuid nobody --regid "$(id -g nobody)" --clear-groups)
-unset "${!PG@}"
+# The test clock must not wait for the server's processes, which some tests freeze.
+unset "${!PG@}" LD_PRELOAD
 
 hand_over() { ((EUID != 0)) || chown -R nobody "$1"; }
 

@@ -1,5 +1,7 @@
 #include "tests/support/process.h"
 
+#include "tests/clock/member.h"
+#include "tests/clock/shared.h"
 #include "tests/support/postgres.h"
 
 #include <fcntl.h>
@@ -8,11 +10,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Only a hang gets near this. */
-#define PATIENCE_US ((gint64)120 * G_USEC_PER_SEC)
+#define CLOCK_LIBRARY BUILD_DIR "/tests/libtest_clock.so"
 
 /* What stands before each command. */
 static const char *entrance = "";
+/* The file of this test's clock; NULL until its keeper has started. */
+static const char *clock_path;
+static bool is_clock_chosen;
 
 struct Process {
     GPid id;
@@ -25,9 +29,40 @@ struct Process {
 
 void be_patient(gint64 since_us, const char *awaited)
 {
-    if (g_get_monotonic_time() - since_us > PATIENCE_US)
+    if (g_get_monotonic_time() - since_us > (gint64)PATIENCE_S * G_USEC_PER_SEC)
         cr_assert_fail("gave up waiting for %s", awaited);
-    g_usleep(10000);
+    /* In real time, so that a test reacts as soon as it can however slowly its clock runs. */
+    clock_nanosleep(CLOCK_MONOTONIC, 0, &(struct timespec){.tv_nsec = 10 * NS_PER_MS}, NULL);
+}
+
+static void leave_clock(G_GNUC_UNUSED void *data)
+{
+    test_clock_leave();
+    clock_path = NULL;
+    is_clock_chosen = false;
+}
+
+void use_test_clock(void)
+{
+    if (is_clock_chosen || g_getenv("LCM_REAL_CLOCK"))
+        return;
+    is_clock_chosen = true;
+    const char *path = scratch("test-clock");
+    process_first_line(process_start(text("'" BUILD_DIR "/clock_keeper' '%s'", path), ""));
+    cr_assert(test_clock_join(path));
+    clock_path = path;
+    keep(&clock_path, leave_clock);
+}
+
+void use_real_clock(void)
+{
+    cr_assert_null(clock_path, "a program has already been started on the test clock");
+    is_clock_chosen = true;
+}
+
+const char *preloading(const char *library)
+{
+    return text("LD_PRELOAD='" CLOCK_LIBRARY ":%s'", library);
 }
 
 static void end_with_the_test(G_GNUC_UNUSED void *data)
@@ -74,6 +109,7 @@ static void choose_database(char **argv)
 Process *process_start(const char *command, const char *input)
 {
     static int count;
+    use_test_clock();
     Process *process = g_new0(Process, 1);
     process->out_path = write_scratch(text("process-%d.out", ++count), "");
     process->err_path = write_scratch(text("process-%d.err", count), "");
@@ -86,6 +122,10 @@ Process *process_start(const char *command, const char *input)
     g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "LCMSTATION_LOCK_DIR", scratch(""), TRUE);
     /* GLib's own allocator would hide leaks and races from the sanitizers. */
     environment = g_environ_setenv(environment, "G_SLICE", "always-malloc", TRUE);
+    if (clock_path) {
+        environment = g_environ_setenv(environment, "LD_PRELOAD", CLOCK_LIBRARY, TRUE);
+        environment = g_environ_setenv(environment, CLOCK_VARIABLE, clock_path, TRUE);
+    }
 
     int out = open(process->out_path, O_WRONLY | O_CLOEXEC);
     int err = open(process->err_path, O_WRONLY | O_CLOEXEC);
@@ -159,6 +199,8 @@ int process_id(const Process *process)
 
 void process_signal(Process *process, int signal_number)
 {
+    if (signal_number == SIGSTOP)
+        test_clock_overlook(process->id);
     if (!has_ended(process))
         kill(process->id, signal_number);
 }

@@ -2,6 +2,7 @@
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -84,7 +85,6 @@ int loopback_connect(int port)
     struct sockaddr_in address = {
         .sin_family = AF_INET, .sin_port = htons((uint16_t)port), .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
     setsockopt(*client, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    setsockopt(*client, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = 60}, sizeof(struct timeval));
     cr_assert_eq(connect(*client, (struct sockaddr *)&address, sizeof address), 0, "port %d refuses", port);
     return *client;
 }
@@ -95,11 +95,27 @@ void send_line(int socket, const char *line)
     cr_assert(send(socket, ended, strlen(ended), MSG_NOSIGNAL) > 0, "cannot send %s", line);
 }
 
+size_t receive_some(int socket, void *bytes, size_t size)
+{
+    if (poll(&(struct pollfd){socket, POLLIN, 0}, 1, PATIENCE_S * 1000) != 1)
+        cr_assert_fail("gave up waiting for a reply");
+    ssize_t count = recv(socket, bytes, size, 0);
+    return count > 0 ? (size_t)count : 0;
+}
+
+bool receive_all(int socket, void *bytes, size_t size)
+{
+    for (size_t done = 0, count = 0; done < size; done += count)
+        if ((count = receive_some(socket, (char *)bytes + done, size - done)) == 0)
+            return false;
+    return true;
+}
+
 const char *receive_line(int socket)
 {
     g_autoptr(GString) line = g_string_new(NULL);
     for (char byte = 0; byte != '\n'; g_string_append_c(line, byte))
-        if (recv(socket, &byte, 1, 0) != 1)
+        if (!receive_all(socket, &byte, 1))
             cr_assert_fail("no whole line came, only \"%s\"", line->str);
     return text("%.*s", (int)line->len - 1, line->str);
 }

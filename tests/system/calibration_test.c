@@ -31,12 +31,11 @@ static const char *in_time(const char *format, int hours)
     return keep(g_date_time_format(then, format), g_free);
 }
 
-/* Its one shift began half a day ago, so that no test meets a change of shift by chance. */
 static Sim *bench_with(const char *flags)
 {
     Sim *sim = bench_of("FLM2", flags);
     g_setenv("TZ", "UTC", TRUE);
-    edit_bench(sim, "fixtures:", text("operation: {shifts: [\"%s\"]}\nfixtures:", in_time("%H:%M", 12)));
+    keep_shift_change_away(sim);
     extend_recipe("FLM2", PLANS);
     return sim;
 }
@@ -116,11 +115,11 @@ Test(calibration, an_overdue_instrument_is_refused_before_power_unless_an_engine
 
 static Tested run_later(const Sim *sim, const char *offset, const char *label, const char *flags)
 {
-    return station_wait(
-        process_start(text("env LD_PRELOAD=%s FAKETIME=%s FAKETIME_DONT_FAKE_MONOTONIC=1 %s run --json "
-                           "--bench %s --db runs.db --recipes recipes --label %s %s",
-                           faketime_library(), offset, plain_program("lcmstation"), sim->bench, label, flags),
-                      ""));
+    return station_wait(process_start(text("env %s FAKETIME=%s FAKETIME_DONT_FAKE_MONOTONIC=1 %s run --json "
+                                           "--bench %s --db runs.db --recipes recipes --label %s %s",
+                                           preloading(faketime_library()), offset, plain_program("lcmstation"),
+                                           sim->bench, label, flags),
+                                      ""));
 }
 
 Test(calibration, the_service_warns_refuses_and_takes_an_override_for_the_shift)

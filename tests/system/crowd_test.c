@@ -24,7 +24,6 @@ static int send_from(const Service *service, unsigned host, const char *bytes)
     struct sockaddr_in own = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK - 1 + host)};
     struct sockaddr_in other = {
         .sin_family = AF_INET, .sin_port = htons((uint16_t)service->port), .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-    setsockopt(*client, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = 120}, sizeof(struct timeval));
     cr_assert(bind(*client, (struct sockaddr *)&own, sizeof own) == 0 &&
               connect(*client, (struct sockaddr *)&other, sizeof other) == 0);
     send(*client, bytes, strlen(bytes), MSG_NOSIGNAL);
@@ -35,7 +34,7 @@ static int send_from(const Service *service, unsigned host, const char *bytes)
 static int status_from(int client)
 {
     char line[sizeof "HTTP/1.1 200"] = "";
-    bool answered = recv(client, line, sizeof line - 1, MSG_WAITALL) == sizeof line - 1;
+    bool answered = receive_all(client, line, sizeof line - 1);
     return answered ? (int)strtol(line + strlen("HTTP/1.1 "), NULL, 10) : 0;
 }
 

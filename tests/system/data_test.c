@@ -128,10 +128,11 @@ Test(data, one_bad_line_imports_nothing)
 
 Test(data, real_runs_survive_export_and_import)
 {
-    Sim *sim = sim_start("--speed 1000 --fault meter:garbage@40");
+    /* Six requests set the meter up. However long the warm-up takes, the eighth is its second reading. */
+    Sim *sim = sim_start("--speed 1000 --fault meter:garbage@8");
     Tested tested = station_run(sim, ZMA3_LABEL, "");
     expect_verdict(tested, PASS, NULL);
-    expect_contains(step_summary(tested.record), ":error");
+    expect_contains(step_summary(tested.record), "warm-up:error warm-up:pass");
     /* As a station whose clock had been set back exports it. */
     expect_import(
         "runs.db",

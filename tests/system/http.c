@@ -7,9 +7,6 @@
 #include <signal.h>
 #include <sqlite3.h>
 
-/* Only a hang gets near this. */
-#define PATIENCE_S 120L
-
 /* Any request, while it goes on. */
 struct Events {
     const Service *service;
@@ -68,7 +65,7 @@ static Events *transfer_start(const Service *service, Call call)
     curl_easy_setopt(curl, CURLOPT_PATH_AS_IS, 1L);
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_CAINFO, scratch("cert.pem"));
-    curl_easy_setopt(curl, CURLOPT_TIMEOUT, PATIENCE_S);
+    curl_easy_setopt(curl, CURLOPT_TIMEOUT, (long)PATIENCE_S);
     curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, call.method);
     curl_easy_setopt(curl, CURLOPT_NOBODY, (long)g_str_equal(call.method, "HEAD"));
     if (call.body)

@@ -126,11 +126,9 @@ Test(links, libserialport_sets_up_a_port_that_it_knows)
 {
     write_plan("ZMA3", "{step: query, role: vbl, command: 'MEAS:VOLT?', name: idle, unit: V, max: 0.1}");
     const Sim *sim = bench_of("ZMA3", "--link vbl=serial");
-    const char *command =
-        text("env LD_PRELOAD='" BUILD_DIR "/tests/libserial_adapter.so' LIBSERIALPORT_DEBUG=1 "
-             "ASAN_OPTIONS=verify_asan_link_order=0 '%s/lcmstation' run --json --bench %s --db runs.db "
-             "--recipes recipes --plan test --label " ZMA3_LABEL,
-             station_folder(), sim->bench);
+    const char *command = text("env %s LIBSERIALPORT_DEBUG=1 '%s/lcmstation' run --json --bench %s --db runs.db "
+                               "--recipes recipes --plan test --label " ZMA3_LABEL,
+                               preloading(BUILD_DIR "/tests/libserial_adapter.so"), station_folder(), sim->bench);
     Tested tested = station_wait(process_start(command, ""));
     expect_verdict(tested, PASS, NULL);
     expect_contains(tested.err, "sp_set_flowcontrol returning SP_OK");

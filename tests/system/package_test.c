@@ -142,7 +142,7 @@ static Process *unit_start(const char *prefix, const char *key, const char *sett
 static const char *next_notice(int listener)
 {
     char notice[64] = "";
-    cr_assert_gt(recv(listener, notice, sizeof notice - 1, 0), 0);
+    cr_assert_gt(receive_some(listener, notice, sizeof notice - 1), 0);
     return text("%s", notice);
 }
 
@@ -153,7 +153,6 @@ Test(package, the_service_says_when_it_is_ready_and_feeds_the_watchdog)
     g_strlcpy(address.sun_path, scratch("notify"), sizeof address.sun_path);
     int listener = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     cr_assert_eq(bind(listener, (struct sockaddr *)&address, sizeof address), 0);
-    setsockopt(listener, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = 60}, sizeof(struct timeval));
 
     Process *service =
         unit_start(install(), "ExecStart",

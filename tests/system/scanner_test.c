@@ -158,6 +158,7 @@ Test(scanner, a_scan_is_refused_until_the_golden_check_and_a_golden_label_starts
 {
     Line line = {.sim = sim_start("--panel ZMA3")};
     add_scanner(line.sim, text("{address: '%s'}", scratch("tty")));
+    keep_shift_change_away(line.sim);
     edit_bench(line.sim, "    roles:",
                "    golden: {550H3A0000001: {suffix: ZMA3, plan: air, readings: {ambient.temperature: "
                "{value: 25 degC, tolerance: 3 degC}}}}\n    roles:");

@@ -268,10 +268,7 @@ Test(service, the_shift_counts_production_runs)
 {
     write_plan("ZMA3", ASK);
     Sim *sim = sim_start("--speed 1000");
-    /* Far from any change of shift. */
-    GDateTime *now = keep(g_date_time_new_now_local(), (GDestroyNotify)g_date_time_unref);
-    edit_bench(sim,
-               "fixtures:", text("operation: {shifts: [\"%d:00\"]}\nfixtures:", (g_date_time_get_hour(now) + 12) % 24));
+    keep_shift_change_away(sim);
     Service *service = serve(sim, "");
     Events *events = watch(service);
     static const char *const ANSWERS[] = {"true", "false", "true"};
@@ -320,6 +317,7 @@ Test(service, a_tower_shows_the_state_and_its_failure_changes_no_verdict)
     write_plan("ZMA3", ASK);
     /* Fixture B is taken off the bench, and its I/O module plays A's tower. */
     Sim *sim = sim_start("--speed 1000 --fixtures 2");
+    keep_shift_change_away(sim);
     char *bench = read_file(sim->bench);
     strstr(bench, "\n  B:")[1] = '\0';
     cr_assert(

@@ -228,6 +228,7 @@ static double last_at(const json_t *events, int fixture)
 
 static void time_reaction(const char *order, const char *logged_as, GRand *random)
 {
+    use_real_clock();
     const Sim *sim = fleet_start(FLEET_SIZE, "--panel FLM2 --noise 0");
     Process *stations[FLEET_SIZE];
     double seconds[FLEET_SIZE];
@@ -270,6 +271,7 @@ static double wall_s_at(const json_t *record, const char *name)
 Test(soak, the_work_lost_to_a_kill_is_timed)
 {
     require_long_run();
+    use_real_clock();
     g_autoptr(GRand) random = seeded_random();
     double seconds[FLEET_SIZE];
     const Sim *sim = fleet_start(FLEET_SIZE, "--panel FLM2");

@@ -55,6 +55,14 @@ void edit_bench(const Sim *sim, const char *old, const char *replacement)
     cr_assert(g_file_set_contents(sim->bench, replaced(read_file(sim->bench), old, replacement), -1, NULL));
 }
 
+void keep_shift_change_away(const Sim *sim)
+{
+    g_autoptr(GDateTime) now = g_date_time_new_now_local();
+    edit_bench(sim, "fixtures:",
+               text("operation: {shifts: [\"%02d:%02d\"]}\nfixtures:", (g_date_time_get_hour(now) + 12) % 24,
+                    g_date_time_get_minute(now)));
+}
+
 void drop_role(const Sim *sim, const char *role)
 {
     edit_bench(sim, text("      %s: ", role), text("#     %s: ", role));

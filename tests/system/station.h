@@ -35,6 +35,8 @@ const char *write_plan_lines(const char *suffix, const char *const *steps);
 #define POWER_ON "{step: power, state: on}"
 
 void edit_bench(const Sim *sim, const char *old, const char *replacement);
+/* Gives the bench one shift a day, which began 12 hours ago, so that no change of shift falls into the test. */
+void keep_shift_change_away(const Sim *sim);
 /* Takes out a role that stands on one line. */
 void drop_role(const Sim *sim, const char *role);
 

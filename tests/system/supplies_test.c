@@ -25,9 +25,6 @@ static const Mix MIXES[] = {
     {"keysight-n7900", "riden-rd60:RD6024", "--use io=adam-6050", "", {"SCA1"}},
 };
 
-/* More would keep each other from the processor within ZMA3's gap of 400 ms. */
-#define MIXES_AT_ONCE 2
-
 TestSuite(supplies, .fini = test_cleanup);
 
 static const char *flags_of(const Mix *mix)
@@ -87,11 +84,11 @@ static void run_every_mix(const char *suffix, size_t count)
     Tested reference = station_wait(start_line(sim_start(SIM_FLAGS), suffix, count));
     expect_verdict(reference, PASS, NULL);
     cr_expect_str_empty(rise_deviations(reference.record));
-    for (size_t i = 0, started = 0; i < count; i++) {
-        for (; started < MIN(i + MIXES_AT_ONCE, count); started++) {
-            sims[started] = sim_start("%s", flags_of(&MIXES[started]));
-            stations[started] = start_line(sims[started], suffix, started);
-        }
+    for (size_t i = 0; i < count; i++) {
+        sims[i] = sim_start("%s", flags_of(&MIXES[i]));
+        stations[i] = start_line(sims[i], suffix, i);
+    }
+    for (size_t i = 0; i < count; i++) {
         const Mix *mix = &MIXES[i];
         Tested tested = station_wait(stations[i]);
         expect_safely_off(sims[i]);

@@ -99,10 +99,10 @@ static void set_clock(const char *offset)
 
 static Process *start_with_that_clock(const Sim *sim)
 {
-    return process_start(text("env LD_PRELOAD=%s FAKETIME_TIMESTAMP_FILE=clock FAKETIME_NO_CACHE=1 "
+    return process_start(text("env %s FAKETIME_TIMESTAMP_FILE=clock FAKETIME_NO_CACHE=1 "
                               "FAKETIME_DONT_FAKE_MONOTONIC=1 %s run --json --bench %s --db runs.db --recipes recipes "
                               "--plan brief --label " FLM2_LABEL,
-                              faketime_library(), plain_program("lcmstation"), sim->bench),
+                              preloading(faketime_library()), plain_program("lcmstation"), sim->bench),
                          "");
 }
 

@@ -13,6 +13,9 @@
 static const char *const ROLES[] = {"vlcd", "vbl", "video", "io", "meter", "ambient", "probe", "handler", "operator"};
 static const char *const POLLED[] = {"vlcd", "vbl", "io", "ambient", "probe"};
 #define POWER_ROLE_COUNT 4
+/* The number of warm-up readings varies. So that the sample is always the same and always strikes, it is drawn from the
+ * meter's requests that every run makes: six to set it up, two to warm up, and 27 colours, grays and points. */
+#define CERTAIN_METER_REQUESTS (6 + 2 + 27)
 
 typedef struct {
     const char *role;
@@ -43,8 +46,13 @@ static void run_without_faults(Sweep *sweep)
     cr_assert_float_eq(value_of(tested.record, "luminance.white"), sweep->typical_cd_m2, 0.01,
                        "the datasheet's typical module");
     sweep->truth = json_incref(tested.record);
-    for (size_t i = 0; i < G_N_ELEMENTS(ROLES); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(ROLES); i++) {
         sweep->requests[i] = (int)strtol(sim_control(sim, text("count %s", ROLES[i])), NULL, 10);
+        if (!is_long_run() && g_str_equal(ROLES[i], "meter")) {
+            cr_assert_geq(sweep->requests[i], CERTAIN_METER_REQUESTS);
+            sweep->requests[i] = CERTAIN_METER_REQUESTS;
+        }
+    }
     test_cleanup();
 }
 

@@ -257,6 +257,8 @@ static void expect_all_arrived(Plant *plant)
 
 Test(uplink_plant, each_record_arrives_in_order_though_stations_and_receivers_are_killed)
 {
+    /* Nothing here has a deadline, and on the test clock the queues would empty between two polls. */
+    use_real_clock();
     Plant plant = {is_long_run() ? MOST_STATIONS : 4, is_long_run() ? 5 : 2, is_long_run() ? 100 : 60,
                    .random = keep(seeded_random(), (GDestroyNotify)g_rand_free)};
     plant.history = keep(g_strsplit(run_command("%s --history 1", plain_program("lcmsim")).out, "\n", -1),
