@@ -3,7 +3,7 @@ pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl>=7.87)
 
 file(GLOB sources CONFIGURE_DEPENDS admission/*.c bench/*.c doctor/*.c engine/*.c fixture/*.c http/*.c label/*.c
-     metrology/*.c recipe/*.c replay/*.c report/*.c service/*.c steps/*.c uplink/*.c)
+     metrology/*.c recipe/*.c replay/*.c report/*.c service/*.c steps/*.c steps/*/*.c uplink/*.c)
 add_library(station STATIC ${sources})
 target_link_libraries(station PUBLIC instruments db common PkgConfig::MICROHTTPD PkgConfig::SODIUM PRIVATE PkgConfig::CURL)
 

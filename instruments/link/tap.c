@@ -74,9 +74,9 @@ GThread *tap_thread_new(const char *name, TapDuty duty, GThreadFunc work, void *
     return g_thread_new(name, work_on_branch, g_memdup2(&branch, sizeof branch));
 }
 
-void tap_end_look(bool is_well)
+void tap_end_poll(bool is_well)
 {
     Tap *tap = current_tap();
-    if (tap && tap->end_look)
-        tap->end_look(tap, is_well);
+    if (tap && tap->end_poll)
+        tap->end_poll(tap, is_well);
 }

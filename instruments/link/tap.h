@@ -38,7 +38,7 @@ struct Tap {
     bool is_replay;
     WaitResult (*call)(Tap *tap, const Call *call, GString *reply, GError **error);
     Tap *(*branch)(Tap *tap, TapDuty duty);
-    void (*end_look)(Tap *tap, bool is_well);
+    void (*end_poll)(Tap *tap, bool is_well);
     void (*release)(Tap *tap);
 };
 
@@ -54,4 +54,4 @@ double tap_recall(const char *party, const char *question, double value);
 /* g_thread_new(), for a thread whose traffic belongs to this one's run. */
 GThread *tap_thread_new(const char *name, TapDuty duty, GThreadFunc work, void *data);
 /* A watcher calls this after each round of its polling, so that rounds with no news can be left out. */
-void tap_end_look(bool is_well);
+void tap_end_poll(bool is_well);

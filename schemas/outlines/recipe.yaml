@@ -33,6 +33,7 @@ root:
     suffix: The name that labels and bench files use. In your folder, it takes the place of an installed one.
     revision: Your own version text, which goes on every record.
     production_plans: The plans that test production units. The first runs when no plan is asked for.
+    stage_prefix: A measurement named PREFIX.STAGE.NAME has the limits of NAME, and a soak step is named PREFIX.TEST.
     years: {about: "In lot-mark.yaml only: a lot mark's year character, and its year.", each: {is: integer}}
     panel:
       about: Which module this is.

@@ -2,9 +2,6 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "db/runs/history.h"
-#include "instruments/link/tap.h"
-#include "station/engine/context.h"
 
 #define LONGEST_APPROVAL_TEXT 200
 #define OVERRIDE_ACTION "calibration.override"
@@ -158,35 +155,36 @@ static void look_for_engineer(const Account *account, G_GNUC_UNUSED const char *
 }
 
 /* The request's own override, for this run alone. Whoever can write the database needs no password. */
-static bool override_once(const Run *run, const Fitness *fitness, Dated *dated, const char *database, GError **error)
+static bool override_once(const Run *run, const OneOverride *once, const Fitness *fitness, Dated *dated,
+                          const char *database, GError **error)
 {
-    Search search = {.name = run->override_engineer};
+    Search search = {.name = once->engineer};
     g_autoptr(Database) opened = database_open(database, false, error);
     if (!opened || !accounts_each(opened, look_for_engineer, &search, error))
         return false;
     if (search.has_accounts && !search.is_engineer)
         return fail(error, ERROR_INPUT, "%s is not an engineer among this station's accounts", search.name);
-    dated->override.engineer = run->override_engineer;
-    dated->override.reason = run->override_reason;
+    dated->override.engineer = once->engineer;
+    dated->override.reason = once->reason;
     return audit_add(opened,
-                     &(AuditEntry){clock_wall_ms(), run->override_engineer, "command line", OVERRIDE_ACTION,
-                                   run->record->head.id, describe_override(fitness, dated)},
+                     &(AuditEntry){clock_wall_ms(), once->engineer, "command line", OVERRIDE_ACTION,
+                                   run_record(run)->head.id, describe_override(fitness, dated)},
                      error);
 }
 
 static bool is_overdue_in(const Run *run, const Dated *dated)
 {
     return dated->due.state == DUE_OVERDUE &&
-           g_ptr_array_find_with_equal_func(run->roles, dated->role->config.role, g_str_equal, NULL);
+           g_ptr_array_find_with_equal_func(run_config(run)->roles, dated->role->config.role, g_str_equal, NULL);
 }
 
-static const char *find_overdue(const Run *run, const Fitness *fitness)
+static const char *find_overdue(const Run *run, const OneOverride *once, const Fitness *fitness)
 {
     g_autoptr(GString) overdue = g_string_new(NULL);
     for (guint i = 0; i < fitness->dated->len; i++) {
         const Dated *dated = fitness->dated->pdata[i];
         g_autofree char *text = calibration_describe_due(dated->role, dated->due);
-        if (is_overdue_in(run, dated) && !dated->override.engineer && !run->override_engineer)
+        if (is_overdue_in(run, dated) && !dated->override.engineer && !once->engineer)
             g_string_append_printf(overdue, "%s%s", overdue->len ? "; " : "", text);
     }
     return overdue->len == 0 ? NULL
@@ -196,17 +194,15 @@ static const char *find_overdue(const Run *run, const Fitness *fitness)
                                             overdue->str);
 }
 
-bool fitness_admit(Run *run, const char *database, Hindrance *hindrance, GError **error)
+bool fitness_admit(Run *run, const OneOverride *once, const char *database, Hindrance *hindrance, GError **error)
 {
     *hindrance = HINDRANCE_NONE;
-    if (run->skips_calibration_checks)
-        return true;
-    g_autoptr(Fitness) fitness = fitness_read(run->bench, run->fixture, database, error);
+    g_autoptr(Fitness) fitness = fitness_read(run_config(run)->bench, run_fixture(run), database, error);
     if (!fitness)
         return false;
-    const char *overdue = find_overdue(run, fitness);
+    const char *overdue = find_overdue(run, once, fitness);
     const char *unchecked =
-        g_str_equal(run->record->head.purpose, "production") ? fitness_golden_obstacle(fitness) : NULL;
+        g_str_equal(run_record(run)->head.purpose, "production") ? fitness_golden_obstacle(fitness) : NULL;
     if (overdue || unchecked) {
         *hindrance = overdue ? HINDRANCE_OVERDUE : HINDRANCE_GOLDEN;
         return fail(error, ERROR_INPUT, "%s", overdue ? overdue : unchecked);
@@ -215,53 +211,9 @@ bool fitness_admit(Run *run, const char *database, Hindrance *hindrance, GError 
         Dated *dated = fitness->dated->pdata[i];
         if (!is_overdue_in(run, dated))
             continue;
-        if (run->override_engineer && !override_once(run, fitness, dated, database, error))
+        if (once->engineer && !override_once(run, once, fitness, dated, database, error))
             return false;
         run_deviate(run, "%s", describe_override(fitness, dated));
     }
     return true;
-}
-
-/* The last: a resumed run may have had two. */
-static const InstrumentUsed *used_as(const Record *record, const char *role)
-{
-    for (guint i = record_count(record, PART_INSTRUMENTS); i-- > 0;) {
-        const InstrumentUsed *used = &g_array_index(record->parts[PART_INSTRUMENTS], InstrumentUsed, i);
-        if (g_str_equal(used->role, role))
-            return used;
-    }
-    return NULL;
-}
-
-static char *name_of(const InstrumentUsed *used)
-{
-    return g_strdup_printf("%s%s%s", used->model ? used->model : "no model", used->serial ? " with serial " : "",
-                           used->serial ? used->serial : "");
-}
-
-static bool compare_instruments(void *data, G_GNUC_UNUSED double *answer, GError **error)
-{
-    const Run *run = data;
-    g_autoptr(Fitness) fitness = fitness_read(run->bench, run->fixture, store_path(run->store), error);
-    if (!fitness || !fitness->check.id)
-        return fitness != NULL;
-    g_autoptr(Database) database = database_open(store_path(run->store), false, error);
-    g_autoptr(Record) check = database ? history_run(database, fitness->check.id, error) : NULL;
-    for (const char *const *role = GOLDEN_ROLES; check && *role; role++) {
-        const InstrumentUsed *then = used_as(check, *role);
-        const InstrumentUsed *now = used_as(run->record, *role);
-        g_autofree char *was = then ? name_of(then) : NULL;
-        g_autofree char *is = now ? name_of(now) : NULL;
-        if (was && is && !g_str_equal(was, is))
-            return fail(error, ERROR_UNSAFE, "%s is %s, and at the golden check it was %s: test golden module %s again",
-                        *role, is, was, fitness->check.serial);
-    }
-    return check != NULL;
-}
-
-bool fitness_check_instruments(Run *run, GError **error)
-{
-    return run->fixture->golden->len == 0 || !g_str_equal(run->record->head.purpose, "production") ||
-           tap_consult("database", "are these the instruments of the golden check?", compare_instruments, run,
-                       &(double){0}, error);
 }

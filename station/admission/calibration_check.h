@@ -41,8 +41,11 @@ bool fitness_override(Fitness *fitness, const char *database, const AuditEntry *
 
 typedef enum { HINDRANCE_NONE, HINDRANCE_OVERDUE, HINDRANCE_GOLDEN } Hindrance;
 
-/* Refuses a new run with ERROR_INPUT, or puts on its record the overrides that it relies on. run_begin() does this. */
-bool fitness_admit(Run *run, const char *database, Hindrance *hindrance, GError **error);
-/* Once they are greeted: fails a production run whose instruments are not those of the golden check. An exchange at
- * the same address shows in no file. */
-bool fitness_check_instruments(Run *run, GError **error);
+/* Both or neither: lets one run use overdue instruments. The caller vouches for the engineer. */
+typedef struct {
+    const char *engineer;
+    const char *reason;
+} OneOverride;
+
+/* Refuses a new run with ERROR_INPUT, or puts on its record the overrides that it relies on. */
+bool fitness_admit(Run *run, const OneOverride *once, const char *database, Hindrance *hindrance, GError **error);

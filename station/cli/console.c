@@ -1,7 +1,7 @@
 #include "station/cli/console.h"
 
 #include "common/wait.h"
-#include "station/engine/calibrated.h"
+#include "station/engine/step_run.h"
 #include "station/report/table.h"
 
 #include <errno.h>
@@ -96,7 +96,7 @@ static void append_values(GString *detail, const Record *record, guint first, co
 {
     g_autoptr(GPtrArray) own = g_ptr_array_new();
     for (guint i = first; i < record_count(record, PART_MEASUREMENTS); i++)
-        if (!calibrated_is_companion(record_measurement(record, i)->spec.name))
+        if (!measurement_is_companion(record_measurement(record, i)->spec.name))
             g_ptr_array_add(own, record_measurement(record, i));
     guint end = own->len;
     bool is_series = end > MOST_SHOWN_VALUES;
@@ -182,6 +182,11 @@ static bool ask(G_GNUC_UNUSED void *data, const Prompt *prompt, double *answer, 
 
 RunHooks console_hooks(void)
 {
-    return (RunHooks){
-        NULL, on_step_began, on_step_ended, on_notice, .ask = ask, .prefer_operator_role = true, .outlook = on_outlook};
+    return (RunHooks){NULL,
+                      on_step_began,
+                      on_step_ended,
+                      on_notice,
+                      .ask = ask,
+                      .prefer_operator_role = true,
+                      .time_left = on_outlook};
 }

@@ -4,7 +4,7 @@
 #include "db/runs/history.h"
 #include "station/bench/ccmx.h"
 #include "station/cli/cli.h"
-#include "station/engine/calibrated.h"
+#include "station/engine/step_run.h"
 #include "station/label/lot_mark.h"
 
 static const char *const COLOURS[FOUR_COUNT] = {"red", "green", "blue", "white"};

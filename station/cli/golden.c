@@ -3,7 +3,7 @@
 #include "db/runs/calibration.h"
 #include "db/runs/history.h"
 #include "station/cli/cli.h"
-#include "station/engine/calibrated.h"
+#include "station/engine/step_run.h"
 #include "station/label/lot_mark.h"
 
 #define SIGMAS 4
@@ -91,10 +91,10 @@ static bool print_entry(const GPtrArray *runs, GError **error)
         append_reading(readings, runs, i);
     if (readings->len == 0)
         return fail(error, ERROR_INPUT, "run %s measured no luminance, colour or current to compare", head->id);
-    printf("    golden:\n      \"%s\":\n        suffix: %s\n        plan: %s\n"
+    printf("    golden:\n      \"%s\":\n        suffix: %s%s%s\n"
            "        source: the mean of %u run%s up to %s\n        readings:\n%s",
-           head->unit.serial, head->unit.suffix, head->plan ? head->plan : "line", runs->len, runs->len > 1 ? "s" : "",
-           head->id, readings->str);
+           head->unit.serial, head->unit.suffix, head->plan ? "\n        plan: " : "", head->plan ? head->plan : "",
+           runs->len, runs->len > 1 ? "s" : "", head->id, readings->str);
     cli_say("put this under fixture %s in the bench file, beside its roles", head->fixture ? head->fixture : "");
     return true;
 }

@@ -1,7 +1,7 @@
 #include "common/text.h"
 #include "db/exchange/intake.h"
 #include "station/cli/cli.h"
-#include "station/engine/simulated_run.h"
+#include "station/cli/simulated_run.h"
 #include "station/report/json_stream.h"
 #include "station/report/openhtf_reader.h"
 #include "station/report/record_reader.h"

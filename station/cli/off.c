@@ -18,8 +18,8 @@ static void *switch_off(void *data)
     g_autoptr(FixtureLock) claim = fixture_lock_take(job->fixture, &job->error);
     if (!claim)
         return NULL;
-    run_make_safe(job->fixture, claim, &job->error);
-    atmosphere_park(job->fixture, NULL, &job->chamber_error);
+    fixture_make_safe(job->fixture, claim, &job->error);
+    fixture_park_chamber(job->fixture, NULL, &job->chamber_error);
     job->database = fixture_lock_last_database(claim);
     return NULL;
 }
@@ -64,7 +64,7 @@ static bool see_to_unfinished(const Closing *closing, const Fixture *fixture, St
 {
     /* One that is in use has been reported already. */
     g_autoptr(FixtureLock) claim = fixture_lock_take(fixture, NULL);
-    g_auto(Unfinished) unfinished = {closing->bench, fixture, store, .claim = claim};
+    g_auto(Unfinished) unfinished = {closing->bench, fixture, store, .lock = claim};
     if (claim && !unfinished_find(&unfinished, error))
         return false;
     if (!unfinished.record)

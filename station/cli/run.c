@@ -1,4 +1,6 @@
 #include "db/record/record_json.h"
+#include "station/admission/calibration_check.h"
+#include "station/admission/run_checks.h"
 #include "station/bench/waivers.h"
 #include "station/cli/cli.h"
 #include "station/cli/console.h"
@@ -17,6 +19,7 @@
 
 typedef struct {
     RunRequest request;
+    OneOverride override;
     const char *bench;
     const char *database;
     const char *recipes;
@@ -38,9 +41,9 @@ static void on_signal(void *data, const char *name)
     if (g_strv_contains((const char *const[]){"SIGTERM", "SIGHUP", "SIGPWR", NULL}, name))
         run_interrupt(interruptions->run, reason);
     else
-        run_abort(interruptions->run, reason);
+        run_stop(interruptions->run, STOP_ABORT, reason);
     if (++interruptions->count > 1)
-        run_cut_cleanups(interruptions->run);
+        run_stop(interruptions->run, STOP_CLEANUPS, "");
     console_say("stopping; the module is powered down first");
 }
 
@@ -50,7 +53,7 @@ static void execute(Run *run)
     RunHooks hooks = console_hooks();
     console_open();
     SignalWatch *watch = signals_watch(on_signal, &interruptions);
-    run_execute(run, &hooks);
+    run_execute_checked(run, &hooks);
     signals_unwatch(watch);
     console_close();
 }
@@ -127,7 +130,7 @@ static bool resume(Unfinished *unfinished, Catalog *catalog, Run **run, GError *
                 obstacle ? obstacle->message : "");
 }
 
-static bool test_unit(Catalog *catalog, const Bench *bench, Run **run, const char *database, Uplink *uplink,
+static bool test_unit(Catalog *catalog, const Bench *bench, Run **run, const Options *options, Uplink *uplink,
                       GError **error)
 {
     const Fixture *fixture = run_fixture(*run);
@@ -137,12 +140,14 @@ static bool test_unit(Catalog *catalog, const Bench *bench, Run **run, const cha
     /* Before the database, which may be what is wrong. If it fails, the run tries again and records why. */
     if (fixture_lock_is_live(claim)) {
         cli_say("fixture %s was left live; switching it off first", fixture->name);
-        run_make_safe(fixture, claim, NULL);
+        fixture_make_safe(fixture, claim, NULL);
     }
-    g_autoptr(Store) store = store_open(database, error);
-    g_auto(Unfinished) unfinished = {bench, fixture, store, .claim = claim};
+    g_autoptr(Store) store = store_open(options->database, error);
+    g_auto(Unfinished) unfinished = {bench, fixture, store, .lock = claim};
     if (!store || !uplink_configure(uplink, &bench->uplink, error) || !unfinished_find(&unfinished, error) ||
-        !(unfinished.record ? resume(&unfinished, catalog, run, error) : run_begin(*run, store, claim, error)))
+        !(unfinished.record ? resume(&unfinished, catalog, run, error)
+                            : fitness_admit(*run, &options->override, options->database, &(Hindrance){0}, error) &&
+                                  run_begin(*run, store, claim, error)))
         return false;
     execute(*run);
     return true;
@@ -171,9 +176,9 @@ static int run_command(int argc, char **argv, GError **error)
         {"operator", "NAME", &request->operator_name, "Who is testing", false},
         {"work-order", "ID", &request->work_order, "The work order; the bench file may give its suffix", false},
         {"purpose", "P", &request->purpose, "production (for line), audit (for other plans), gauge or golden", false},
-        {"override-calibration", "REASON", &request->override_reason, "Test although an instrument is overdue; audited",
+        {"override-calibration", "REASON", &options.override.reason, "Test although an instrument is overdue; audited",
          false},
-        {"engineer", "NAME", &request->override_engineer, "Who answers for that override", false},
+        {"engineer", "NAME", &options.override.engineer, "Who answers for that override", false},
         {"json", NULL, &options.as_json, "Print the record as JSON, in place of the table", false},
         {"junit", "FILE", &options.junit, "Also write the result as JUnit XML", false},
         FLAG_RECIPES(&options.recipes),
@@ -186,13 +191,16 @@ static int run_command(int argc, char **argv, GError **error)
         !(request->label =
               cli_choose_label(request->label, options.label_image, "--label TEXT", "--label-image", error)) ||
         !(catalog = catalog_open(options.recipes, steps_compile_plan, error)) ||
-        !(bench = bench_load(catalog, options.bench, error)) || !(run = run_new(catalog, bench, request, error))) {
+        !(bench = bench_load(catalog, options.bench, error)) ||
+        ((options.override.engineer || options.override.reason) &&
+         !fitness_check_approval(options.override.engineer, options.override.reason, error)) ||
+        !(run = run_new(catalog, bench, request, error))) {
         waivers_tell_idle(bench, say_line);
         return EXIT_BY_ERROR;
     }
     signals_hold();
     g_autoptr(Uplink) uplink = uplink_new(options.database, NULL);
-    if (!test_unit(catalog, bench, &run, options.database, uplink, error))
+    if (!test_unit(catalog, bench, &run, &options, uplink, error))
         return EXIT_BY_ERROR;
     int code = report(run_record(run), &options);
     /* Only where one may be the cause: finding out can cost the compiling of every plan. */

@@ -5,8 +5,6 @@
 #include "station/engine/plan.h"
 #include "station/engine/plan_fit.h"
 
-#define PRODUCTION_PLAN "line"
-
 typedef struct {
     Level level; /* a problem if it cannot run, and unknown if that is not known */
     char *reason;
@@ -77,6 +75,7 @@ void examine_plans(Examination *examination, const Rig *rig)
 {
     const GPtrArray *recipes = examination->fixture->recipes;
     g_autoptr(GString) barred = g_string_new(NULL);
+    const char *barred_plan = NULL;
     for (guint i = 0; i < recipes->len; i++) {
         const Recipe *recipe = recipes->pdata[i];
         for (guint j = 0; j < recipe->plans->len; j++) {
@@ -87,8 +86,10 @@ void examine_plans(Examination *examination, const Rig *rig)
                                   json_pack("{ss ss so ss? ss?}", "suffix", recipe->suffix, "plan", name, "runs", runs,
                                             "reason", obstacle.reason, "remedy", obstacle.remedy));
             g_free(obstacle.reason);
-            if (obstacle.level == LEVEL_PROBLEM && g_str_equal(name, PRODUCTION_PLAN))
+            if (obstacle.level == LEVEL_PROBLEM && g_str_equal(name, recipe_default_plan(recipe))) {
                 g_string_append_printf(barred, "%s%s", barred->len ? ", " : "", recipe->suffix);
+                barred_plan = name;
+            }
         }
     }
     g_autoptr(GPtrArray) idle = waivers_find_idle(examination->fixture);
@@ -98,5 +99,5 @@ void examine_plans(Examination *examination, const Rig *rig)
     /* A line's bench is not expected to have a lab's instruments. */
     if (barred->len)
         finding_add(examination->findings, "plans", LEVEL_PROBLEM, "The list of plans says why.",
-                    "it is cabled for %s, but cannot run their plan " PRODUCTION_PLAN, barred->str);
+                    "it is cabled for %s, but cannot run their plan %s", barred->str, barred_plan);
 }

@@ -116,7 +116,7 @@ bool examine_state(Examination *examination, Rig *rig)
         Examined *examined = &g_array_index(examination->roles, Examined, i);
         const char *role = examined->role->config.role;
         g_autoptr(GError) error = NULL;
-        if (examined->has_answered && rig_greet(rig, role, &error))
+        if (examined->has_answered && rig_connect(rig, role, &error))
             look_at(examined, rig_instrument(rig, role), examination->fixture);
         else if (error)
             blame(examined, "reachable", "Look for a bad cable, or a second client.", error);

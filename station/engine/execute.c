@@ -1,7 +1,7 @@
 /* Walks a plan: conditions, set-up and clean-up, timeouts and retries. */
 #include "common/clock.h"
-#include "station/engine/recording.h"
-#include "station/engine/turn.h"
+#include "common/timeline.h"
+#include "station/engine/run_private.h"
 
 typedef struct {
     const char *name;
@@ -13,7 +13,8 @@ typedef struct {
 static Try begin_try(Run *run, const char *name, int number)
 {
     if (run->hooks.step_began)
-        OFF_TIMELINE(run->hooks.step_began(run->hooks.data, name, run->actions_begun, (int)run->plan->actions->len));
+        OFF_TIMELINE(
+            run->hooks.step_began(run->hooks.data, name, run->actions_begun, (int)run->config.plan->actions->len));
     return (Try){name, number, clock_now_s(), record_count(run->record, PART_MEASUREMENTS)};
 }
 
@@ -51,43 +52,91 @@ static void record_unmeasured(Run *run, const Step *step, const Try *try)
     }
 }
 
-static void note_trouble(Run *run, const char *name, const GError *error)
+void run_add_error(Run *run, const char *format, ...)
 {
+    va_list arguments;
+    va_start(arguments, format);
+    g_string_append_vprintf(g_string_append(run->errors, run->errors->len ? "; " : ""), format, arguments);
+    va_end(arguments);
+}
+
+/* Returns false if the observer has the run pass over how the step ended. */
+static bool end_step(Run *run, const Step *step, const char *name, const GError *error)
+{
+    if (run->observer->end_step && !run->observer->end_step(run->observer, step, name))
+        return false;
     /* A step that was stopped did nothing wrong; the stop has its own reason. */
     if (error && !error_is(error, ERROR_CANCELLED))
-        g_string_append_printf(run->trouble, "%s%s: %s", run->trouble->len ? "; " : "", name, error->message);
+        run_add_error(run, "%s: %s", name, error->message);
+    return true;
+}
+
+static void observe_begin(const Run *run, const Step *step, const char *name, int number)
+{
+    if (run->observer->begin_try)
+        run->observer->begin_try(run->observer, step, name, number);
+}
+
+static bool observe_end(const Run *run, GError **error)
+{
+    return !run->observer->end_try || run->observer->end_try(run->observer, error);
+}
+
+bool run_side_check(Run *run, SideCheck which, RunTask check, GError **error)
+{
+    return run->observer->side_check ? run->observer->side_check(run->observer, which, check, error)
+                                     : check(run, error);
+}
+
+static void prepare_prefetch(Run *run, const Step *step, int number)
+{
+    prefetch_turn_to(run->session, step, number == 1 && step->kind->keeps_light);
+    if (step->kind->ignores_probe)
+        run_prefetch_move(run);
+    else if (!step->target)
+        prefetch_end(run->session);
+}
+
+static bool prepare_shared_meter(Run *run, const Step *step, GError **error)
+{
+    bool needs_it = false;
+    for (guint i = 0; i < step->roles->len; i++)
+        needs_it |= session_shares(run->session, step->roles->pdata[i]);
+    if (!needs_it && step->kind->meter != METER_KEPT)
+        session_release_meter(run->session);
+    return !needs_it || step->kind->meter != METER_AT_ONCE || session_take_meter(run->session, NULL, error);
 }
 
 /* After a stop, clean-ups still run, unless they are cut short too. The stop itself ends one that is under way, so
  * that the power goes first; but not a write, which is brief and would be lost. */
 static const Cancel *cancel_for(const Run *run, const Step *step, bool is_cleanup)
 {
-    bool is_write = step->kind == &STEP_COMMAND || step->kind == &STEP_WRITE_REGISTER;
-    return is_cleanup && (is_write || cancel_fired(run->stop.steps)) ? run->stop.cleanups : run->stop.steps;
+    return is_cleanup && (step->kind->writes || cancel_fired(run->stop.steps)) ? run->stop.cleanups : run->stop.steps;
 }
 
 static Outcome try_once(Run *run, const Step *step, int number, bool is_cleanup, GError **error)
 {
-    recording_begin_try(run, step, step->name, number);
+    observe_begin(run, step, step->name, number);
     Try try = begin_try(run, step->name, number);
-    ahead_begin_try(run, step, number);
+    prepare_prefetch(run, step, number);
     double timeout_s = step->policy.timeout_s;
     WaitScope outer = wait_swap_scope(
         (WaitScope){cancel_for(run, step, is_cleanup), timeout_s > 0 ? try.began_s + timeout_s : INFINITY});
-    bool done =
-        (!step->kind->needs_power || run->power.is_on || fail(error, ERROR_UNSAFE, "the module is not switched on")) &&
-        (is_cleanup || (store_check(run->store, error) && (!step->outputs->len || run_confirm_ambient(run, error)))) &&
-        turn_before_step(run, step, error) && step->kind->run(run, step, error);
+    bool done = (!step->kind->needs_power || session_is_on(run->session) ||
+                 fail(error, ERROR_UNSAFE, "the module is not switched on")) &&
+                (is_cleanup || (store_check(run->store, error) &&
+                                (!step->outputs->len || session_confirm_ambient(run->session, error)))) &&
+                prepare_shared_meter(run, step, error) && step->kind->run(run, step, error);
     wait_swap_scope(outer);
-    done &= !recording_was_missed(run, error);
+    done &= observe_end(run, error);
     if (error_is(*error, ERROR_DEADLINE))
         g_prefix_error(error, "not done within its timeout of %g s: ", timeout_s);
     if (!done) {
-        ahead_give_up(run);
+        prefetch_give_up(run->session);
         record_unmeasured(run, step, &try);
     }
-    if (!run->power.guard)
-        ahead_end(run);
+    if (!session_is_guarded(run->session))
+        prefetch_end(run->session);
     Outcome outcome = outcome_of(run, &try, *error);
     end_try(run, &try, outcome, *error ? (*error)->message : NULL);
     return outcome;
@@ -109,45 +158,46 @@ static bool is_worth_retrying(const Policy *policy, Outcome outcome, const GErro
 static void run_action(Run *run, const Step *step, bool is_cleanup)
 {
     const Policy *policy = &step->policy;
-    if (step_is_waived(step, run->fixture)) {
+    if (step_is_waived(step, run->config.fixture)) {
         Try try = begin_try(run, step->name, 1);
         record_unmeasured(run, step, &try);
         end_try(run, &try, OUTCOME_WAIVED, NULL);
         return;
     }
     g_autoptr(GError) error = NULL;
-    bool was_on = run->power.is_on;
     Outcome outcome = try_once(run, step, 1, is_cleanup, &error);
     for (int retry = 1; retry <= policy->retries && is_worth_retrying(policy, outcome, error) &&
-                        !cancel_fired(cancel_for(run, step, is_cleanup)) && recording_allows_try(run, step, retry + 1);
+                        !cancel_fired(cancel_for(run, step, is_cleanup)) &&
+                        (!run->observer->allow_retry || run->observer->allow_retry(run->observer, step, retry + 1));
          retry++) {
         g_clear_error(&error);
         outcome = try_once(run, step, retry + 1, is_cleanup, &error);
     }
-    if (recording_go_past(run, step, step->name, was_on))
+    if (!end_step(run, step, step->name, error))
         return;
-    note_trouble(run, step->name, error);
-    run->halted |= ends_the_run(error) || (error && policy->on_error == THEN_STOP) ||
-                   (outcome == OUTCOME_FAIL && policy->on_fail == THEN_STOP);
+    if (ends_the_run(error) || (error && policy->on_error == THEN_STOP) ||
+        (outcome == OUTCOME_FAIL && policy->on_fail == THEN_STOP))
+        session_halt(run->session);
     /* In an emergency the power goes first, and the clean-ups follow without it. */
-    if (run->power.guard && ends_the_run(error))
-        run_chore(run, "power off", run_power_off);
+    if (session_is_guarded(run->session) && ends_the_run(error))
+        run_builtin(run, "power off", run_power_off);
 }
 
 static void run_list(Run *run, const GPtrArray *steps, bool is_cleanup);
 
 static bool may_go_on(Run *run, bool is_cleanup)
 {
-    run->halted |= cancel_fired(run->stop.steps);
-    if (run->power.guard && cancel_fired(run->stop.steps))
-        run_chore(run, "power off", run_power_off);
-    return is_cleanup || !run->halted;
+    if (cancel_fired(run->stop.steps))
+        session_halt(run->session);
+    if (session_is_guarded(run->session) && cancel_fired(run->stop.steps))
+        run_builtin(run, "power off", run_power_off);
+    return is_cleanup || !session_is_halted(run->session);
 }
 
 /* Progress counts the steps that were passed over too. */
 static void advance_to(Run *run, const Step *step)
 {
-    while (step->kind && run->plan->actions->pdata[run->actions_begun++] != step)
+    while (step->kind && run->config.plan->actions->pdata[run->actions_begun++] != step)
         continue;
 }
 
@@ -180,18 +230,18 @@ void run_steps(Run *run, const GPtrArray *steps)
     run_list(run, steps, false);
 }
 
-void run_chore(Run *run, const char *name, bool (*chore)(Run *run, GError **error))
+void run_builtin(Run *run, const char *name, RunTask task)
 {
     g_autoptr(GError) error = NULL;
-    recording_begin_try(run, NULL, name, 1);
+    observe_begin(run, NULL, name, 1);
     Try try = begin_try(run, name, 1);
     WaitScope outer = wait_swap_scope((WaitScope){run->stop.steps, INFINITY});
-    ahead_give_up(run);
-    run->halted |= !chore(run, &error);
-    ahead_end(run);
+    prefetch_give_up(run->session);
+    if (!task(run, &error))
+        session_halt(run->session);
+    prefetch_end(run->session);
     wait_swap_scope(outer);
-    recording_was_missed(run, &error);
+    observe_end(run, &error);
     end_try(run, &try, outcome_of(run, &try, error), error ? error->message : NULL);
-    if (!recording_go_past(run, NULL, name, false))
-        note_trouble(run, name, error);
+    end_step(run, NULL, name, error);
 }

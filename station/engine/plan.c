@@ -3,7 +3,6 @@
 #include "common/text.h"
 #include "station/recipe/tables.h"
 #include "station/recipe/variables.h"
-#include "station/steps/step.h"
 
 #define MOST_STEPS_OF_ALL_PLANS ((size_t)2 * PLAN_MOST_STEPS)
 #define MOST_LISTS_AND_STEPS ((size_t)3 * PLAN_MOST_STEPS)
@@ -72,6 +71,21 @@ static const Node *expand_step(const Compiler *compiler, const Node *map, const 
     return expanded;
 }
 
+static const StepKind *find_kind(const Compiler *compiler, const Node *name, GError **error)
+{
+    for (const StepKind *const *kind = compiler->kinds; *kind; kind++)
+        if (g_ascii_strcasecmp((*kind)->name, name->text) == 0)
+            return *kind;
+    g_autoptr(GPtrArray) known = g_ptr_array_new();
+    g_ptr_array_add(known, "group");
+    g_ptr_array_add(known, "loop");
+    for (const StepKind *const *kind = compiler->kinds; *kind; kind++)
+        g_ptr_array_add(known, (void *)(*kind)->name);
+    g_autofree char *hint = text_suggest_among(name->text, known);
+    node_fail(name, error, "unknown kind of step \"%s\"%s", name->text, hint);
+    return NULL;
+}
+
 static bool read_step(Compiler *compiler, Step *step, Written *written, GError **error)
 {
     const char *kind = node_get_text(step->node, "step");
@@ -80,7 +94,7 @@ static bool read_step(Compiler *compiler, Step *step, Written *written, GError *
     bool is_loop = g_ascii_strcasecmp(kind, "loop") == 0;
     if (is_loop || g_ascii_strcasecmp(kind, "group") == 0)
         return fields_read_both(step->node, STEP_FIELDS, written, is_loop ? LOOP_FIELDS : GROUP_FIELDS, written, error);
-    if (!(step->kind = step_kind_find(node_get(step->node, "step"), error)))
+    if (!(step->kind = find_kind(compiler, node_get(step->node, "step"), error)))
         return false;
     step->settings = arena_alloc(compiler->arena, step->kind->settings_size);
     return fields_read_both(step->node, STEP_FIELDS, written, step->kind->fields, step->settings, error);
@@ -101,7 +115,9 @@ static bool compile_action(Compiler *compiler, Step *step, GError **error)
     step->outputs = arena_array(compiler->arena);
     step->inputs = arena_array(compiler->arena);
     step->roles = arena_array(compiler->arena);
-    if (!step->kind->compile(compiler, step, error))
+    for (int i = 0; i < STEP_MOST_ROLES && step->kind->roles[i]; i++)
+        step_needs(step, step->kind->roles[i]);
+    if (step->kind->compile && !step->kind->compile(compiler, step, error))
         return false;
     if (!step->name)
         step->name = step->outputs->len ? ((const Limit *)step->outputs->pdata[0])->spec.name : step->kind->name;
@@ -125,7 +141,7 @@ static bool compile_body(Compiler *compiler, Step *step, const Written *written,
         variable.value = node_item(written->over, i);
         if (!compile_list(compiler, written->steps, within, &step->steps, error))
             return false;
-        /* The first turn tells, and spares the wait for the rest. */
+        /* The first pass shows how long the whole loop will be, so a loop that is too long is refused early. */
         if (i == 0 && (size_t)(compiler->plan->actions->len - before) * node_count(written->over) > PLAN_MOST_STEPS)
             return node_fail(step->node, error, "the plan has more than %d steps, with its loops unrolled",
                              PLAN_MOST_STEPS);
@@ -194,14 +210,15 @@ static bool check_recipe_size(const Recipe *recipe, const Plan *plan, const Node
                      MOST_STEPS_OF_ALL_PLANS);
 }
 
-const Plan *plan_compile(Arena *arena, const Recipe *recipe, const Node *name, const Node *steps, GError **error)
+const Plan *plan_compile(const StepKind *const *kinds, Arena *arena, const Recipe *recipe, const Node *name,
+                         const Node *steps, GError **error)
 {
     Plan *plan = arena_alloc(arena, sizeof(Plan));
     *plan = (Plan){name->text, .actions = arena_array(arena), .outputs = arena_array(arena)};
     for (int rail = 0; rail < RAIL_COUNT; rail++)
         plan->highest_v[rail] = recipe->panel.rails[rail].apply_v;
     g_autoptr(GHashTable) measured = g_hash_table_new(g_str_hash, g_str_equal);
-    Compiler compiler = {arena, recipe, plan, .measured = measured};
+    Compiler compiler = {arena, recipe, plan, .measured = measured, .kinds = kinds};
     Surroundings around = {.policy = {.on_fail = THEN_CONTINUE, .on_error = THEN_STOP}};
     bool compiled =
         (steps->kind == NODE_LIST || node_fail(steps, error, "a plan is a list of steps")) &&

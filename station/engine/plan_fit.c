@@ -2,8 +2,7 @@
 
 #include "common/text.h"
 #include "station/bench/sharing.h"
-#include "station/engine/context.h"
-#include "station/steps/scpi_rules.h"
+#include "station/engine/step.h"
 
 static void add_role(GPtrArray *roles, const Fixture *fixture, const char *role)
 {
@@ -28,20 +27,16 @@ static bool check_step(const Step *step, const Recipe *recipe, const Fixture *fi
     for (guint i = 0; i < step->roles->len; i++)
         if (!check_role(step->roles->pdata[i], fixture, error))
             return false;
-    const char *written =
-        step->kind == &STEP_COMMAND || step->kind == &STEP_WRITE_REGISTER ? step->roles->pdata[0] : "";
+    const char *written = step->kind->writes ? step->roles->pdata[0] : "";
     if (fixture->meter_neighbours > 0 && sharing_goes_with_meter(written))
         return fail(error, ERROR_INPUT,
                     "it would change %s for the other fixtures too; put a setting into its profile's \"setup\", which "
                     "each turn makes",
                     written);
-    const char *command = step->kind == &STEP_RAIL ? node_get_text(step->node, "command") : NULL;
-    if (command && !scpi_rules_admit_channel(step->roles->pdata[0], command, fixture, error))
-        return false;
     for (guint i = 0; i < step->inputs->len; i++)
         if (g_hash_table_contains(unmeasured, step->inputs->pdata[i]))
             return fail(error, ERROR_INPUT, "it builds on %s, which is waived", (const char *)step->inputs->pdata[i]);
-    return !step->kind->admit || step->kind->admit(step, recipe, fixture, error);
+    return !step->kind->check_fixture || step->kind->check_fixture(step, recipe, fixture, error);
 }
 
 static bool refuse(const Step *step, const Recipe *recipe, const Plan *plan, const Fixture *fixture,
@@ -75,8 +70,8 @@ GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixt
         }
         for (guint j = 0; j < step->roles->len; j++)
             add_role(roles, fixture, step->roles->pdata[j]);
-        if (step->kind == &STEP_INRUSH || step->kind == &STEP_DIP)
-            add_role(roles, fixture, "scope");
+        if (step->kind->optional_role)
+            add_role(roles, fixture, step->kind->optional_role);
     }
     /* These are used where they are present, though no step insists on them. */
     if (g_ptr_array_find_with_equal_func(roles, "meter", g_str_equal, NULL)) {

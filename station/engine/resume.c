@@ -2,18 +2,29 @@
 
 #include "common/clock.h"
 #include "common/timeline.h"
+#include "station/engine/run_private.h"
 
-static bool is_stay(const Step *step)
+Checkpoint *resume_checkpoint(const Run *run)
 {
-    return step->kind == &STEP_SOAK || step->kind == &STEP_RECOVER;
+    return run->checkpoint;
 }
 
-const Step *resume_first_stay(const Run *run)
+void resume_close_log(Run *run)
 {
-    for (guint i = 0; i < run->plan->actions->len; i++) {
-        const Step *step = run->plan->actions->pdata[i];
-        if (is_stay(step) && !step_is_waived(step, run->fixture))
-            return step;
+    checkpoint_close_log(run->checkpoint, run->record);
+}
+
+bool resume_check_store(const Run *run, GError **error)
+{
+    return store_check(run->store, error);
+}
+
+const ChamberRules *resume_chamber_rules(const Run *run)
+{
+    for (guint i = 0; i < run->config.plan->actions->len; i++) {
+        const Step *step = run->config.plan->actions->pdata[i];
+        if (step->kind->can_resume && !step_is_waived(step, run->config.fixture))
+            return step->chamber;
     }
     return NULL;
 }
@@ -21,17 +32,18 @@ const Step *resume_first_stay(const Run *run)
 static int position_of(const Run *run, const Step *step)
 {
     guint index = 0;
-    g_ptr_array_find(run->plan->actions, step, &index);
+    g_ptr_array_find(run->config.plan->actions, step, &index);
     return (int)index;
 }
 
-void resume_mark(Run *run, const Step *step, const ChamberRules *rules, double done_s)
+void resume_mark(Run *run, const Step *step, double done_s)
 {
     /* An error is not on disk until the verdict is, and a resumed run would have forgotten it. */
-    if (run->trouble->len > 0)
+    if (run->errors->len > 0)
         checkpoint_withdraw(run->checkpoint);
-    checkpoint_mark(run->checkpoint, (Mark){position_of(run, step), done_s,
-                                            .longest_gap_ms = llround(rules->longest_gap_s * 1e3), run->rest_ms});
+    checkpoint_mark(run->checkpoint,
+                    (Mark){position_of(run, step), done_s,
+                           .longest_gap_ms = llround(step->chamber->longest_gap_s * 1e3), run->rest_ms});
 }
 
 bool resume_is_at(const Run *run, const Step *step)
@@ -41,13 +53,13 @@ bool resume_is_at(const Run *run, const Step *step)
 
 void resume_require_rest(Run *run, double seconds)
 {
-    run->rest_ms = (gint64)ceil(seconds * 1e3 / run->bench->speed);
+    run->rest_ms = (gint64)ceil(seconds * 1e3 / run->config.bench->speed);
 }
 
 bool resume_is_lost(const Run *run)
 {
     g_autoptr(GPtrArray) measurements = record_last_tries(run->record);
-    bool is_lost = run->trouble->len > 0;
+    bool is_lost = run->errors->len > 0;
     for (guint i = 0; i < measurements->len; i++)
         is_lost |= ((const Measurement *)measurements->pdata[i])->outcome == OUTCOME_FAIL;
     return is_lost;
@@ -89,37 +101,31 @@ static GPtrArray *steps_from(Arena *arena, const GPtrArray *steps, const Step *f
 const GPtrArray *resume_steps_left(const Run *run, Arena *arena)
 {
     int action = run->checkpoint->mark.action;
-    return action == CHECKPOINT_NONE ? run->plan->steps
-                                     : steps_from(arena, run->plan->steps, run->plan->actions->pdata[action]);
+    return action == CHECKPOINT_NONE
+               ? run->config.plan->steps
+               : steps_from(arena, run->config.plan->steps, run->config.plan->actions->pdata[action]);
 }
 
-static double planned_s(const Run *run, const Step *step)
-{
-    if (step->kind == &STEP_PREHEAT)
-        return run->recipe->panel.conditions.warm_up_s;
-    return is_stay(step) ? soak_duration_s(step) : step->kind == &STEP_WAIT ? *(const double *)step->settings : 0;
-}
-
-void resume_tell_outlook(const Run *run, const Step *step, double done_s, const char *note)
+void resume_report_time_left(const Run *run, const Step *step, double done_s, const char *note)
 {
     double whole_s = 0;
-    for (guint i = 0; i < run->plan->actions->len; i++) {
-        if (run->plan->actions->pdata[i] == step)
-            done_s = whole_s + fmin(done_s, planned_s(run, step));
-        whole_s += planned_s(run, run->plan->actions->pdata[i]);
+    for (guint i = 0; i < run->config.plan->actions->len; i++) {
+        if (run->config.plan->actions->pdata[i] == step)
+            done_s = whole_s + fmin(done_s, step->duration_s);
+        whole_s += ((const Step *)run->config.plan->actions->pdata[i])->duration_s;
     }
-    if (run->hooks.outlook)
-        OFF_TIMELINE(run->hooks.outlook(run->hooks.data, whole_s / run->bench->speed,
-                                        (whole_s - done_s) / run->bench->speed, note));
+    if (run->hooks.time_left)
+        OFF_TIMELINE(run->hooks.time_left(run->hooks.data, whole_s / run->config.bench->speed,
+                                          (whole_s - done_s) / run->config.bench->speed, note));
 }
 
-char *resume_note_gap(Record *record, gint64 from_ms, gint64 to_ms, const char *cause)
+char *resume_note_gap(Run *run, gint64 from_ms, gint64 to_ms, const char *cause)
 {
     g_autofree char *from = clock_format(from_ms);
     g_autofree char *to = clock_format(to_ms);
     char *text = g_strdup_printf("gap of %.1f s, from %s to %s, not counted: %s", (double)(to_ms - from_ms) / 1e3, from,
                                  to, cause);
-    record_add_deviation(record, text);
+    record_add_deviation(run->record, text);
     return text;
 }
 

@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "station/engine/resume.h"
+#include "station/engine/run_private.h"
 
 #include <sys/stat.h>
 
@@ -14,10 +15,10 @@ void unfinished_clear(Unfinished *unfinished)
 bool unfinished_find(Unfinished *unfinished, GError **error)
 {
     const RunLocation where = {unfinished->bench->station, unfinished->fixture->name,
-                               fixture_lock_name(unfinished->claim)};
+                               fixture_lock_name(unfinished->lock)};
     for (;;) {
         unfinished_clear(unfinished);
-        if (!store_find_unfinished(unfinished->store, &where, fixture_lock_is_abandoned, unfinished->claim,
+        if (!store_find_unfinished(unfinished->store, &where, fixture_lock_is_abandoned, unfinished->lock,
                                    &unfinished->record, &unfinished->checkpoint, error))
             return false;
         if (!unfinished->record || unfinished->checkpoint->mark.action != CHECKPOINT_NONE)
@@ -38,26 +39,26 @@ bool unfinished_is_meant(const Unfinished *unfinished, const Run *run)
            g_strcmp0(old->plan, asked->plan) == 0;
 }
 
-/* The claim does not outlast a power cut, so the instruments are asked too. */
+/* The lock does not outlast a power cut, so the instruments are asked too. */
 static bool switch_off_if_on(const Unfinished *unfinished, GError **error)
 {
     g_autoptr(Rig) rig = rig_new(unfinished->fixture);
-    bool is_on = fixture_lock_is_live(unfinished->claim);
+    bool is_on = fixture_lock_is_live(unfinished->lock);
     if (!is_on)
         power_is_found_on(rig, &is_on, NULL);
-    return !is_on || power_down_any(rig, unfinished->claim, error);
+    return !is_on || power_down_any(rig, unfinished->lock, error);
 }
 
 bool unfinished_make_safe(const Unfinished *unfinished, GError **error)
 {
     bool is_off = switch_off_if_on(unfinished, error);
-    return atmosphere_park(unfinished->fixture, NULL, is_off ? error : NULL) && is_off;
+    return fixture_park_chamber(unfinished->fixture, NULL, is_off ? error : NULL) && is_off;
 }
 
 bool unfinished_give_up(Unfinished *unfinished, const char *reason, GError **error)
 {
     Record *record = unfinished->record;
-    if (!store_adopt(unfinished->store, record, unfinished->checkpoint, fixture_lock_name(unfinished->claim), error))
+    if (!store_adopt(unfinished->store, record, unfinished->checkpoint, fixture_lock_name(unfinished->lock), error))
         return false;
     resume_wind_up(unfinished->checkpoint, record);
     record_conclude(record, VERDICT_ABORTED, reason, MAX(clock_wall_ms(), unfinished->checkpoint->mark.heard_ms));
@@ -66,7 +67,7 @@ bool unfinished_give_up(Unfinished *unfinished, const char *reason, GError **err
 
 static bool check_fixture_was_left_alone(const Unfinished *unfinished, GError **error)
 {
-    g_autofree char *last = fixture_lock_last_database(unfinished->claim);
+    g_autofree char *last = fixture_lock_last_database(unfinished->lock);
     struct stat theirs;
     struct stat ours;
     return !last || stat(last, &theirs) != 0 || stat(store_path(unfinished->store), &ours) != 0 ||
@@ -78,10 +79,10 @@ static bool check_is_the_same_test(const Unfinished *unfinished, const Run *run,
 {
     const RecordHead *head = &unfinished->record->head;
     const Mark *mark = &unfinished->checkpoint->mark;
-    if (g_strcmp0(head->recipe_sha256, recipe_sha256(run->recipe)) != 0 ||
-        (guint)mark->action >= run->plan->actions->len)
+    if (g_strcmp0(head->recipe_sha256, recipe_sha256(run->config.recipe)) != 0 ||
+        (guint)mark->action >= run->config.plan->actions->len)
         return fail(error, ERROR_BUSY, "the recipe of %s has changed since it began", head->unit.suffix);
-    if (head->simulated != run->bench->simulated)
+    if (head->simulated != run->config.bench->simulated)
         return fail(error, ERROR_BUSY, "it began on a %s bench", head->simulated ? "simulated" : "real");
     if (clock_wall_ms() - mark->heard_ms > mark->longest_gap_ms)
         return fail(error, ERROR_BUSY, "the gap is longer than the %g h that the recipe allows",
@@ -92,24 +93,22 @@ static bool check_is_the_same_test(const Unfinished *unfinished, const Run *run,
 /* After a power cut the computer may be up before the rest, and weeks of work must not end for that. */
 static bool check_bench_is_back(const Run *run, GError **error)
 {
-    g_autoptr(Rig) rig = rig_new(run->fixture);
-    for (guint i = 0; i < run->roles->len; i++)
-        if (!rig_greet(rig, run->roles->pdata[i], error))
+    g_autoptr(Rig) rig = rig_new(run->config.fixture);
+    for (guint i = 0; i < run->config.roles->len; i++)
+        if (!rig_connect(rig, run->config.roles->pdata[i], error))
             return false;
     return (!rig_instrument(rig, "chamber") || chamber_check_faults(rig_instrument(rig, "chamber"), error)) &&
-           (!run->plan->powers || guard_check_inputs(rig, error));
+           (!run->config.plan->powers || guard_check_inputs(rig, error));
 }
 
-static void record_gap(Run *run)
+static void record_gap(Run *run, gint64 now_ms)
 {
     Record *record = run->record;
     gint64 heard_ms = run->checkpoint->mark.heard_ms;
-    gint64 now_ms = MAX(clock_wall_ms(), heard_ms);
-    g_autofree char *gap = resume_note_gap(record, heard_ms, now_ms, "the station was not running");
+    g_autofree char *gap = resume_note_gap(run, heard_ms, now_ms, "the station was not running");
     record_add_step(record,
                     (StepTry){"gap", 1, heard_ms - record->head.started_ms, now_ms - heard_ms, OUTCOME_SKIPPED, gap});
     checkpoint_skip_log(run->checkpoint, (double)(now_ms - heard_ms) / 1e3);
-    run->started_s = clock_now_s() - (double)(now_ms - record->head.started_ms) / 1e3;
     g_free(run->warning);
     run->warning = g_strdup_printf("resuming run %s after a %s", record->head.id, gap);
 }
@@ -121,19 +120,13 @@ Run *unfinished_resume(Unfinished *unfinished, Catalog *catalog, GError **error)
     g_autoptr(Run) run = run_new(catalog, unfinished->bench, &request, error);
     if (!run || !check_is_the_same_test(unfinished, run, error) || !switch_off_if_on(unfinished, error) ||
         !check_bench_is_back(run, error) ||
-        !store_adopt(unfinished->store, unfinished->record, unfinished->checkpoint,
-                     fixture_lock_name(unfinished->claim), error))
+        !store_adopt(unfinished->store, unfinished->record, unfinished->checkpoint, fixture_lock_name(unfinished->lock),
+                     error))
         return NULL;
-    record_free(run->record);
-    checkpoint_free(run->checkpoint);
-    run->record = g_steal_pointer(&unfinished->record);
-    run->checkpoint = g_steal_pointer(&unfinished->checkpoint);
-    run->rest_ms = run->checkpoint->mark.rest_ms;
-    run->store = unfinished->store;
-    run->power.claim = unfinished->claim;
-    fixture_lock_note_database(unfinished->claim, store_path(run->store));
-    record_gap(run);
-    /* A second try must not wash out a failure. */
-    run->halted = resume_is_lost(run);
+    gint64 now_ms = MAX(clock_wall_ms(), unfinished->checkpoint->mark.heard_ms);
+    double started_s = clock_now_s() - (double)(now_ms - head->started_ms) / 1e3;
+    run_continue(run, unfinished->store, unfinished->lock, g_steal_pointer(&unfinished->record),
+                 g_steal_pointer(&unfinished->checkpoint), started_s);
+    record_gap(run, now_ms);
     return g_steal_pointer(&run);
 }

@@ -58,7 +58,7 @@ json_t *calibration_to_json(const Bench *bench, const char *database)
 bool calibration_admit(Request *request, Run *run, GError **error)
 {
     Hindrance hindrance = HINDRANCE_NONE;
-    if (fitness_admit(run, request->api->database, &hindrance, error))
+    if (fitness_admit(run, &(OneOverride){0}, request->api->database, &hindrance, error))
         return true;
     if (hindrance != HINDRANCE_NONE)
         api_set_problem(request, MHD_HTTP_CONFLICT,

@@ -10,8 +10,6 @@
 
 #define UNUSED_PART "nothing would use this file: give it a \"suffix\", or extend it from one that has"
 
-#define DEFAULT_PLANS "default-plans"
-
 struct Catalog {
     PlanCompiler compile;
     GRecMutex lock;
@@ -245,16 +243,6 @@ static const Node *read_years(const Node *root, GError **error)
     return read ? years : NULL;
 }
 
-/* The default is not merged into the recipe, whose hash must depend on the recipe's own files alone. */
-static bool settle_production_plans(Catalog *catalog, Recipe *recipe, GError **error)
-{
-    const Node *root = recipe->production_plans ? recipe->root : find(catalog, FILE_RECIPE, DEFAULT_PLANS, NULL, error);
-    const Field field = {"production_plans", .type = FIELD_WORDS};
-    const Node *names = node_get(root, field.key);
-    return root && (!names || field_read(names, field, &recipe->production_plans, error)) &&
-           (node_count(names) > 0 || node_fail(names ? names : root, error, "%s must name a plan", field.key));
-}
-
 static const void *read_resolved(Catalog *catalog, const Node *root, GError **error)
 {
     g_autoptr(GPtrArray) chain = g_ptr_array_new();
@@ -267,10 +255,9 @@ static const void *read_resolved(Catalog *catalog, const Node *root, GError **er
         return profile_read(catalog->arena, merged, error);
     if (file_kind(root) == FILE_LOT_MARK)
         return read_years(merged, error);
-    Recipe *recipe = recipe_read(catalog->arena, merged, catalog->compile, error);
-    bool is_sound = recipe && settle_production_plans(catalog, recipe, error) &&
-                    check_against_datasheet(catalog, recipe, chain, error);
-    return is_sound ? recipe : NULL;
+    const Node *defaults = find(catalog, FILE_RECIPE, "recipe-defaults", NULL, error);
+    const Recipe *recipe = defaults ? recipe_read(catalog->arena, merged, defaults, catalog->compile, error) : NULL;
+    return recipe && check_against_datasheet(catalog, recipe, chain, error) ? recipe : NULL;
 }
 
 static bool is_installed_suffix(Catalog *catalog, const char *name)

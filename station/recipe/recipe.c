@@ -23,7 +23,8 @@ const Field RECIPE_FIELDS[] = {
     NOTE("extends"),
     {"suffix", FIELD_TEXT, AT(Recipe, suffix), .required = true},
     {"revision", FIELD_TEXT, AT(Recipe, revision), .required = true},
-    {"production_plans", FIELD_WORDS, AT(Recipe, production_plans)},
+    {"production_plans", FIELD_WORDS, AT(Recipe, production_plans), .required = true},
+    {"stage_prefix", FIELD_TEXT, AT(Recipe, stage_prefix), .required = true},
     END_FIELDS,
 };
 
@@ -263,12 +264,15 @@ static bool read_plans(Arena *arena, Recipe *recipe, PlanCompiler compile, GErro
     return true;
 }
 
-Recipe *recipe_read(Arena *arena, const Node *root, PlanCompiler compile, GError **error)
+const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, PlanCompiler compile, GError **error)
 {
     Recipe *recipe = arena_alloc(arena, sizeof(Recipe));
     const Node *any_section = NULL;
     recipe->root = root;
-    if (!fields_read_both(root, RECIPE_FIELDS, recipe, RECIPE_SECTIONS, &any_section, error))
+    if (!fields_read_both(node_merge(arena, defaults, root), RECIPE_FIELDS, recipe, RECIPE_SECTIONS, &any_section,
+                          error) ||
+        !(node_count(recipe->production_plans) > 0 ||
+          node_fail(recipe->production_plans, error, "name at least one production plan")))
         return NULL;
     recipe->suffix = arena_keep(arena, g_ascii_strup(recipe->suffix, -1), g_free);
     if (!text_is_name(recipe->suffix)) {

@@ -24,6 +24,7 @@ typedef struct {
     GPtrArray *plans;  /* of those under `deferred_plans`, only the name: see recipe_find_plan() */
     Deferred *deferred;
     const Node *production_plans; /* the names of the plans that test production units, the default first */
+    const char *stage_prefix;     /* a measurement PREFIX.STAGE.NAME has the limits of NAME */
     const Node *root;
 } Recipe;
 
@@ -33,7 +34,7 @@ typedef const Plan *(*PlanCompiler)(Arena *arena, const Recipe *recipe, const No
                                     GError **error);
 
 /* `root` has its `extends` resolved already. */
-Recipe *recipe_read(Arena *arena, const Node *root, PlanCompiler compile, GError **error);
+const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, PlanCompiler compile, GError **error);
 
 /* Lays a file over what it extends. A changed limit does not keep the datasheet's basis and source. */
 const Node *recipe_merge(Arena *arena, const Node *base, const Node *over);

@@ -7,6 +7,22 @@ Pattern pattern_gray(int level)
     return (Pattern){PATTERN_FLAT, .red = level, .green = level, .blue = level};
 }
 
+bool pattern_equal(const Pattern *a, const Pattern *b)
+{
+    return memcmp(a, b, sizeof *a) == 0;
+}
+
+bool pattern_is_white(const Pattern *pattern)
+{
+    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
+    return pattern_equal(pattern, &white);
+}
+
+bool point_equal(const Point *a, const Point *b)
+{
+    return a->x_mm == b->x_mm && a->y_mm == b->y_mm;
+}
+
 static const Node *find(const Node *root, const char *section, const char *what, const Node *name, GError **error)
 {
     const Node *found = node_get(node_get(root, section), name->text);

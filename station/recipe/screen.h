@@ -13,6 +13,10 @@ typedef struct {
 #define POINT_CENTRE ((Point){"centre", 0, 0})
 
 Pattern pattern_gray(int level);
+bool pattern_equal(const Pattern *a, const Pattern *b);
+bool pattern_is_white(const Pattern *pattern);
+/* Whether both are at one place, whatever their names. */
+bool point_equal(const Point *a, const Point *b);
 
 /* `name` is the node that names it; `root` the resolved recipe. */
 bool screen_find_pattern(const Node *root, const Node *name, Pattern *pattern, GError **error);

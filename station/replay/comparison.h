@@ -3,7 +3,7 @@
 
 #include "station/replay/replay.h"
 
-/* As `replay --json` prints it. "same" and "complete" sum it up. */
+/* Gives what `replay --json` prints. Its members "same" and "complete" sum it up. */
 json_t *comparison_to_json(const Replay *replay);
-/* The same for a terminal. */
+/* Appends that comparison as text for a terminal. */
 void comparison_append_table(GString *out, const Replay *replay, const json_t *comparison);

@@ -18,12 +18,12 @@ static void put_span(GString *bytes, Span span)
     g_string_append_c(bytes, 0);
 }
 
-void reel_append(Reel *reel, const Entry *entry)
+void chunk_append(Chunk *chunk, const Entry *entry)
 {
-    GString *bytes = reel->bytes;
-    gint64 since_us = entry->at_us - reel->last_us;
-    reel->last_us = entry->at_us;
-    put_number(bytes, (guint64)entry->lane * 16 + entry->kind);
+    GString *bytes = chunk->bytes;
+    gint64 since_us = entry->at_us - chunk->last_us;
+    chunk->last_us = entry->at_us;
+    put_number(bytes, (guint64)entry->thread * 16 + entry->kind);
     put_number(bytes, (guint64)ABS(since_us) * 2 + (since_us < 0));
     if (entry->kind < ENTRY_CALL)
         return;
@@ -36,7 +36,7 @@ void reel_append(Reel *reel, const Entry *entry)
     put_span(bytes, entry->reply);
 }
 
-static bool get_number(ReelReader *reader, guint64 most, guint64 *number)
+static bool get_number(ChunkReader *reader, guint64 most, guint64 *number)
 {
     *number = 0;
     for (int shift = 0; shift < 63 && reader->at < reader->end; shift += 7) {
@@ -48,7 +48,7 @@ static bool get_number(ReelReader *reader, guint64 most, guint64 *number)
     return false;
 }
 
-static bool get_span(ReelReader *reader, Span *span)
+static bool get_span(ChunkReader *reader, Span *span)
 {
     guint64 size = 0;
     if (!get_number(reader, G_MAXUINT, &size) || size >= (guint64)(reader->end - reader->at) || reader->at[size])
@@ -58,7 +58,7 @@ static bool get_span(ReelReader *reader, Span *span)
     return true;
 }
 
-static bool get_entry(ReelReader *reader, Entry *entry)
+static bool get_entry(ChunkReader *reader, Entry *entry)
 {
     guint64 head = 0;
     guint64 since = 0;
@@ -79,9 +79,9 @@ static bool get_entry(ReelReader *reader, Entry *entry)
     return get_span(reader, &entry->party) && get_span(reader, &entry->request) && get_span(reader, &entry->reply);
 }
 
-bool reel_read(ReelReader *reader, Entry *entry)
+bool chunk_read(ChunkReader *reader, Entry *entry)
 {
-    ReelReader ahead = *reader;
+    ChunkReader ahead = *reader;
     if (!get_entry(&ahead, entry))
         return false;
     *reader = ahead;

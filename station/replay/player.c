@@ -14,18 +14,19 @@ Player *player_new(const PlayerConfig *config)
 {
     Player *player = g_new(Player, 1);
     *player = (Player){*config,
-                       config->tape,
+                       config->recording,
                        .name = "",
                        .steps = g_array_new(FALSE, FALSE, sizeof(guint)),
                        .parties = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
                        .remarks = g_array_new(FALSE, FALSE, sizeof(Remark))};
     g_array_set_clear_func(player->remarks, clear_remark);
     g_rec_mutex_init(&player->lock);
-    for (guint i = 0; i < player->tape->events->len; i++)
-        if (tape_event(player->tape, i)->entry.kind == ENTRY_STEP)
+    for (guint i = 0; i < player->recording->events->len; i++)
+        if (recording_event(player->recording, i)->entry.kind == ENTRY_STEP)
             g_array_append_val(player->steps, i);
-    player->own = (Reader){{PLAYER_TIMELINE, true, player_call, reader_branch, NULL, NULL}, .player = player};
-    player->own.now_us = tape_event(player->tape, 0)->entry.at_us;
+    player->own =
+        (PlayerThread){{PLAYER_TIMELINE, true, player_call, player_thread_branch, NULL, NULL}, .player = player};
+    player->own.now_us = recording_event(player->recording, 0)->entry.at_us;
     player->own.tick = G_MAXUINT;
     return player;
 }
@@ -82,9 +83,9 @@ bool player_fail_missed(const Player *player, GError **error)
     return fail(error, ERROR_CANCELLED, "not recorded: the step %s", player->missed);
 }
 
-void player_mend(Player *player)
+void player_answer_as_before(Player *player)
 {
-    player->is_mending = true;
+    player->answers_as_before = true;
     player->own.tick = G_MAXUINT;
     player->end = MAX(player->end, player->own.at + 1);
     player->end = MAX(player->end, player->step_index < player->steps->len ? step_at(player, player->step_index) : 0);
@@ -97,14 +98,15 @@ bool player_is_off_course(const Player *player)
 
 static guint end_of_step(const Player *player, guint index)
 {
-    return index + 1 < player->steps->len ? step_at(player, index + 1) : player->tape->events->len;
+    return index + 1 < player->steps->len ? step_at(player, index + 1) : player->recording->events->len;
 }
 
 /* With `is_used`, whether any request between the two events was replayed; without, whether any was not. */
 static bool has_request(const Player *player, guint first, guint end, bool is_used)
 {
     for (guint i = first; i < end; i++)
-        if (event_is_request(tape_event(player->tape, i)) && tape_event(player->tape, i)->is_used == is_used)
+        if (event_is_request(recording_event(player->recording, i)) &&
+            recording_event(player->recording, i)->is_used == is_used)
             return true;
     return false;
 }
@@ -112,14 +114,14 @@ static bool has_request(const Player *player, guint first, guint end, bool is_us
 static bool prepares(const Player *player, guint index)
 {
     guint first = step_at(player, index);
-    return tape_event(player->tape, first)->entry.detail == NATURE_PREPARES &&
+    return recording_event(player->recording, first)->entry.detail == NATURE_PREPARES &&
            (has_request(player, first, end_of_step(player, index), false) ||
             has_request(player, first, end_of_step(player, index), true));
 }
 
 static bool is_step(const Player *player, guint index, const char *name, int try_number)
 {
-    const Event *event = tape_event(player->tape, step_at(player, index));
+    const Event *event = recording_event(player->recording, step_at(player, index));
     return !event->is_used && event->entry.code == try_number && g_str_equal(event->entry.request.bytes, name);
 }
 
@@ -145,15 +147,15 @@ bool player_has_step(const Player *player, const char *name, int try_number)
 
 const char *player_begin_step(Player *player, const char *name, int try_number)
 {
-    const Entry *last = &tape_event(player->tape, player->first)->entry;
+    const Entry *last = &recording_event(player->recording, player->first)->entry;
     bool fell_short =
-        player->first && last->detail != NATURE_CHORE && has_request(player, player->first, player->end, false);
+        player->first && last->detail != NATURE_BUILTIN && has_request(player, player->first, player->end, false);
     if (fell_short && last->detail == NATURE_PREPARES && !player->passed_over)
         player->passed_over = last->request.bytes;
     player->is_off_course |= fell_short;
     player->name = name;
     player->missed = NULL;
-    player->is_mending = false;
+    player->answers_as_before = false;
     g_hash_table_remove_all(player->parties);
 
     guint index = find_step(player, name, try_number);
@@ -164,64 +166,64 @@ const char *player_begin_step(Player *player, const char *name, int try_number)
     }
     for (guint i = player->step_index; i < index && !player->passed_over; i++)
         if (prepares(player, i))
-            player->passed_over = tape_event(player->tape, step_at(player, i))->entry.request.bytes;
+            player->passed_over = recording_event(player->recording, step_at(player, i))->entry.request.bytes;
     if (index < player->step_index && has_request(player, step_at(player, index), end_of_step(player, index), false))
         player_add_caveat(player, name, "was recorded earlier in the run, and its readings are from then");
     player->is_off_course |= index != player->step_index;
     player->step_index = MAX(player->step_index, index + 1);
     player->first = step_at(player, index);
     player->end = end_of_step(player, index);
-    const Entry *step = &tape_event(player->tape, player->first)->entry;
+    const Entry *step = &recording_event(player->recording, player->first)->entry;
     if (player->is_off_course)
         player->own.now_us = step->at_us;
-    reader_take(&player->own, player->first);
+    player_thread_take(&player->own, player->first);
     return player->is_off_course ? step->reply.bytes : NULL;
 }
 
-static bool is_aside(const Event *event, EntryKind kind, const char *name)
+static bool is_side_check(const Event *event, EntryKind kind, const char *key)
 {
-    return event->entry.kind == kind && g_str_equal(event->entry.request.bytes, name);
+    return event->entry.kind == kind && g_str_equal(event->entry.request.bytes, key);
 }
 
-bool player_begin_aside(Player *player, const char *name)
+bool player_begin_side_check(Player *player, const char *key)
 {
-    Reader *own = &player->own;
-    for (guint i = tape_event(player->tape, own->at)->next; i > player->first && i < player->end && !player->missed;
-         i = tape_event(player->tape, i)->next) {
-        if (event_is_request(tape_event(player->tape, i)))
+    PlayerThread *own = &player->own;
+    for (guint i = recording_event(player->recording, own->at)->next;
+         i > player->first && i < player->end && !player->missed; i = recording_event(player->recording, i)->next) {
+        if (event_is_request(recording_event(player->recording, i)))
             break;
-        if (is_aside(tape_event(player->tape, i), ENTRY_ASIDE, name)) {
-            reader_take(own, own->aside = i);
+        if (is_side_check(recording_event(player->recording, i), ENTRY_SIDE_CHECK, key)) {
+            player_thread_take(own, own->side_check = i);
             return true;
         }
     }
     return false;
 }
 
-void player_end_aside(Player *player)
+void player_end_side_check(Player *player)
 {
-    Reader *own = &player->own;
-    guint i = own->aside;
-    while (i && tape_event(player->tape, i)->entry.kind != ENTRY_ASIDE_END)
-        i = tape_event(player->tape, i)->next;
+    PlayerThread *own = &player->own;
+    guint i = own->side_check;
+    while (i && recording_event(player->recording, i)->entry.kind != ENTRY_SIDE_CHECK_END)
+        i = recording_event(player->recording, i)->next;
     if (i)
-        reader_take(own, i);
-    own->aside = 0;
+        player_thread_take(own, i);
+    own->side_check = 0;
 }
 
-bool player_vouches(const Player *player, const char *name)
+bool player_side_check_passed(const Player *player, const char *key)
 {
-    const Tape *tape = player->tape;
-    for (guint i = player->own.at; i > 0 && !event_is_request(tape_event(tape, i)); i--) {
-        const Event *event = tape_event(tape, i);
-        if (is_aside(event, ENTRY_ASIDE_END, name) && event->entry.result == WAIT_READY)
+    const LoadedRecording *recording = player->recording;
+    for (guint i = player->own.at; i > 0 && !event_is_request(recording_event(recording, i)); i--) {
+        const Event *event = recording_event(recording, i);
+        if (is_side_check(event, ENTRY_SIDE_CHECK_END, key) && event->entry.result == WAIT_READY)
             return true;
-        if (event->entry.kind == ENTRY_CALL && !event->aside)
+        if (event->entry.kind == ENTRY_CALL && !event->side_check)
             break;
     }
-    for (guint i = player->own.at + 1; i < tape->events->len; i++)
-        if (is_aside(tape_event(tape, i), ENTRY_ASIDE_END, name))
-            return tape_event(tape, i)->entry.result == WAIT_READY;
+    for (guint i = player->own.at + 1; i < recording->events->len; i++)
+        if (is_side_check(recording_event(recording, i), ENTRY_SIDE_CHECK_END, key))
+            return recording_event(recording, i)->entry.result == WAIT_READY;
     return false;
 }
 
@@ -230,12 +232,12 @@ static void note_left_out(Player *player)
 {
     guint last_read = 0;
     for (guint i = 0; i < player->steps->len; i++)
-        if (tape_event(player->tape, step_at(player, i))->entry.detail == NATURE_MEASURES &&
+        if (recording_event(player->recording, step_at(player, i))->entry.detail == NATURE_MEASURES &&
             has_request(player, step_at(player, i), end_of_step(player, i), true))
             last_read = i;
     for (guint i = 0; i < last_read; i++) {
-        const Event *step = tape_event(player->tape, step_at(player, i));
-        if (!step->is_used && step->entry.detail != NATURE_CHORE && step->entry.code == 1 &&
+        const Event *step = recording_event(player->recording, step_at(player, i));
+        if (!step->is_used && step->entry.detail != NATURE_BUILTIN && step->entry.code == 1 &&
             (step->entry.detail == NATURE_PREPARES ||
              has_request(player, step_at(player, i), end_of_step(player, i), false)))
             player_add_caveat(player, step->entry.request.bytes, "is left out, but later readings were taken after it");
@@ -245,8 +247,8 @@ static void note_left_out(Player *player)
 void player_finish(Player *player, const char *reason)
 {
     note_left_out(player);
-    for (guint i = 0; reason && i < player->tape->stops->len; i++) {
-        const Event *stop = &g_array_index(player->tape->stops, Event, i);
+    for (guint i = 0; reason && i < player->recording->stops->len; i++) {
+        const Event *stop = &g_array_index(player->recording->stops, Event, i);
         if (!stop->is_used && stop->entry.request.size > 0 && strstr(reason, stop->entry.request.bytes))
             player->config.stop(player->config.data, (StopKind)stop->entry.detail, stop->entry.request.bytes);
     }

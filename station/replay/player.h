@@ -1,17 +1,18 @@
-/* Answers a run from a tape: its instruments' replies, its clock, and the stops that came from outside.
+/* Answers a run from a recording: its instruments' replies, its clock, and the stops that came from outside.
  *
- * A request is matched within its step, against what that instrument was asked next. One that is not there gets no
- * answer, and neither does anything else in that step. */
+ * A request is matched within its step, against what that instrument was asked next. One that is not there is "missed":
+ * it gets no answer, and neither does anything else in that step. */
 #pragma once
 
-#include "station/replay/tape.h"
+#include "station/engine/run.h"
+#include "station/replay/recording.h"
 
 typedef struct Player Player;
 
 typedef struct {
-    Tape *tape;
+    LoadedRecording *recording;
     bool is_changed; /* the recipe is not the recorded one */
-    gint64 wall_ms;  /* at the tape's start */
+    /* Called at the moment when the recorded run was stopped. */
     void (*stop)(void *data, StopKind kind, const char *reason);
     void *data;
 } PlayerConfig;
@@ -20,37 +21,34 @@ Player *player_new(const PlayerConfig *config);
 void player_free(Player *player);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Player, player_free)
 
-/* For the run's own thread, which is also the one to call all below. */
+/* The tap for the run's own thread, which is also the one to call all below. */
 Tap *player_tap(Player *player);
 
 bool player_has_step(const Player *player, const char *name, int try_number);
-/* Gives the scene that the recorded step found, if the replay has come to it by another way; otherwise NULL. */
+/* Goes to the recorded step. Gives the bench state that it began with, if the replay is off course; otherwise NULL. */
 const char *player_begin_step(Player *player, const char *name, int try_number);
-/* What the step asked for and was not recorded, or NULL. */
+/* Describes what the present step asked for and the recording lacks; NULL if nothing. */
 const char *player_missed(const Player *player);
-/* Notes that the step needs something that is not there. The text continues "the step ...". */
+/* Notes such a lack, unless the step has one already. The text continues "the step ...". */
 void player_miss(Player *player, const char *format, ...) G_GNUC_PRINTF(2, 3);
-
-/* A driver hangs up on a miss. Until the next step, calls are answered as they last were, so that it can connect again.
- */
-void player_mend(Player *player);
-/* Whether the drivers may remember other settings than they did in the recorded run. */
+/* Until the next step, answers each call as it was last answered. A driver hangs up on a miss, and can so reconnect. */
+void player_answer_as_before(Player *player);
+/* Whether a step was missed, left out or moved, so that the drivers may remember other settings than were recorded. */
 bool player_is_off_course(const Player *player);
 
-/* Whether the recorded run made that check at this point. If so, it is replayed up to player_end_aside(). */
-bool player_begin_aside(Player *player, const char *name);
-void player_end_aside(Player *player);
-/* Whether the recorded run's next such check went well, or one after which it asked nothing more. */
-bool player_vouches(const Player *player, const char *name);
+/* Whether the recorded run made that side check at this point. If so, it is replayed until player_end_side_check(). */
+bool player_begin_side_check(Player *player, const char *key);
+void player_end_side_check(Player *player);
+/* Whether the recorded run had just passed that side check, or else passed the next one. */
+bool player_side_check_passed(const Player *player, const char *key);
 
-/* At the end: also raises the stops that no step saw, if `reason`, the recorded run's, shows that they came in time to
- * count. */
+/* Call it before the verdict. Also repeats each stop that no step saw, if it is in the recorded run's `reason`. */
 void player_finish(Player *player, const char *reason);
 
 typedef struct {
     char *step;
     char *text;
-    bool is_miss; /* otherwise a caveat: the readings were taken otherwise than the recipe would */
+    bool is_miss; /* otherwise a caveat: the readings were taken in another way than the recipe would take them */
 } Remark;
 
 const GArray *player_remarks(const Player *player);

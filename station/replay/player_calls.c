@@ -3,7 +3,7 @@
 #include "station/replay/player_private.h"
 #include "station/replay/transcript.h"
 
-#define watched_event(player, i) (&g_array_index((player)->tape->watched, Event, i))
+#define watched_event(player, i) (&g_array_index((player)->recording->watched, Event, i))
 
 static Party *party_of(Player *player, const char *name)
 {
@@ -29,14 +29,14 @@ static bool is_same(const Event *event, const Call *call)
 }
 
 /* The party's next event in the step, or 0. With `is_request`, replies that were never collected are passed over. */
-static guint find_next(const Reader *reader, const Party *party, const Call *call, bool is_request)
+static guint find_next(const PlayerThread *thread, const Party *party, const Call *call, bool is_request)
 {
-    const Player *player = reader->player;
-    for (guint i = MAX(party->next, reader->aside); i < player->end; i++) {
-        const Event *event = tape_event(player->tape, i);
-        if (reader->aside && event->aside == reader->aside && event->entry.kind == ENTRY_ASIDE_END)
+    const Player *player = thread->player;
+    for (guint i = MAX(party->next, thread->side_check); i < player->end; i++) {
+        const Event *event = recording_event(player->recording, i);
+        if (thread->side_check && event->side_check == thread->side_check && event->entry.kind == ENTRY_SIDE_CHECK_END)
             break;
-        if (is_with(event, call) && event->aside == reader->aside && !(is_request && event_is_heard(event)))
+        if (is_with(event, call) && event->side_check == thread->side_check && !(is_request && event_is_heard(event)))
             return i;
     }
     return 0;
@@ -57,37 +57,37 @@ static WaitResult give_up(const Player *player, GError **error)
     return WAIT_INTERRUPTED;
 }
 
-static WaitResult answer(Reader *reader, Party *party, guint index, GString *reply, GError **error)
+static WaitResult answer(PlayerThread *thread, Party *party, guint index, GString *reply, GError **error)
 {
-    const Entry *entry = &tape_event(reader->player->tape, index)->entry;
+    const Entry *entry = &recording_event(thread->player->recording, index)->entry;
     party->next = index + 1;
     party->listens_to_borrowed = false;
-    reader_take(reader, index);
+    player_thread_take(thread, index);
     if (entry->result == WAIT_INTERRUPTED && entry->code == ERROR_DEADLINE && entry->detail != CALL_CONSULT &&
-        reader_check_scope(reader, NULL)) {
-        player_miss(reader->player, "waits for %s beyond the recorded run's timeout", entry->party.bytes);
-        return give_up(reader->player, error);
+        player_thread_check_scope(thread, NULL)) {
+        player_miss(thread->player, "waits for %s beyond the recorded run's timeout", entry->party.bytes);
+        return give_up(thread->player, error);
     }
     return repeat(entry, reply, error);
 }
 
 /* A connection that the run lost may have been made again by a watcher, and a watcher may have been first to switch
  * the backlight off. With no watchers at work, those calls fall to the run. */
-static Event *borrow(const Reader *reader, Party *party, const Call *call)
+static Event *borrow(const PlayerThread *thread, Party *party, const Call *call)
 {
-    const Player *player = reader->player;
+    const Player *player = thread->player;
     bool may_begin =
         call->kind == CALL_OPEN || (call->kind == CALL_REGISTER && g_str_has_prefix(call->request, "write"));
     guint found = 0;
-    for (guint i = 0; may_begin && i < player->tape->watched->len; i++) {
+    for (guint i = 0; may_begin && i < player->recording->watched->len; i++) {
         const Event *event = watched_event(player, i);
         if (!event->is_used && is_same(event, call) && event->entry.result == WAIT_READY &&
-            (!found || ABS(event->entry.at_us - reader->now_us) <
-                           ABS(watched_event(player, found - 1)->entry.at_us - reader->now_us)))
+            (!found || ABS(event->entry.at_us - thread->now_us) <
+                           ABS(watched_event(player, found - 1)->entry.at_us - thread->now_us)))
             found = i + 1;
     }
     bool is_heard = call->kind == CALL_RECEIVE;
-    for (guint i = party->borrowed; !may_begin && !found && i > 0 && i <= player->tape->watched->len; i++) {
+    for (guint i = party->borrowed; !may_begin && !found && i > 0 && i <= player->recording->watched->len; i++) {
         const Event *event = watched_event(player, i - 1);
         if (!is_with(event, call) || (!is_heard && event_is_heard(event)))
             continue;
@@ -104,16 +104,16 @@ static Event *borrow(const Reader *reader, Party *party, const Call *call)
 }
 
 /* A reading holds only for what was done before it. Under the recorded recipe that follows by itself. */
-static const Event *find_left_out(const Reader *reader, guint before)
+static const Event *find_left_out(const PlayerThread *thread, guint before)
 {
-    const Tape *tape = reader->player->tape;
-    const Entry *step = &tape_event(tape, reader->player->first)->entry;
-    guint lane = tape_event(tape, before)->entry.lane;
-    if (!reader->player->config.is_changed || reader->aside || step->detail == NATURE_CHORE)
+    const LoadedRecording *recording = thread->player->recording;
+    const Entry *step = &recording_event(recording, thread->player->first)->entry;
+    guint number = recording_event(recording, before)->entry.thread;
+    if (!thread->player->config.is_changed || thread->side_check || step->detail == NATURE_BUILTIN)
         return NULL;
-    for (guint i = before - 1; i > reader->player->first; i--) {
-        const Event *event = tape_event(tape, i);
-        if (event->entry.lane == lane && event_is_request(event))
+    for (guint i = before - 1; i > thread->player->first; i--) {
+        const Event *event = recording_event(recording, i);
+        if (event->entry.thread == number && event_is_request(event))
             return event->is_used ? NULL : event;
     }
     return NULL;
@@ -127,57 +127,57 @@ static void miss_request(Player *player, const Call *call, const Event *instead)
     if (other)
         player_miss(player, "asks %s %s, where the recorded run asked %s %s", call->party, asked, other->party.bytes,
                     recorded);
-    else if (!player->tape->is_whole && player->step_index == player->steps->len)
+    else if (!player->recording->is_whole && player->step_index == player->steps->len)
         player_miss(player, "asks %s %s, but the recording ends before the run did", call->party, asked);
     else
         player_miss(player, "asks %s %s, which the recorded run did not ask there", call->party, asked);
 }
 
-static WaitResult play_request(Reader *reader, const Call *call, GString *reply, GError **error)
+static WaitResult play_request(PlayerThread *thread, const Call *call, GString *reply, GError **error)
 {
-    Player *player = reader->player;
+    Player *player = thread->player;
     Party *party = party_of(player, call->party);
-    guint index = find_next(reader, party, call, true);
-    const Event *next = index ? tape_event(player->tape, index) : NULL;
-    if (player->passed_over && tape_event(player->tape, player->first)->entry.detail == NATURE_MEASURES) {
+    guint index = find_next(thread, party, call, true);
+    const Event *next = index ? recording_event(player->recording, index) : NULL;
+    if (player->passed_over && recording_event(player->recording, player->first)->entry.detail == NATURE_MEASURES) {
         player_miss(player, "was recorded only after step \"%s\", which this recipe does not take there",
                     player->passed_over);
         return give_up(player, error);
     }
     const Event *borrowed = NULL;
     if (next && is_same(next, call)) {
-        const Event *left_out = find_left_out(reader, index);
+        const Event *left_out = find_left_out(thread, index);
         if (!left_out)
-            return answer(reader, party, index, reply, error);
+            return answer(thread, party, index, reply, error);
         next = left_out;
-    } else if ((borrowed = borrow(reader, party, call))) {
+    } else if ((borrowed = borrow(thread, party, call))) {
         return repeat(&borrowed->entry, reply, error);
     }
     /* What a stopped run would not have asked for either. */
-    if (!reader_check_scope(reader, error))
+    if (!player_thread_check_scope(thread, error))
         return WAIT_INTERRUPTED;
     miss_request(player, call, next);
     return give_up(player, error);
 }
 
-static WaitResult play_reply(Reader *reader, const Call *call, GString *reply, GError **error)
+static WaitResult play_reply(PlayerThread *thread, const Call *call, GString *reply, GError **error)
 {
-    Player *player = reader->player;
+    Player *player = thread->player;
     Party *party = party_of(player, call->party);
     const Event *borrowed =
-        party->listens_to_borrowed && call->kind == CALL_RECEIVE ? borrow(reader, party, call) : NULL;
+        party->listens_to_borrowed && call->kind == CALL_RECEIVE ? borrow(thread, party, call) : NULL;
     if (borrowed)
         return repeat(&borrowed->entry, reply, error);
-    guint index = find_next(reader, party, call, false);
-    if (index && is_same(tape_event(player->tape, index), call))
-        return answer(reader, party, index, reply, error);
+    guint index = find_next(thread, party, call, false);
+    if (index && is_same(recording_event(player->recording, index), call))
+        return answer(thread, party, index, reply, error);
     if (call->kind == CALL_RECEIVE) {
         player_miss(player, "awaits more from %s than the recording has", call->party);
         return give_up(player, error);
     }
     /* The run found that a watcher had hung up. */
-    index = find_next(reader, party, call, true);
-    if (!index || tape_event(player->tape, index)->entry.detail != CALL_OPEN)
+    index = find_next(thread, party, call, true);
+    if (!index || recording_event(player->recording, index)->entry.detail != CALL_OPEN)
         return WAIT_ELAPSED;
     fail(error, ERROR_LINK, "connection lost");
     return WAIT_INTERRUPTED;
@@ -191,7 +191,7 @@ static WaitResult play_again(Player *player, const Call *call, GString *reply, G
         return WAIT_ELAPSED;
     bool is_heard = call->kind == CALL_RECEIVE;
     for (guint i = is_heard ? party->next : player->end - 1; i > 0 && i < player->end; i = is_heard ? i + 1 : i - 1) {
-        const Event *event = tape_event(player->tape, i);
+        const Event *event = recording_event(player->recording, i);
         if (event->is_used && is_same(event, call) && event->entry.result == WAIT_READY) {
             party->next = i + 1;
             return repeat(&event->entry, reply, error);
@@ -202,12 +202,12 @@ static WaitResult play_again(Player *player, const Call *call, GString *reply, G
 
 WaitResult player_call(Tap *tap, const Call *call, GString *reply, GError **error)
 {
-    Reader *reader = (Reader *)tap;
-    G_GNUC_UNUSED g_autoptr(GRecMutexLocker) locked = g_rec_mutex_locker_new(&reader->player->lock);
-    if (reader->player->is_mending)
-        return play_again(reader->player, call, reply, error);
-    if (reader->player->missed)
-        return call->kind == CALL_GLANCE ? WAIT_ELAPSED : give_up(reader->player, error);
-    return call->kind == CALL_RECEIVE || call->kind == CALL_GLANCE ? play_reply(reader, call, reply, error)
-                                                                   : play_request(reader, call, reply, error);
+    PlayerThread *thread = (PlayerThread *)tap;
+    G_GNUC_UNUSED g_autoptr(GRecMutexLocker) locked = g_rec_mutex_locker_new(&thread->player->lock);
+    if (thread->player->answers_as_before)
+        return play_again(thread->player, call, reply, error);
+    if (thread->player->missed)
+        return call->kind == CALL_GLANCE ? WAIT_ELAPSED : give_up(thread->player, error);
+    return call->kind == CALL_RECEIVE || call->kind == CALL_GLANCE ? play_reply(thread, call, reply, error)
+                                                                   : play_request(thread, call, reply, error);
 }

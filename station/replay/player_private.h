@@ -10,9 +10,9 @@ typedef struct {
     gint64 now_us;
     guint at;   /* the event that it took last */
     guint tick; /* the next of those that followed that event */
-    guint aside;
+    guint side_check;
     bool is_still; /* the player itself is asking, so no tick is taken */
-} Reader;
+} PlayerThread;
 
 typedef struct {
     guint next;     /* no event before this one is left for it */
@@ -22,8 +22,8 @@ typedef struct {
 
 struct Player {
     PlayerConfig config;
-    Tape *tape;
-    Reader own;
+    LoadedRecording *recording;
+    PlayerThread own;
     GRecMutex lock;
     GArray *steps;      /* the events that begin one */
     guint step_index;   /* in `steps`: the first that the replay has not come to */
@@ -31,7 +31,7 @@ struct Player {
     guint first;        /* its events are from here */
     guint end;          /* up to here */
     bool is_off_course; /* a step has been left out or missed */
-    bool is_mending;
+    bool answers_as_before;
     const char *passed_over; /* a step that prepared for the later ones, and was not replayed */
     const char *missed;
     GHashTable *parties;
@@ -39,16 +39,16 @@ struct Player {
 };
 
 WaitResult player_call(Tap *tap, const Call *call, GString *reply, GError **error);
-/* ERROR_CANCELLED, which no driver or step takes for a reading or tries again. */
+/* Fails with ERROR_CANCELLED, which no driver or step takes for a reading or tries again. */
 bool player_fail_missed(const Player *player, GError **error);
 void player_add_caveat(Player *player, const char *step, const char *text);
 
 extern const Timeline PLAYER_TIMELINE;
-/* Moves the reader to the end of that event. */
-void reader_take(Reader *reader, guint event);
-/* wait_check(), as things stand. */
-bool reader_check_scope(Reader *reader, GError **error);
-Tap *reader_branch(Tap *tap, TapDuty duty);
+/* Moves the thread to the end of that event. */
+void player_thread_take(PlayerThread *thread, guint event);
+/* Does wait_check() without moving the thread on in the recording. */
+bool player_thread_check_scope(PlayerThread *thread, GError **error);
+Tap *player_thread_branch(Tap *tap, TapDuty duty);
 
 static inline bool event_is_heard(const Event *event)
 {
@@ -56,8 +56,8 @@ static inline bool event_is_heard(const Event *event)
     return entry->kind == ENTRY_CALL && (entry->detail == CALL_RECEIVE || entry->detail == CALL_GLANCE);
 }
 
-/* A request that is part of its step, whatever the outcomes. */
+/* Whether it is a request of the step itself, and not of a side check. */
 static inline bool event_is_request(const Event *event)
 {
-    return event->entry.kind == ENTRY_CALL && !event_is_heard(event) && !event->aside;
+    return event->entry.kind == ENTRY_CALL && !event_is_heard(event) && !event->side_check;
 }

@@ -4,7 +4,7 @@
 
 /* A watcher's readings that merely differ are kept at least this share of its time on watch apart. So their number
  * grows with the logarithm of a run's length. */
-#define LOOK_SPACING 0.02
+#define POLL_SPACING 0.02
 /* Of a wait without an end. */
 #define FURTHEST_S 1e10
 
@@ -13,38 +13,38 @@ typedef struct {
     Recorder *recorder;
     guint number;
     /* A watcher's: */
-    Reel look;
-    GString *news; /* what this look asked and heard, without the times */
+    Chunk poll;
+    GString *news; /* what this poll asked and heard, without the times */
     GString *kept_news;
     bool is_troubled;
     bool was_well;
     int omitted;
     gint64 began_us;
     gint64 kept_us;
-} Lane;
+} RecordedThread;
 
 struct Recorder {
-    Lane own;
+    RecordedThread own;
     GMutex lock;
-    Reel reel;
+    Chunk chunk;
     bool is_cut;
-    guint lanes;
+    guint threads;
 };
 
 static void append(Recorder *recorder, const Entry *entry)
 {
     g_mutex_lock(&recorder->lock);
-    recorder->is_cut |= recorder->reel.bytes->len + entry->reply.size > RECORDER_MOST_BYTES;
+    recorder->is_cut |= recorder->chunk.bytes->len + entry->reply.size > RECORDER_MOST_BYTES;
     if (!recorder->is_cut)
-        reel_append(&recorder->reel, entry);
+        chunk_append(&recorder->chunk, entry);
     g_mutex_unlock(&recorder->lock);
 }
 
 static void tick(Timeline *timeline, EntryKind kind, gint64 at_us)
 {
-    const Lane *lane = (Lane *)timeline;
-    if (!lane_watches(lane->number))
-        append(lane->recorder, &(Entry){kind, lane->number, .at_us = at_us});
+    const RecordedThread *thread = (RecordedThread *)timeline;
+    if (!thread_is_watcher(thread->number))
+        append(thread->recorder, &(Entry){kind, thread->number, .at_us = at_us});
 }
 
 static double now_s(Timeline *timeline)
@@ -78,21 +78,21 @@ static bool wait_for(Timeline *timeline, double time_s, GError **error)
     return !cause;
 }
 
-static void add_to_look(Lane *lane, const Entry *entry)
+static void add_to_poll(RecordedThread *thread, const Entry *entry)
 {
-    reel_append(&lane->look, entry);
-    g_string_append_len(lane->news, entry->request.bytes, (gssize)entry->request.size);
-    g_string_append_len(lane->news, entry->reply.bytes, (gssize)entry->reply.size);
-    lane->is_troubled |= entry->result != WAIT_READY || entry->detail == CALL_OPEN || entry->detail == CALL_GLANCE;
+    chunk_append(&thread->poll, entry);
+    g_string_append_len(thread->news, entry->request.bytes, (gssize)entry->request.size);
+    g_string_append_len(thread->news, entry->reply.bytes, (gssize)entry->reply.size);
+    thread->is_troubled |= entry->result != WAIT_READY || entry->detail == CALL_OPEN || entry->detail == CALL_GLANCE;
 }
 
 static WaitResult call(Tap *tap, const Call *call, GString *reply, GError **error)
 {
-    Lane *lane = (Lane *)tap;
+    RecordedThread *thread = (RecordedThread *)tap;
     GError *cause = NULL;
     size_t before = reply ? reply->len : 0;
     Entry entry = {ENTRY_CALL,
-                   lane->number,
+                   thread->number,
                    g_get_monotonic_time(),
                    .detail = (int)call->kind,
                    .party = span_of(call->party),
@@ -104,66 +104,66 @@ static WaitResult call(Tap *tap, const Call *call, GString *reply, GError **erro
     entry.code = cause ? cause->code : 0;
     entry.reply =
         cause ? span_of(cause->message) : (Span){reply ? reply->str + before : "", reply ? reply->len - before : 0};
-    if (lane_watches(lane->number))
-        add_to_look(lane, &entry);
+    if (thread_is_watcher(thread->number))
+        add_to_poll(thread, &entry);
     else
-        append(lane->recorder, &entry);
+        append(thread->recorder, &entry);
     if (cause)
         g_propagate_error(error, cause);
     return entry.result;
 }
 
-static void note_omitted(Lane *lane, gint64 at_us)
+static void note_omitted(RecordedThread *thread, gint64 at_us)
 {
-    if (lane->omitted > 0)
-        append(lane->recorder, &(Entry){ENTRY_OMITTED, lane->number, at_us, .code = lane->omitted});
-    lane->omitted = 0;
+    if (thread->omitted > 0)
+        append(thread->recorder, &(Entry){ENTRY_OMITTED, thread->number, at_us, .code = thread->omitted});
+    thread->omitted = 0;
 }
 
-static void end_look(Tap *tap, bool is_well)
+static void end_poll(Tap *tap, bool is_well)
 {
-    Lane *lane = (Lane *)tap;
+    RecordedThread *thread = (RecordedThread *)tap;
     gint64 now_us = g_get_monotonic_time();
-    bool is_due = (double)(now_us - lane->kept_us) >= LOOK_SPACING * (double)(now_us - lane->began_us);
-    if (lane->is_troubled || is_well != lane->was_well ||
-        ((is_due || !is_well) && !g_string_equal(lane->news, lane->kept_news))) {
-        ReelReader reader = {lane->look.bytes->str, lane->look.bytes->str + lane->look.bytes->len, 0};
-        for (Entry entry; reel_read(&reader, &entry); append(lane->recorder, &entry))
-            note_omitted(lane, entry.at_us);
-        g_string_append_len(g_string_truncate(lane->kept_news, 0), lane->news->str, (gssize)lane->news->len);
-        lane->kept_us = now_us;
+    bool is_due = (double)(now_us - thread->kept_us) >= POLL_SPACING * (double)(now_us - thread->began_us);
+    if (thread->is_troubled || is_well != thread->was_well ||
+        ((is_due || !is_well) && !g_string_equal(thread->news, thread->kept_news))) {
+        ChunkReader reader = {thread->poll.bytes->str, thread->poll.bytes->str + thread->poll.bytes->len, 0};
+        for (Entry entry; chunk_read(&reader, &entry); append(thread->recorder, &entry))
+            note_omitted(thread, entry.at_us);
+        g_string_append_len(g_string_truncate(thread->kept_news, 0), thread->news->str, (gssize)thread->news->len);
+        thread->kept_us = now_us;
     } else {
-        lane->omitted = MIN(lane->omitted, G_MAXINT - 1) + 1;
+        thread->omitted = MIN(thread->omitted, G_MAXINT - 1) + 1;
     }
-    lane->look = (Reel){g_string_truncate(lane->look.bytes, 0), 0};
-    g_string_truncate(lane->news, 0);
-    lane->is_troubled = false;
-    lane->was_well = is_well;
+    thread->poll = (Chunk){g_string_truncate(thread->poll.bytes, 0), 0};
+    g_string_truncate(thread->news, 0);
+    thread->is_troubled = false;
+    thread->was_well = is_well;
 }
 
 static void release(Tap *tap)
 {
-    Lane *lane = (Lane *)tap;
-    note_omitted(lane, g_get_monotonic_time());
-    g_string_free(lane->look.bytes, TRUE);
-    g_string_free(lane->news, TRUE);
-    g_string_free(lane->kept_news, TRUE);
-    g_free(lane);
+    RecordedThread *thread = (RecordedThread *)tap;
+    note_omitted(thread, g_get_monotonic_time());
+    g_string_free(thread->poll.bytes, TRUE);
+    g_string_free(thread->news, TRUE);
+    g_string_free(thread->kept_news, TRUE);
+    g_free(thread);
 }
 
 static Tap *branch(Tap *tap, TapDuty duty)
 {
-    Recorder *recorder = ((Lane *)tap)->recorder;
-    Lane *lane = g_new(Lane, 1);
-    *lane = (Lane){*tap,
-                   recorder,
-                   (guint)g_atomic_int_add(&recorder->lanes, 2) + (duty == TAP_WATCHER),
-                   {g_string_new(NULL), 0},
-                   g_string_new(NULL),
-                   g_string_new(NULL),
-                   .began_us = g_get_monotonic_time()};
-    lane->tap.end_look = duty == TAP_WATCHER ? end_look : NULL;
-    return &lane->tap;
+    Recorder *recorder = ((RecordedThread *)tap)->recorder;
+    RecordedThread *thread = g_new(RecordedThread, 1);
+    *thread = (RecordedThread){*tap,
+                               recorder,
+                               (guint)g_atomic_int_add(&recorder->threads, 2) + (duty == TAP_WATCHER),
+                               {g_string_new(NULL), 0},
+                               g_string_new(NULL),
+                               g_string_new(NULL),
+                               .began_us = g_get_monotonic_time()};
+    thread->tap.end_poll = duty == TAP_WATCHER ? end_poll : NULL;
+    return &thread->tap;
 }
 
 Recorder *recorder_new(void)
@@ -171,15 +171,15 @@ Recorder *recorder_new(void)
     Recorder *recorder = g_new0(Recorder, 1);
     recorder->own.tap = (Tap){{now_s, wall_ms, has_fired, wait_for}, false, call, branch, NULL, release};
     recorder->own.recorder = recorder;
-    recorder->reel.bytes = g_string_new(NULL);
-    recorder->lanes = 2;
+    recorder->chunk.bytes = g_string_new(NULL);
+    recorder->threads = 2;
     g_mutex_init(&recorder->lock);
     return recorder;
 }
 
 void recorder_free(Recorder *recorder)
 {
-    g_string_free(recorder->reel.bytes, TRUE);
+    g_string_free(recorder->chunk.bytes, TRUE);
     g_mutex_clear(&recorder->lock);
     g_free(recorder);
 }
@@ -192,9 +192,9 @@ Tap *recorder_tap(Recorder *recorder)
 void recorder_note(Recorder *recorder, Entry entry)
 {
     const Tap *tap = (Tap *)timeline_current();
-    const Lane *lane = tap && !tap->is_replay ? (const Lane *)tap : NULL;
+    const RecordedThread *thread = tap && !tap->is_replay ? (const RecordedThread *)tap : NULL;
     /* A thread from outside the run, such as a signal's, is no more replayed than a watcher. */
-    entry.lane = lane && lane->recorder == recorder ? lane->number : 1;
+    entry.thread = thread && thread->recorder == recorder ? thread->number : 1;
     entry.at_us = g_get_monotonic_time();
     append(recorder, &entry);
 }
@@ -202,16 +202,16 @@ void recorder_note(Recorder *recorder, Entry entry)
 size_t recorder_waiting_bytes(Recorder *recorder)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&recorder->lock);
-    return recorder->reel.bytes->len;
+    return recorder->chunk.bytes->len;
 }
 
 GString *recorder_take(Recorder *recorder, bool *is_cut)
 {
-    Reel fresh = {g_string_new(NULL), 0};
+    Chunk fresh = {g_string_new(NULL), 0};
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&recorder->lock);
-    GString *taken = recorder->reel.bytes;
+    GString *taken = recorder->chunk.bytes;
     *is_cut = recorder->is_cut;
-    recorder->reel = fresh;
+    recorder->chunk = fresh;
     recorder->is_cut = false;
     return taken;
 }

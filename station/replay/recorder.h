@@ -1,10 +1,9 @@
-/* Gathers a run's traffic in memory. Whoever adds to it only copies bytes under a lock that is never held for longer.
- */
+/* Gathers a run's traffic in memory. Adding to it only copies bytes under a lock, so it never holds a run up. */
 #pragma once
 
 #include "station/replay/entry.h"
 
-/* What may wait to be taken. Beyond it, entries are dropped. */
+/* The most that may wait for recorder_take(). Beyond it, entries are dropped. */
 #define RECORDER_MOST_BYTES ((size_t)32 << 20)
 
 typedef struct Recorder Recorder;
@@ -12,11 +11,11 @@ typedef struct Recorder Recorder;
 Recorder *recorder_new(void);
 void recorder_free(Recorder *recorder);
 
-/* For the run's own thread. */
+/* The tap for the run's own thread. */
 Tap *recorder_tap(Recorder *recorder);
-/* From any thread: an entry that is no call. It happens now, on the thread's lane. */
+/* Adds an entry that is no call, with the present time and the calling thread's number. Any thread may call it. */
 void recorder_note(Recorder *recorder, Entry entry);
 
 size_t recorder_waiting_bytes(Recorder *recorder);
-/* The reel so far, for the caller to free. `*is_cut` says that entries after it were dropped. */
+/* Gives the entries so far as a chunk, for the caller to free. Sets `*is_cut` if entries after them were dropped. */
 GString *recorder_take(Recorder *recorder, bool *is_cut);

@@ -1,4 +1,4 @@
-/* A stored run, made again from its traffic. It opens no link, takes no claim, and writes to no database. */
+/* Runs a stored run again from its recorded traffic. It opens no link, takes no lock, and writes to no database. */
 #pragma once
 
 #include "db/record/record.h"
@@ -14,7 +14,8 @@ typedef struct {
  * of which there is at least one; otherwise this is ERROR_INPUT, and says why. */
 bool replay_find(Database *database, const char *which, Record **record, GPtrArray **recordings, GError **error);
 
-/* With `recipes`, a user's folder, under the recipe that a run would get from there now. */
+/* Replays that run under its own recipe; or with `recipes`, a user's folder, under the one that it would get there now.
+ */
 Replay *replay_run(Database *database, const char *which, const char *recipes, GError **error);
 void replay_free(Replay *replay);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Replay, replay_free)

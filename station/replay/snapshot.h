@@ -3,7 +3,7 @@
 
 #include "station/bench/bench.h"
 
-/* JSON, for the caller to free(). */
+/* Gives the snapshot as JSON, for the caller to free(). */
 char *snapshot_take(Catalog *catalog, const Bench *bench);
 
 /* Has the catalog give what the snapshot holds, but for the recipe of `own_suffix`, which may be NULL, and for what the

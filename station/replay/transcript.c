@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "common/json.h"
+#include "station/engine/run.h"
 
 #define SHOWN_BYTES 160
 #define NOTHING_CAME "nothing came"
@@ -52,7 +53,7 @@ typedef struct {
 static void add_line(const Page *page, const Entry *entry, gint64 at_us, const char *mark, Span text)
 {
     GString *line = g_string_new(NULL);
-    g_string_printf(line, "%-5s ", entry->lane > 1 && lane_watches(entry->lane) ? "guard" : "");
+    g_string_printf(line, "%-5s ", entry->thread > 1 && thread_is_watcher(entry->thread) ? "guard" : "");
     size_t column = line->len + 10;
     append_bytes(line, entry->party, SHOWN_BYTES);
     g_string_append_printf(line, "%*s %s ", (int)(column - MIN(column, line->len)), "", mark);
@@ -82,7 +83,7 @@ static char *describe_note(const Entry *entry)
     case ENTRY_STEP:
         return entry->code > 1 ? g_strdup_printf("step %s, try %d", text, entry->code)
                                : g_strconcat("step ", text, NULL);
-    case ENTRY_ASIDE:
+    case ENTRY_SIDE_CHECK:
         return g_strdup(text);
     case ENTRY_STOP:
         return g_strconcat(STOPS[MIN(entry->detail, STOP_CLEANUPS)], text, NULL);
@@ -130,14 +131,14 @@ bool transcript_print(FILE *out, const Recording *recording, const char *party, 
     Page page = {lines, party, is_whole ? G_MAXSIZE : SHOWN_BYTES, 0};
     gint64 position = 0;
     for (guint i = 0; i < recording->reels->len; i++) {
-        const StoredReel *reel = &g_array_index(recording->reels, StoredReel, i);
+        const StoredReel *chunk = &g_array_index(recording->reels, StoredReel, i);
         g_autoptr(GString) bytes = NULL;
-        g_autoptr(GArray) entries = tape_read_reel(reel, &bytes, error);
+        g_autoptr(GArray) entries = recording_read_chunk(chunk, &bytes, error);
         if (!entries)
             return false;
-        if (reel->position != position)
+        if (chunk->position != position)
             fputs("(traffic is left out here: the run had more than its limit)\n", out);
-        position = reel->position + 1;
+        position = chunk->position + 1;
         for (guint j = 0; !page.started_us && j < entries->len; j++) {
             const Entry *entry = &g_array_index(entries, Entry, j);
             g_autoptr(json_t) start = entry->kind == ENTRY_START ? json_loads(entry->reply.bytes, 0, NULL) : NULL;

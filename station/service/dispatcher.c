@@ -1,4 +1,3 @@
-#include "station/engine/context.h"
 #include "station/service/dispatcher_private.h"
 
 GPtrArray *dispatcher_slots(Dispatcher *dispatcher)

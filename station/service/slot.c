@@ -1,4 +1,6 @@
 #include "common/clock.h"
+#include "station/admission/calibration_check.h"
+#include "station/admission/run_checks.h"
 #include "station/fixture/power_down.h"
 #include "station/service/slot_private.h"
 
@@ -48,7 +50,7 @@ static void execute(Slot *slot)
     const RecordHead *head = &run_record(run)->head;
     g_mutex_unlock(&slot->lock);
     const RunHooks hooks = slot_hooks(slot);
-    run_execute(run, &hooks);
+    run_execute_checked(run, &hooks);
     bool is_suspended = head->verdict == VERDICT_RUNNING;
     slot_log(slot, "%s %s%s%s", head->unit.serial, is_suspended ? "suspended" : VERDICT_NAMES[head->verdict],
              head->reason ? ": " : "", head->reason ? head->reason : "");
@@ -68,7 +70,7 @@ static void make_safe(Slot *slot)
     g_autoptr(GError) error = NULL;
     slot->is_acting = true;
     g_mutex_unlock(&slot->lock);
-    bool safe = run_make_safe(slot->fixture, slot->claim, &error);
+    bool safe = fixture_make_safe(slot->fixture, slot->claim, &error);
     g_mutex_lock(&slot->lock);
     slot->is_acting = false;
     if (safe || !slot->lockout)
@@ -196,7 +198,7 @@ void slot_join(Slot *slot)
          slot->run && g_cond_wait_until(&slot->changed, &slot->lock, until);)
         ;
     if (slot->run)
-        run_cut_cleanups(slot->run);
+        run_stop(slot->run, STOP_CLEANUPS, "");
     g_mutex_unlock(&slot->lock);
     if (slot->thread)
         g_thread_join(g_steal_pointer(&slot->thread));
@@ -318,7 +320,8 @@ bool slot_start(Slot *slot, Run *run, Store *store, GError **error)
         return false;
     }
     g_autoptr(GError) cause = NULL;
-    bool begun = run_begin(run, store, slot->claim, &cause);
+    bool begun = fitness_admit(run, &(OneOverride){0}, store_path(store), &(Hindrance){0}, &cause) &&
+                 run_begin(run, store, slot->claim, &cause);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&slot->lock);
     if (!begun)
         g_clear_pointer(&slot->run, run_free);
@@ -342,7 +345,7 @@ bool slot_abort(Slot *slot, const char *id)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&slot->lock);
     if (is_running(slot, id))
-        run_abort(slot->run, SLOT_ABORT_REASON);
+        run_stop(slot->run, STOP_ABORT, SLOT_ABORT_REASON);
     else if (is_waiting(slot, id))
         slot->gives_up = true;
     else

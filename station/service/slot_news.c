@@ -1,7 +1,6 @@
 /* What a slot tells of itself: its status, its events and its lamps. */
 #include "common/clock.h"
 #include "db/record/record_json.h"
-#include "station/engine/context.h"
 #include "station/service/slot_private.h"
 
 static json_t *describe_run(const RecordHead *head)
@@ -32,8 +31,8 @@ static json_t *describe_outlook(const Progress *progress)
 static json_t *describe_progress(const Slot *slot)
 {
     const Progress *progress = &slot->progress;
-    const Area *area = &slot->run->recipe->panel.active_area;
-    json_t *json = describe_run(&slot->run->record->head);
+    const Area *area = &run_panel(slot->run)->active_area;
+    json_t *json = describe_run(&run_record(slot->run)->head);
     json_object_update_new(json,
                            json_pack("{ss? si si sI sI s{sf sf}}", "step", progress->step, "step_number",
                                      progress->number, "step_total", progress->total, "step_start_ms",
@@ -100,13 +99,13 @@ static json_t *about(const Slot *slot, const RecordHead *head, json_t *json)
 
 static json_t *about_the_run(const Slot *slot, json_t *json)
 {
-    return about(slot, &slot->run->record->head, json);
+    return about(slot, &run_record(slot->run)->head, json);
 }
 
 void slot_tell_start(Slot *slot)
 {
     json_array_clear(slot->readings);
-    events_publish(slot->events, "start", about_the_run(slot, record_head_to_json(&slot->run->record->head)));
+    events_publish(slot->events, "start", about_the_run(slot, record_head_to_json(&run_record(slot->run)->head)));
     slot_tell_state(slot);
 }
 

@@ -1,5 +1,4 @@
 /* A slot's part in resuming a run: it tries until the bench allows it, or somebody gives the run up. */
-#include "station/engine/context.h"
 #include "station/engine/unfinished.h"
 #include "station/service/slot_private.h"
 
@@ -18,7 +17,7 @@ static void set_unfinished(Slot *slot, const Record *record, const char *obstacl
 
 bool slot_find_unfinished(Slot *slot, Store *store, GError **error)
 {
-    g_auto(Unfinished) unfinished = {slot->setup->bench, slot->fixture, store, .claim = slot->claim};
+    g_auto(Unfinished) unfinished = {slot->setup->bench, slot->fixture, store, .lock = slot->claim};
     if (!unfinished_find(&unfinished, error))
         return false;
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&slot->lock);
@@ -30,11 +29,11 @@ bool slot_find_unfinished(Slot *slot, Store *store, GError **error)
 static void take_over(Slot *slot, Run *run)
 {
     slot->run = run;
-    slot->progress = (Progress){.run_began_s = run->started_s, .step_began_s = run->started_s};
+    slot->progress = (Progress){.run_began_s = run_started_s(run), .step_began_s = run_started_s(run)};
     slot->state = SLOT_RUNNING;
     g_clear_pointer(&slot->unfinished, json_decref);
     if (slot->gives_up)
-        run_abort(run, SLOT_ABORT_REASON);
+        run_stop(run, STOP_ABORT, SLOT_ABORT_REASON);
     else if (slot->retired)
         run_interrupt(run, "the service was stopped");
     slot->gives_up = false;
@@ -43,7 +42,7 @@ static void take_over(Slot *slot, Run *run)
 
 void slot_try_unfinished(Slot *slot)
 {
-    g_auto(Unfinished) unfinished = {slot->setup->bench, slot->fixture, slot->store, .claim = slot->claim};
+    g_auto(Unfinished) unfinished = {slot->setup->bench, slot->fixture, slot->store, .lock = slot->claim};
     g_autoptr(GError) obstacle = NULL;
     g_autoptr(GError) danger = NULL;
     Run *run = NULL;

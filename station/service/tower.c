@@ -60,7 +60,7 @@ static bool is_on_the_line(const Fixture *fixture, const Role *role)
     bool is_used = false;
     for (guint i = 0; !is_used && i < fixture->recipes->len; i++) {
         const Recipe *recipe = fixture->recipes->pdata[i];
-        const Plan *line = recipe_find_plan(recipe, "line", NULL);
+        const Plan *line = recipe_find_plan(recipe, recipe_default_plan(recipe), NULL);
         g_autoptr(GPtrArray) roles = line ? plan_check_fixture(recipe, line, fixture, NULL) : NULL;
         is_used = roles && g_ptr_array_find_with_equal_func(roles, role->config.role, g_str_equal, NULL);
     }

@@ -15,12 +15,12 @@ set(parsers common/*.c db/record/*.c db/runs/run_filter.c instruments/drivers/*_
     instruments/core/meter.c instruments/core/profile*.c instruments/scpi/header.c instruments/scpi/reply.c instruments/core/vocabulary.c
     station/http/api.c station/http/filter.c station/http/routes.c station/label/identify.c station/label/lot_mark.c
     station/service/scan.c station/metrology/matrix.c station/recipe/*.c station/bench/*.c station/engine/plan.c station/replay/entry.c station/report/json_*.c
-    station/report/openhtf*.c station/report/record_*.c station/steps/*.c tests/fuzz/*.c)
+    station/report/openhtf*.c station/report/record_*.c station/engine/step.c station/steps/*.c station/steps/*/*.c tests/fuzz/*.c)
 list(TRANSFORM parsers PREPEND ${top}/)
 file(GLOB sources CONFIGURE_DEPENDS ${parsers})
 add_executable(lcmfuzz ${sources})
 target_include_directories(lcmfuzz PRIVATE ${top})
-target_compile_definitions(lcmfuzz PRIVATE _GNU_SOURCE LCM_VERSION="fuzz")
+target_compile_definitions(lcmfuzz PRIVATE _GNU_SOURCE LCM_VERSION="fuzz" SOURCE_DIR="${top}")
 target_precompile_headers(lcmfuzz PRIVATE <glib.h> <jansson.h> <math.h>)
 target_compile_options(lcmfuzz PRIVATE -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -gline-tables-only)
 # Clang 14's AddressSanitizer collides with where newer kernels put a position-independent program.

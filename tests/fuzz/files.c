@@ -69,7 +69,9 @@ static void check_whole_recipe(Arena *arena, const Recipe *base, const Node *roo
     g_autoptr(GError) error = NULL;
     if (!settled_with_line(recipe_check_sections(root, &error), &error))
         return;
-    const Recipe *recipe = recipe_read(arena, recipe_merge(arena, base->root, root), steps_compile_plan, &error);
+    const Recipe *recipe =
+        recipe_read(arena, recipe_merge(arena, base->root, root),
+                    document_load(arena, SOURCE_DIR "/recipes/recipe-defaults.yaml", NULL), steps_compile_plan, &error);
     if (!settled_with_line(recipe, &error))
         return;
     settled_with_line(panel_check_no_looser(&recipe->panel, recipe->root, base->root, &error), &error);

@@ -115,17 +115,17 @@ static bool same_span(Span a, Span b)
 
 static void check_traffic(Input input)
 {
-    ReelReader reader = {input.bytes, input.bytes + input.size, 0};
+    ChunkReader reader = {input.bytes, input.bytes + input.size, 0};
     g_autoptr(GString) bytes = g_string_new(NULL);
-    Reel reel = {bytes, 0};
-    for (Entry entry, again; reel_read(&reader, &entry);) {
+    Chunk chunk = {bytes, 0};
+    for (Entry entry, again; chunk_read(&reader, &entry);) {
         require(reader.at <= reader.end && entry.kind < ENTRY_KINDS && entry.at_us >= 0 && entry.took_us >= 0);
-        gint64 before_us = reel.last_us;
+        gint64 before_us = chunk.last_us;
         g_string_truncate(bytes, 0);
-        reel_append(&reel, &entry);
-        ReelReader second = {bytes->str, bytes->str + bytes->len, before_us};
-        require(reel_read(&second, &again) && second.at == second.end);
-        require(again.kind == entry.kind && again.lane == entry.lane && again.at_us == entry.at_us);
+        chunk_append(&chunk, &entry);
+        ChunkReader second = {bytes->str, bytes->str + bytes->len, before_us};
+        require(chunk_read(&second, &again) && second.at == second.end);
+        require(again.kind == entry.kind && again.thread == entry.thread && again.at_us == entry.at_us);
         require(again.took_us == entry.took_us && again.detail == entry.detail && again.code == entry.code);
         require(same_span(again.party, entry.party) && same_span(again.request, entry.request) &&
                 same_span(again.reply, entry.reply));

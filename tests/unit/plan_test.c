@@ -1,5 +1,5 @@
 /* Plans as they are compiled: steps, loops, variables and conditions. */
-#include "station/steps/step.h"
+#include "station/engine/step.h"
 #include "tests/unit/written.h"
 
 TestSuite(plan, .fini = test_cleanup);

@@ -4,7 +4,7 @@
 #include "instruments/core/profile_tables.h"
 #include "instruments/roles/table.h"
 #include "station/recipe/tables.h"
-#include "station/steps/step.h"
+#include "station/steps/table.h"
 #include "tests/support/scratch.h"
 #include "tests/unit/schema_writer.h"
 
@@ -102,8 +102,8 @@ void schema_add_steps(Site site, json_t *schema)
     json_object_set_new(schema, "required", json_pack("[s]", "step"));
     add_step(site, schema, "group", NULL);
     add_step(site, schema, "loop", NULL);
-    for (size_t i = 0; step_kind_at(i); i++)
-        add_step(site, schema, step_kind_at(i)->name, step_kind_at(i)->fields);
+    for (size_t i = 0; STEP_KINDS[i]; i++)
+        add_step(site, schema, STEP_KINDS[i]->name, STEP_KINDS[i]->fields);
 }
 
 static json_t *closed_map(void)

@@ -1,0 +1,6 @@
+# What holds for every recipe that does not say otherwise. It is no part of a recipe's hash.
+format: 1
+# The plans that test production units. The first runs when no plan is asked for.
+production_plans: [line]
+# A measurement named endurance.STAGE.NAME has the limits of NAME, and a soak step is named endurance.TEST.
+stage_prefix: endurance

@@ -1,0 +1,15 @@
+/* Records from the readings that "lcmsim --history" prints, judged by the default plan of the real recipes. */
+#pragma once
+
+#include "station/recipe/catalog.h"
+
+typedef struct SimulatedRuns SimulatedRuns;
+
+/* Their times count back from now. */
+SimulatedRuns *simulated_runs_new(Catalog *catalog);
+void simulated_runs_free(SimulatedRuns *runs);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SimulatedRuns, simulated_runs_free)
+
+/* The record is always marked as simulated. NULL without an error is the retest of a unit that has passed: the
+ * simulator knows no limits, so it offers one wherever it might be needed. */
+Record *simulated_run_judge(SimulatedRuns *runs, json_t *line, GError **error);

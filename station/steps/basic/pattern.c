@@ -1,0 +1,31 @@
+/* Shows a pattern, and waits for the panel to settle. */
+#include "station/engine/step_run.h"
+
+static const Field FIELDS[] = {{"pattern", FIELD_NOTE, .required = true}, END_FIELDS};
+
+static bool compile(Compiler *compiler, Step *step, GError **error)
+{
+    if (!step->name)
+        step->name = arena_printf(compiler->arena, "show %s", node_get_text(step->node, "pattern"));
+    return step_read_pattern(compiler, step, step->settings, error);
+}
+
+static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
+{
+    return step_check_pattern(step->settings, fixture, error);
+}
+
+static bool show(Run *run, const Step *step, GError **error)
+{
+    return session_show(run_session(run), step->settings, error);
+}
+
+const StepKind STEP_PATTERN = {.name = "pattern",
+                               .fields = FIELDS,
+                               .settings_size = sizeof(Pattern),
+                               .meter = METER_KEPT,
+                               .keeps_light = true,
+                               .ignores_probe = true,
+                               .compile = compile,
+                               .check_fixture = check_fixture,
+                               .run = show};
