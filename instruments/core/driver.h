@@ -44,7 +44,7 @@ typedef struct {
     bool (*check)(const void *settings, const Node *map, GError **error); /* optional */
 } DriverSettings;
 
-/* Drives one type of instrument over one protocol. All but `protocol` is optional. */
+/* Drives one type of instrument over one protocol. Only `protocol` is required, and `terms` over SCPI or Modbus. */
 struct Driver {
     const ProtocolDriver *protocol; /* NULL ends a list of drivers */
     const Term *terms;              /* the commands or registers that it looks for in a profile */

@@ -15,7 +15,7 @@ typedef struct {
     const char *text;
 } KeyHelp;
 
-/* All but the name and the drivers is optional. */
+/* Only the name and the drivers are required. */
 typedef struct {
     const char *name;
     const Driver *drivers;  /* one for each protocol that it may speak */

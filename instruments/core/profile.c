@@ -399,6 +399,11 @@ const Rating *profile_rating(const Profile *profile, const char *model)
     return find_named(profile->ratings, model);
 }
 
+bool profile_has(const Profile *profile, const char *name)
+{
+    return profile_command(profile, name) || profile_register(profile, name);
+}
+
 bool profile_has_channels(const Profile *profile)
 {
     const Command *output = profile_command(profile, "output");

@@ -104,6 +104,8 @@ bool profile_fits_identity(const Profile *profile, const char *text);
 const Command *profile_command(const Profile *profile, const char *name);
 const Register *profile_register(const Profile *profile, const char *name);
 const Rating *profile_rating(const Profile *profile, const char *model);
+/* Whether the profile has a command or a register of that name. */
+bool profile_has(const Profile *profile, const char *name);
 
 /* Whether the instrument has several channels that commands can address, so that each can play a role of its own. */
 bool profile_has_channels(const Profile *profile);

@@ -15,11 +15,6 @@ static const SupplyDriver *driver_of(const Instrument *supply)
     return supply->driver->functions;
 }
 
-static bool has(const Profile *profile, const char *name)
-{
-    return profile_command(profile, name) || profile_register(profile, name);
-}
-
 /* A supply rounds a setting to its programming resolution. */
 static bool set_level(Instrument *supply, const char *name, double value, GError **error)
 {
@@ -46,7 +41,7 @@ double supply_nearest_setting_v(const Instrument *supply, double volts, Range al
 
 bool supply_shapes_rise(const Profile *profile)
 {
-    return has(profile, "slew") || has(profile, "ramp_time");
+    return profile_has(profile, "slew") || profile_has(profile, "ramp_time");
 }
 
 static double ramp_s(const Profile *profile, double wanted_s)
@@ -65,7 +60,7 @@ double supply_rise_s(const InstrumentConfig *config, double wanted_ramp_s)
 
 bool supply_has_watchdog(const Profile *profile)
 {
-    return has(profile, "watchdog_delay");
+    return profile_has(profile, "watchdog_delay");
 }
 
 static const char *rated_name(const Instrument *supply)
@@ -172,7 +167,7 @@ bool supply_set_watchdog(Instrument *supply, int seconds, GError **error)
 {
     const SupplyDriver *driver = driver_of(supply);
     /* Without a switch of its own, a delay of 0 disarms it. */
-    bool keeps_delay = seconds == 0 && has(supply->config->profile, "watchdog");
+    bool keeps_delay = seconds == 0 && profile_has(supply->config->profile, "watchdog");
     return (keeps_delay || driver->set_number(supply, "watchdog_delay", seconds, 0, error)) &&
            driver->set_switch(supply, "watchdog", seconds != 0, error);
 }

@@ -38,11 +38,6 @@ enum { LINK_ENTRIES = 4, FORMAT_ENTRIES = 9 };
 static const char *const PATTERN_REGISTERS[][4] = {{"red", "green", "blue"},      {"columns", "rows"}, {NULL}, {NULL},
                                                    {"first", "second", "frames"}, {"first", "second"}, {NULL}};
 
-static bool has(const Profile *profile, const char *name)
-{
-    return profile_register(profile, name) != NULL;
-}
-
 static int level_bits(const Profile *profile)
 {
     return ((const Settings *)profile->settings)->level_bits;
@@ -65,7 +60,7 @@ static bool can_carry(const Profile *profile, const VideoFormat *format)
 {
     static const char *const TIMING[] = {"clock", "h_active", "h_total", "v_active", "v_total"};
     for (size_t i = 0; i < G_N_ELEMENTS(TIMING); i++)
-        if (!has(profile, TIMING[i]) || profile_register(profile, TIMING[i])->table != TABLE_HOLDING)
+        if (!profile_has(profile, TIMING[i]) || profile_register(profile, TIMING[i])->table != TABLE_HOLDING)
             return false;
     return has_code(profile, "link", LINK_NAMES[format->link]) &&
            has_code(profile, "mapping", MAPPING_NAMES[format->mapping]);
@@ -75,7 +70,7 @@ static bool can_show(const Profile *profile, const Pattern *pattern)
 {
     bool can = has_code(profile, "pattern", PATTERN_NAMES[pattern->kind]);
     for (const char *const *name = PATTERN_REGISTERS[pattern->kind]; *name; name++)
-        can = can && has(profile, *name);
+        can = can && profile_has(profile, *name);
     /* Only a flat field's levels are scaled to 8 bits. */
     return can && (level_bits(profile) == 10 || (!pattern->first && !pattern->second));
 }
@@ -200,7 +195,7 @@ static bool confirm(Instrument *video, GError **error)
 
 const VideoDriver MODBUS_VIDEO = {can_carry,
                                   can_show,
-                                  has,
+                                  profile_has,
                                   level_bits,
                                   .most_stored = G_MAXUINT16,
                                   .load = load,

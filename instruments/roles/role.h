@@ -44,8 +44,8 @@ typedef struct {
     bool (*allows_register_write)(const Role *role, const Register *where, GError **error);
 } RecipeAccess;
 
+/* A run uses the roles that its steps name. The first three traits add a role, if the fixture has it, besides those. */
 typedef enum {
-    /* A run uses the roles that its steps name. Then it adds, in the table's order, those that it is fitted with of: */
     ROLE_USED_ALWAYS = 1 << 0,
     ROLE_USED_WITH_METER = 1 << 1, /* if a step uses the meter */
     ROLE_USED_WITH_POWER = 1 << 2, /* if the plan powers the module */
@@ -65,9 +65,10 @@ typedef enum {
     SHARED_OPTIONALLY /* or each may have its own, or none */
 } MeterSharing;
 
-/* All but the first three members is optional. */
+/* Only the first three members are required. */
 struct RoleType {
-    /* Its key under `roles`. The two axes "probe.x" and "probe.y" are written as "probe: {x: ..., y: ...}". */
+    /* Its key under `roles`. A dot makes it one of a pair, whose rows must be neighbours in the table: "probe.x" and
+     * "probe.y" are written as "probe: {x: ..., y: ...}". */
     const char *name;
     const InstrumentType *instrument; /* the type that its profile must be for */
     const char *help;                 /* one sentence, which editors show */

@@ -183,6 +183,11 @@ bool scpi_set(Instrument *instrument, const char *name, const char *value, GErro
     return set(instrument, scpi_find(instrument, name), value, 0, error);
 }
 
+bool scpi_set_word(Instrument *instrument, const char *name, const char *meaning, GError **error)
+{
+    return scpi_set(instrument, name, node_get_text(scpi_find(instrument, name)->words, meaning), error);
+}
+
 bool scpi_set_number(Instrument *instrument, const char *name, double value, double tolerance, GError **error)
 {
     char text[G_ASCII_DTOSTR_BUF_SIZE];

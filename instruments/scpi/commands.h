@@ -12,6 +12,8 @@ double scpi_timeout_s(const Instrument *instrument, const Command *command);
 /* Each makes a setting and reads it back. A different value is an ERROR_INSTRUMENT. */
 bool scpi_set(Instrument *instrument, const char *name, const char *value, GError **error);
 bool scpi_set_number(Instrument *instrument, const char *name, double value, double tolerance, GError **error);
+/* Sets it to the profile's word for `meaning`. The profile must have both the command and the word. */
+bool scpi_set_word(Instrument *instrument, const char *name, const char *meaning, GError **error);
 /* Sends the command without reading anything back. `value` may be NULL. */
 bool scpi_do(Instrument *instrument, const char *name, const char *value, GError **error);
 char *scpi_get(Instrument *instrument, const char *name, GError **error);

@@ -47,14 +47,9 @@ static double units_per_division(const ScopeTrace *trace)
     return number_tidy(ceil(least / digit) * digit);
 }
 
-static bool set_word(Instrument *scope, const char *name, const char *meaning, GError **error)
-{
-    return scpi_set(scope, name, node_get_text(scpi_find(scope, name)->words, meaning), error);
-}
-
 static bool choose_input(Instrument *scope, const char *name, const ScopeTrace *trace, GError **error)
 {
-    return set_word(scope, name, (const char[]){(char)('0' + trace->input), '\0'}, error);
+    return scpi_set_word(scope, name, (const char[]){(char)('0' + trace->input), '\0'}, error);
 }
 
 static bool set_range(const Instrument *scope, const ScopeTrace *trace, GError **error)
@@ -100,7 +95,7 @@ bool scope_arm(Instrument *scope, const Shot *shot, GError **error)
            scpi_set_number(scope, "time_offset", scale_s * TIME_DIVISIONS / 2 - shot->before_s, 0.02 * scale_s,
                            error) &&
            choose_input(scope, "trigger_source", &shot->traces[0], error) &&
-           set_word(scope, "trigger_slope", shot->falling ? "falling" : "rising", error) &&
+           scpi_set_word(scope, "trigger_slope", shot->falling ? "falling" : "rising", error) &&
            scpi_set_number(scope, "trigger_level", shot->level, 0.1 * units_per_division(&shot->traces[0]), error) &&
            scpi_do(scope, "stop", NULL, error) && await_state(scope, "stopped", TIMEOUT_S, "it does not stop", error) &&
            scpi_do(scope, "single", NULL, error) &&

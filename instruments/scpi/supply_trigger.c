@@ -63,9 +63,8 @@ bool supply_arm_capture(Instrument *supply, double volts, Sweep *before, GError 
            scpi_set(supply, "capture_voltage", "ON", error) && scpi_set(supply, "capture_current", "ON", error) &&
            scpi_set(supply, "capture_compensation", "ON", error) && scpi_set(supply, "capture_source", source, error) &&
            scpi_set_number(supply, "capture_level", volts, 0.02 * volts, error) &&
-           scpi_set(supply, "capture_slope", node_get_text(scpi_find(supply, "capture_slope")->words, "rising"),
-                    error) &&
-           scpi_do(supply, "capture_arm", NULL, error) && scpi_check_errors(supply, error) &&
+           scpi_set_word(supply, "capture_slope", "rising", error) && scpi_do(supply, "capture_arm", NULL, error) &&
+           scpi_check_errors(supply, error) &&
            await_state(supply, "capture_state", WAITING, "its digitizer does not wait for its trigger", error);
 }
 
@@ -97,11 +96,6 @@ bool supply_can_dip(const Profile *profile)
     return profile_command(profile, "list_arm") && profile_command(profile, "slew");
 }
 
-static bool set_voltage_mode(Instrument *supply, const char *meaning, GError **error)
-{
-    return scpi_set(supply, "voltage_mode", node_get_text(scpi_find(supply, "voltage_mode")->words, meaning), error);
-}
-
 bool supply_dip(Instrument *supply, const SupplyDip *dip, GError **error)
 {
     double slew_v_per_s = 0;
@@ -115,12 +109,12 @@ bool supply_dip(Instrument *supply, const SupplyDip *dip, GError **error)
            scpi_set_number(supply, "list_voltage", dip->to_v, 0.002 * dip->to_v, error) &&
            scpi_set_number(supply, "list_dwell", dwell_s, 0.01 * dwell_s, error) &&
            scpi_set_number(supply, "list_count", 1, 0, error) && scpi_set(supply, "list_keeps_last", "OFF", error) &&
-           set_voltage_mode(supply, "list", error) && scpi_do(supply, "list_arm", NULL, error) &&
+           scpi_set_word(supply, "voltage_mode", "list", error) && scpi_do(supply, "list_arm", NULL, error) &&
            await_state(supply, "list_state", WAITING, "its list does not wait for its trigger", error) &&
            scpi_do(supply, "list_trigger", NULL, error) &&
            await_state(supply, "list_state", IDLE, "its list does not end", error) &&
            scpi_check_errors(supply, error) && wait_seconds(dip->for_s, error) &&
-           set_voltage_mode(supply, "fixed", error) &&
+           scpi_set_word(supply, "voltage_mode", "fixed", error) &&
            scpi_set_number(supply, "slew", slew_v_per_s, 0.1 * slew_v_per_s, error) &&
            scpi_set_number(supply, "current_limit", limit_a, 0.01 * limit_a, error);
 }

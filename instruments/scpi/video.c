@@ -26,11 +26,6 @@ static bool set_word(Instrument *video, const char *name, const char *meaning, G
                 : instrument_fail(video, error, ERROR_INSTRUMENT, "its profile has no %s %s", name, meaning);
 }
 
-static bool has(const Profile *profile, const char *name)
-{
-    return profile_command(profile, name) != NULL;
-}
-
 static bool load(Instrument *video, const VideoFormat *format, const char *program, GError **error)
 {
     g_assert(!program);
@@ -64,7 +59,7 @@ static bool is_on(Instrument *video, bool *on, GError **error)
 
 const VideoDriver SCPI_VIDEO = {can_carry,
                                 can_show,
-                                has,
+                                profile_has,
                                 .load = load,
                                 .show = show,
                                 .switch_output = switch_output,
