@@ -17,9 +17,9 @@ const RoleType *const ROLE_TYPES[] = {&VLCD_ROLE,
                                       &VIDEO_ROLE,
                                       &METER_ROLE,
                                       &IO_ROLE,
-                                      &AMBIENT_ROLE,
                                       &PROBE_X_ROLE,
                                       &PROBE_Y_ROLE,
+                                      &AMBIENT_ROLE,
                                       &HANDLER_ROLE,
                                       &OPERATOR_ROLE,
                                       &TOWER_ROLE,
@@ -27,9 +27,9 @@ const RoleType *const ROLE_TYPES[] = {&VLCD_ROLE,
                                       &SURFACE_ROLE,
                                       &SCOPE_ROLE,
                                       &PWM_ROLE,
+                                      &WAVEFORM_ROLE,
                                       &GONIOMETER_HORIZONTAL_ROLE,
                                       &GONIOMETER_VERTICAL_ROLE,
-                                      &WAVEFORM_ROLE,
                                       NULL};
 
 static const ProtocolDriver *const PROTOCOLS[] = {[PROTOCOL_SCPI] = &SCPI_PROTOCOL,
@@ -68,17 +68,25 @@ static const InstrumentType *types[G_N_ELEMENTS(ROLE_TYPES) + 1];
 const char *KIND_NAMES[G_N_ELEMENTS(types)];
 const char *PROTOCOL_NAMES[G_N_ELEMENTS(PROTOCOLS)];
 
-/* Lists each type of instrument once, although several roles may have it. */
+/* Lists a role's type of instrument, unless another role has brought it already. */
+static void add_type(const RoleType *role)
+{
+    size_t place = 0;
+    while (types[place] && types[place] != role->instrument)
+        place++;
+    types[place] = role->instrument;
+    KIND_NAMES[place] = role->instrument->name;
+}
+
 static void fill_driver_table(void)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(ROLE_TYPES); i++) {
-        const InstrumentType *type = ROLE_TYPES[i] ? ROLE_TYPES[i]->instrument : OTHER_ROLE.instrument;
-        size_t place = 0;
-        while (types[place] && types[place] != type)
-            place++;
-        types[place] = type;
-        KIND_NAMES[place] = type->name;
+    for (const RoleType *const *role = ROLE_TYPES; *role; role++) {
+        /* Messages and the profile's schema list the type "climate" before "axis". */
+        if (*role == &PROBE_X_ROLE)
+            add_type(&AMBIENT_ROLE);
+        add_type(*role);
     }
+    add_type(&OTHER_ROLE);
     for (size_t i = 0; PROTOCOLS[i]; i++)
         PROTOCOL_NAMES[i] = PROTOCOLS[i]->name;
 }

@@ -124,8 +124,11 @@ static bool check_own_name(const Reader *reader, const Node *key, const char *na
         return (text_is_name(name) && !strchr(name, '.')) ||
                node_fail(key, error, "a role's name is letters, digits, dashes and underscores");
     g_autoptr(GPtrArray) known = g_ptr_array_new();
-    for (const RoleType *const *type = ROLE_TYPES; *type; type++)
-        g_ptr_array_add(known, (void *)key_of(reader->bench->arena, *type));
+    for (const RoleType *const *type = ROLE_TYPES; *type; type++) {
+        const char *known_key = key_of(reader->bench->arena, *type);
+        if (!g_ptr_array_find_with_equal_func(known, known_key, g_str_equal, NULL))
+            g_ptr_array_add(known, (void *)known_key);
+    }
     g_autofree char *hint = text_suggest_among(name, known);
     return node_fail(key, error, "unknown role \"%s\"%s", name, hint);
 }
