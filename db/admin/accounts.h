@@ -1,10 +1,10 @@
-/* Who may use the service, and the log of what they did. Only hashes of secrets come here. */
+/* Stores the service's accounts and sessions, and the audit log. Only hashes of passwords and tokens are stored. */
 #pragma once
 
 #include "common/json.h"
 #include "db/sql/database.h"
 
-/* Each may do all that the ones before it may. */
+/* Each role may do everything that the ones before it may. */
 typedef enum { ROLE_PUBLIC, ROLE_VIEWER, ROLE_OPERATOR, ROLE_ENGINEER } AccountRole;
 extern const char *const ACCOUNT_ROLE_NAMES[];
 
@@ -19,7 +19,7 @@ typedef struct {
     gint64 created_ms;
 } Account;
 
-/* These five belong in a transaction. A name that is taken is ERROR_INPUT; an unknown one is ERROR_NOT_FOUND. */
+/* The next five need a write transaction. A name that is taken is ERROR_INPUT; an unknown one is ERROR_NOT_FOUND. */
 bool accounts_add(Database *database, const Account *account, GError **error);
 bool accounts_remove(Database *database, const Account *account, GError **error);
 bool accounts_set_role(Database *database, const Account *account, GError **error);
@@ -32,12 +32,12 @@ bool accounts_add_session(Database *database, const Account *user, const char *h
 
 bool accounts_end_session(Database *database, const char *hash, GError **error);
 
-/* Given each account, and then once more for each of its sessions; without one, `session_hash` is NULL. */
+/* Called once for each account with a NULL `session_hash`, and then once for each of its sessions. */
 typedef void (*AccountReader)(const Account *account, const char *session_hash, gint64 expires_ms, void *data);
-/* In the order of their names. */
+/* Reads the accounts in order of name. */
 bool accounts_each(Database *database, AccountReader reader, void *data, GError **error);
 bool accounts_count(Database *database, gint64 *count, GError **error);
-/* A number above zero that changes whenever an account or a session does. */
+/* Gives a number above zero that changes whenever an account or a session does. */
 bool accounts_revision(Database *database, gint64 *revision, GError **error);
 
 typedef struct {
@@ -50,6 +50,6 @@ typedef struct {
 } AuditEntry;
 
 bool audit_add(Database *database, const AuditEntry *entry, GError **error);
-/* {"entries", "next"}, newest first: those with the actor, action and subject of `like`, where it has them.
+/* Returns {"entries", "next"}, newest first, matching whichever of actor, action and subject are set in `like`.
  * `cursor` is NULL or an earlier "next". */
 json_t *audit_page(Database *database, const AuditEntry *like, const char *cursor, int limit, GError **error);

@@ -10,7 +10,7 @@
 /* As for an import: with the store's own period, a reading still reaches the disk within 100 ms. */
 #define LONGEST_TRANSACTION_S 0.04
 #define PAUSE_US (DATABASE_LOCK_POLL_US * 3UL)
-#define PATIENCE_S 60
+#define LOCK_TIMEOUT_S 60
 
 bool archive_check(const char *path, const char *complaint, GError **error)
 {
@@ -55,7 +55,7 @@ static bool read_archive(Database *archive, Move *move, GError **error)
                          move->seals, error);
 }
 
-/* A record is let go only for the very seal that the archive has. After a restore, such a one may be queued again. */
+/* A record is removed only if the archive has the same seal, and it is not in the outbox again after a restore. */
 static bool move_one(Move *move, gint64 number, const Seal *seal, gint64 *moved, GError **error)
 {
     Database *database = move->database;
@@ -109,7 +109,7 @@ static bool is_in_chain(Database *database, const Seal *seal, bool *is_in, GErro
     return read;
 }
 
-static bool let_go(Database *database, const char *path, bool is_new, ArchiveCounts *counts, GError **error)
+static bool remove_archived(Database *database, const char *path, bool is_new, ArchiveCounts *counts, GError **error)
 {
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     g_autoptr(GString) id = g_string_new(NULL);
@@ -125,7 +125,7 @@ static bool let_go(Database *database, const char *path, bool is_new, ArchiveCou
         return fail(error, ERROR_INPUT, "%s exists already, and is no archive of %s; an archive never replaces a file",
                     path, database_name(database));
     bool done = is_new || archive_check(path, "the archive is not intact", error);
-    database_set_patience(database, PATIENCE_S);
+    database_set_patience(database, LOCK_TIMEOUT_S);
     for (; done && move.next < seals->len; g_usleep(PAUSE_US))
         done = move_some(&move, error);
     counts->held = seals->len;
@@ -146,7 +146,7 @@ static bool make_in_folder(Database *database, gint64 before_ms, const char *pat
     if (fsync(folder) != 0 && errno != EINVAL)
         return fail(error, ERROR_STORAGE, "%s: %s", path, g_strerror(errno));
     counts->left = 0;
-    return let_go(database, path, is_new, counts, error) &&
+    return remove_archived(database, path, is_new, counts, error) &&
            (is_new || archive_copy(source, before_ms, path, false, counts, error));
 }
 
@@ -205,18 +205,18 @@ bool archive_compare(Database *database, Database *archive, GPtrArray *findings,
         g_propagate_error(error, comparison.error);
         return false;
     }
-    guint strangers = 0;
+    guint foreign = 0;
     for (guint i = 0; i < seals->len; i++) {
         bool ours = false;
         if (!is_in_chain(database, &g_array_index(seals, Seal, i), &ours, error))
             return false;
-        strangers += !ours;
+        foreign += !ours;
     }
     gint64 known = 0;
     if (!database_integer(database, "SELECT 1 FROM archives WHERE id = ?", SQL_VALUES(sql_text(id->str)), &known,
                           error))
         return false;
-    if (strangers > 0 || !known)
+    if (foreign > 0 || !known)
         g_ptr_array_add(findings, g_strdup_printf(known ? "%s holds records that are not in the chain of %s"
                                                         : "%s is no archive that %s knows of",
                                                   database_name(archive), database_name(database)));

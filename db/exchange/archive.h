@@ -1,26 +1,28 @@
-/* Moves old records from a station's file to an archive: a file of the same form that takes no more of them.
+/* Moves old records from a station's file to an archive, which is a file with the same schema that takes no new
+ * records.
  *
- * The archive is made whole and verified before any record leaves, and they then leave in short transactions. So at
- * every moment each record is in one of the two, or in both. */
+ * The archive is completed and verified before any record is removed, and they are then removed in short transactions.
+ * So at every moment each record is in at least one of the two files. */
 #pragma once
 
 #include "db/sql/database.h"
 
 typedef struct {
-    gint64 held;        /* by the archive */
-    gint64 moved;       /* out of the station's file, this time */
-    gint64 undelivered; /* these three are old enough, and stay */
-    gint64 with_unit;   /* their unit has an attempt that stays, or must still rest */
-    gint64 left;        /* the archive was there already, without them */
+    gint64 held;        /* records in the archive */
+    gint64 moved;       /* removed from the station's file by this call */
+    gint64 undelivered; /* old enough, but still in the outbox */
+    gint64 with_unit;   /* old enough, but their unit has an attempt that stays, or must still rest */
+    gint64 left;        /* old enough, but the archive already existed without them */
 } ArchiveCounts;
 
-/* Of the runs finished before `before_ms`. If the archive is there already, only its records leave. With nothing to
- * archive no file is made. */
+/* Archives the runs that finished before `before_ms`. If the archive exists already, it only removes the records that
+ * are in it. If there is nothing to archive, it makes no file. */
 bool archive_make(Database *database, gint64 before_ms, const char *path, ArchiveCounts *counts, GError **error);
 
 /* Adds to `findings` how the archive differs from what `database` says went there. */
 bool archive_compare(Database *database, Database *archive, GPtrArray *findings, GError **error);
 
-/* Where a unit's archived runs are, as "2 in old.db, 1 in older.db"; "" if there are none. */
+/* Returns where a unit's archived runs are, as "2 in old.db, 1 in older.db", or "". The caller frees it. */
 char *archive_locate(Database *database, const char *serial, GError **error);
+/* Gives whether the run has gone from `database` to an archive. */
 bool archive_holds(Database *database, const char *run_id, bool *holds, GError **error);

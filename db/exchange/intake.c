@@ -16,7 +16,7 @@
 /* With the store's own period, a reading still reaches the disk within 100 ms. */
 #define LONGEST_TRANSACTION_S 0.04
 #define PAUSE_US (DATABASE_LOCK_POLL_US * 3UL)
-#define PATIENCE_S 60
+#define LOCK_TIMEOUT_S 60
 
 /* Only this process reads the file, so it holds the structs as they are, each followed by the text it points to. */
 struct Intake {
@@ -215,7 +215,7 @@ bool intake_store(Intake *intake, Database *database, DifferenceHook differs, In
     *counts = (IntakeCounts){0};
     if (fflush(intake->file) != 0 || fseek(intake->file, 0, SEEK_SET) != 0)
         return fail_file(error);
-    database_set_patience(database, PATIENCE_S);
+    database_set_patience(database, LOCK_TIMEOUT_S);
     bool is_file = !database_is_postgres(database);
     bool done = !is_file || bulk_begin(database, error);
     while (done && intake->waiting > 0) {

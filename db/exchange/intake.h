@@ -1,7 +1,7 @@
-/* Takes finished records from elsewhere into a database, beside a station that is testing.
+/* Imports finished records into a database, which a station may be testing into at the same time.
  *
- * They are gathered in a temporary file first. So a bad one is found before any is stored, no transaction waits for
- * input, and memory does not grow with their number. */
+ * The records are spooled to a temporary file first. So a bad one is found before any is stored, no transaction waits
+ * for input, and memory does not grow with their number. */
 #pragma once
 
 #include "db/record/record.h"
@@ -13,7 +13,7 @@ Intake *intake_new(GError **error);
 void intake_free(Intake *intake);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Intake, intake_free)
 
-/* `origin` says where it came from, as in "runs.jsonl:12". */
+/* Copies the record to the temporary file. `origin` says where it came from, as in "runs.jsonl:12". */
 bool intake_add(Intake *intake, const Record *record, const char *origin, GError **error);
 
 typedef struct {
@@ -23,8 +23,9 @@ typedef struct {
     gint64 differing; /* stored already under that id, with other content; the stored one stays */
 } IntakeCounts;
 
+/* Called for each record that is counted as `differing`. */
 typedef void (*DifferenceHook)(const char *origin, const char *id);
 
-/* Stores what was gathered, in short transactions with pauses between them. If it fails, the database holds the whole
- * records that `counts` tells of. `differs` may be NULL. */
+/* Stores the spooled records, in short transactions with pauses between them. After a failure, the database has
+ * exactly the records that `counts` reports, each complete. `differs` may be NULL. */
 bool intake_store(Intake *intake, Database *database, DifferenceHook differs, IntakeCounts *counts, GError **error);

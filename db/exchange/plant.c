@@ -6,13 +6,13 @@
 #include "db/sql/postgres.h"
 
 /* Writers take turns, and the whole plant may be catching up after an outage. */
-#define PATIENCE_S 30.0
+#define LOCK_TIMEOUT_S 30.0
 
 Database *plant_open(const char *url, const char *password, GError **error)
 {
     Database *plant = postgres_open(url, password, true, error);
     if (plant)
-        database_set_patience(plant, PATIENCE_S);
+        database_set_patience(plant, LOCK_TIMEOUT_S);
     return plant;
 }
 

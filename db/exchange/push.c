@@ -4,32 +4,32 @@
 #include "db/runs/history.h"
 
 /* Enough to tell another run under the same id, without reading either. */
-#define SQL_OUTLINE "station || ' ' || serial || ' ' || started_ms || ' ' || finished_ms || ' ' || verdict"
+#define SQL_FINGERPRINT "station || ' ' || serial || ' ' || started_ms || ' ' || finished_ms || ' ' || verdict"
 
 typedef struct {
     json_t *ids;
-    json_t *outlines; /* by id, of those that the plant may lack */
+    json_t *fingerprints; /* by id, of those that the plant may lack */
     gint64 last_run;
-} Stretch;
+} IdBatch;
 
 static void add_own(const Row *row, void *data)
 {
-    Stretch *stretch = data;
-    json_array_append_new(stretch->ids, json_string(column_text(row, 0)));
-    json_object_set_new(stretch->outlines, column_text(row, 0), json_string(column_text(row, 1)));
-    stretch->last_run = column_integer(row, 2);
+    IdBatch *batch = data;
+    json_array_append_new(batch->ids, json_string(column_text(row, 0)));
+    json_object_set_new(batch->fingerprints, column_text(row, 0), json_string(column_text(row, 1)));
+    batch->last_run = column_integer(row, 2);
 }
 
-static void strike_known(const Row *row, void *outlines)
+static void remove_known(const Row *row, void *fingerprints)
 {
-    if (g_strcmp0(json_text(outlines, column_text(row, 0)), column_text(row, 1)) == 0)
-        json_object_del(outlines, column_text(row, 0));
+    if (g_strcmp0(json_text(fingerprints, column_text(row, 0)), column_text(row, 1)) == 0)
+        json_object_del(fingerprints, column_text(row, 0));
 }
 
-static GPtrArray *load_lacking(Database *station, json_t *outlines, GError **error)
+static GPtrArray *load_lacking(Database *station, json_t *fingerprints, GError **error)
 {
     g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
-    for (void *at = json_object_iter(outlines); at; at = json_object_iter_next(outlines, at)) {
+    for (void *at = json_object_iter(fingerprints); at; at = json_object_iter_next(fingerprints, at)) {
         Record *record = history_run(station, json_object_iter_key(at), error);
         if (record)
             g_ptr_array_add(records, record);
@@ -61,22 +61,22 @@ bool push_history(Database *station, Database *plant, RefusalHook refused, PushC
     *counts = (PushCounts){0};
     for (gint64 last_run = 0;;) {
         g_autoptr(json_t) ids = json_array();
-        g_autoptr(json_t) outlines = json_object();
-        Stretch stretch = {ids, outlines, last_run};
+        g_autoptr(json_t) fingerprints = json_object();
+        IdBatch batch = {ids, fingerprints, last_run};
         if (!database_each(station,
-                           "SELECT id, " SQL_OUTLINE ", number FROM runs WHERE number > ? AND verdict <> 'running' "
+                           "SELECT id, " SQL_FINGERPRINT ", number FROM runs WHERE number > ? AND verdict <> 'running' "
                            "ORDER BY number LIMIT ?",
-                           SQL_VALUES(sql_integer(last_run), sql_integer(PLANT_BATCH)), add_own, &stretch, error))
+                           SQL_VALUES(sql_integer(last_run), sql_integer(PLANT_BATCH)), add_own, &batch, error))
             return false;
-        if (stretch.last_run == last_run)
+        if (batch.last_run == last_run)
             return true;
-        last_run = stretch.last_run;
+        last_run = batch.last_run;
         g_autofree char *list = json_dumps(ids, JSON_COMPACT);
-        if (!database_each(plant, "SELECT id, " SQL_OUTLINE " FROM runs WHERE " PLANT_SQL_ID_IN_LIST,
-                           SQL_VALUES(sql_text(list)), strike_known, outlines, error))
+        if (!database_each(plant, "SELECT id, " SQL_FINGERPRINT " FROM runs WHERE " PLANT_SQL_ID_IN_LIST,
+                           SQL_VALUES(sql_text(list)), remove_known, fingerprints, error))
             return false;
-        counts->known += (gint64)(json_array_size(ids) - json_object_size(outlines));
-        g_autoptr(GPtrArray) records = load_lacking(station, outlines, error);
+        counts->known += (gint64)(json_array_size(ids) - json_object_size(fingerprints));
+        g_autoptr(GPtrArray) records = load_lacking(station, fingerprints, error);
         if (!records || !send_records(plant, records, refused, counts, error))
             return false;
     }

@@ -1,5 +1,5 @@
-/* Sends a plant the finished records of a station that it lacks. The plant itself says which, so a push that was cut
- * short needs no note of how far it came. */
+/* Sends a plant's PostgreSQL those of a station's finished records that it lacks. It asks the plant which they are, so
+ * an interrupted push can simply be run again. */
 #pragma once
 
 #include "db/sql/database.h"
@@ -12,5 +12,5 @@ typedef struct {
 
 typedef void (*RefusalHook)(const char *id, const char *why);
 
-/* If it fails, the plant holds the whole records that `counts` tells of. */
+/* Calls `refused` for each record that the plant refuses. After a failure, `counts` says what was stored so far. */
 bool push_history(Database *station, Database *plant, RefusalHook refused, PushCounts *counts, GError **error);

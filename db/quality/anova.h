@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* At least two of each. `values` runs through the trials, then the appraisers, then the parts. */
+/* A study needs at least two of each. `values` is indexed as [part][appraiser][trial]. */
 typedef struct {
     size_t parts;
     size_t appraisers;
@@ -15,7 +15,7 @@ typedef struct {
 typedef enum { SOURCE_PART, SOURCE_APPRAISER, SOURCE_INTERACTION, SOURCE_REPEATABILITY, SOURCE_COUNT } Source;
 
 typedef struct {
-    size_t freedom;
+    size_t freedom; /* degrees of freedom */
     double squares;
     double mean_square;
     double f;
@@ -32,10 +32,10 @@ typedef struct {
     double grr;
     double pv;
     double tv;
-    double categories; /* a whole number */
+    double categories; /* the number of distinct categories, a whole number */
 } GaugeResult;
 
 GaugeResult gauge_analyse(const GaugeStudy *study);
 
-/* The chance that an F-distributed figure exceeds `f`. */
+/* Returns the probability that an F-distributed variable exceeds `f`. */
 double f_test_p(double f, double numerator_freedom, double denominator_freedom);

@@ -1,13 +1,13 @@
-/* What the quality queries share. */
+/* Chooses which of a unit's attempts count, and has the JSON helpers that the quality queries share. */
 #pragma once
 
 #include "db/quality/quality.h"
 #include "db/quality/summary/walk.h"
 
-/* The same filter, for production runs unless it names a purpose. */
+/* Returns a copy of the filter whose purpose is production, unless it already names one. */
 RunFilter attempts_default_purpose(const RunFilter *filter);
 
-/* Whether a run with this FACT_STATE is one of the chosen attempts. Its place among the unit's attempts is the same
+/* Returns whether a run with this FACT_STATE is a chosen attempt. Its place among the unit's attempts is the same
  * whatever else the filter leaves out: a retest never becomes a first attempt by a choice of dates or station. */
 static inline bool attempts_include(Attempts attempts, gint64 state, bool with_simulated)
 {
@@ -16,7 +16,7 @@ static inline bool attempts_include(Attempts attempts, gint64 state, bool with_s
     return state_place(state, with_simulated) & (attempts == ATTEMPTS_FIRST ? STATE_FIRST : STATE_LATEST);
 }
 
-/* Null for 0. */
+/* Returns the time in ISO 8601, or JSON null for 0. */
 json_t *json_time(gint64 wall_ms);
-/* Null if there is no whole. */
+/* Returns part / whole, or JSON null if `whole` is 0. */
 json_t *json_share(gint64 part, gint64 whole);

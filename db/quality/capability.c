@@ -43,8 +43,8 @@ json_t *quality_capability(Database *database, const RunFilter *filter, const ch
     g_autoptr(Arena) arena = arena_new();
     g_autoptr(GArray) values = g_array_new(FALSE, FALSE, sizeof(double));
     Series series;
-    if (!readings_gather_one(database, &(Gathering){&chosen, attempts, measurement, .values = values}, arena, &series,
-                             error))
+    if (!readings_gather_one(database, &(ReadingQuery){&chosen, attempts, measurement, .values = values}, arena,
+                             &series, error))
         return NULL;
     g_autoptr(GArray) bins = histogram_of((const double *)values->data, values->len);
     json_t *histogram = json_array();
@@ -99,9 +99,9 @@ json_t *quality_control(Database *database, const RunFilter *filter, const char 
     RunFilter chosen = attempts_default_purpose(filter);
     g_autoptr(Arena) arena = arena_new();
     g_autoptr(GArray) readings = g_array_new(FALSE, FALSE, sizeof(Reading));
-    Gathering gathering = {&chosen, attempts, measurement, .details = readings, .detailed = CHART_POINTS};
+    ReadingQuery request = {&chosen, attempts, measurement, .details = readings, .detailed = CHART_POINTS};
     Series series;
-    if (!readings_gather_one(database, &gathering, arena, &series, error))
+    if (!readings_gather_one(database, &request, arena, &series, error))
         return NULL;
     json_t *answer = series_to_json(&series);
     add_chart(answer, readings);
@@ -127,7 +127,7 @@ json_t *quality_measurements(Database *database, const RunFilter *filter, Attemp
 {
     RunFilter chosen = attempts_default_purpose(filter);
     g_autoptr(Arena) arena = arena_new();
-    GPtrArray *all = readings_gather(database, &(Gathering){.filter = &chosen, .attempts = attempts}, arena, error);
+    GPtrArray *all = readings_gather(database, &(ReadingQuery){.filter = &chosen, .attempts = attempts}, arena, error);
     if (!all)
         return NULL;
     g_ptr_array_sort(all, compare_worst_first);

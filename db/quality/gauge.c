@@ -166,9 +166,9 @@ json_t *quality_gauge(Database *database, const RunFilter *filter, const char *m
 {
     g_autoptr(Arena) arena = arena_new();
     g_autoptr(GArray) readings = g_array_new(FALSE, FALSE, sizeof(Reading));
-    Gathering gathering = {filter, ATTEMPTS_ALL, measurement, .details = readings, .detailed = MOST_READINGS + 1};
+    ReadingQuery request = {filter, ATTEMPTS_ALL, measurement, .details = readings, .detailed = MOST_READINGS + 1};
     Series series;
-    if (!readings_gather_one(database, &gathering, arena, &series, error))
+    if (!readings_gather_one(database, &request, arena, &series, error))
         return NULL;
     Layout layout = {arena_array(arena), arena_array(arena), readings, 0};
     if (!lay_out(readings, &layout, error) || !check_balance(&layout, error)) {

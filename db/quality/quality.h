@@ -1,7 +1,7 @@
-/* The quality engineer's questions, answered as the API gives them. docs/quality.md has the definitions.
+/* The list of runs and the quality statistics, as the JSON that the API returns. docs/quality.md has the definitions.
  *
- * The runs come as blocks (db/quality/summary/), and the sums are made here, so that neither the kind of database nor
- * its summaries change any arithmetic. A question that has no answer as it is asked fails with ERROR_INPUT. */
+ * Runs are read as blocks (db/quality/summary/) and summed here, so the arithmetic is the same on both databases, with
+ * or without stored summaries. A request that cannot be answered as it stands fails with ERROR_INPUT. */
 #pragma once
 
 #include "common/json.h"
@@ -18,13 +18,14 @@ extern const char *const ATTEMPTS_NAMES[];
 json_t *quality_yield(Database *database, const RunFilter *filter, Grouping by, GTimeZone *zone, GError **error);
 json_t *quality_pareto(Database *database, const RunFilter *filter, GError **error);
 json_t *quality_measurements(Database *database, const RunFilter *filter, Attempts attempts, GError **error);
-/* The last two are refused over several suffixes. */
+/* These two fail if the matching readings are of more than one suffix. */
 json_t *quality_capability(Database *database, const RunFilter *filter, const char *measurement, Attempts attempts,
                            GError **error);
 json_t *quality_control(Database *database, const RunFilter *filter, const char *measurement, Attempts attempts,
                         GError **error);
 
-/* Serials are parts and operators appraisers. An incomplete study is refused, with what it lacks. */
+/* Computes gauge R&R, with serials as parts and operators as appraisers. An incomplete study fails, saying what it
+ * lacks. */
 json_t *quality_gauge(Database *database, const RunFilter *filter, const char *measurement, GError **error);
 
 /* A unit, and the latest of its runs among those that the filter matches. */
@@ -42,10 +43,10 @@ typedef struct {
 
 typedef void (*RecallReader)(const RecalledUnit *unit, void *data);
 
-/* Every unit with a run that the filter matches, by serial and suffix. */
+/* Calls `reader` for every unit with a run that the filter matches, in order of serial and suffix. */
 bool quality_recall_each(Database *database, const RunFilter *filter, RecallReader reader, void *data, GError **error);
-/* Up to `limit` of them. `cursor` is NULL or an earlier "next". */
+/* Returns a page of up to `limit` such units. `cursor` is NULL or an earlier "next". */
 json_t *quality_recall(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error);
 
-/* The values that the filters can take. */
+/* Returns the values that occur for each filter, for the dashboard to offer. */
 json_t *quality_filter_values(Database *database, bool with_simulated, GError **error);

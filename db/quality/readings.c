@@ -18,7 +18,7 @@ typedef struct {
 } Growing;
 
 typedef struct {
-    const Gathering *gathering;
+    const ReadingQuery *request;
     Arena *arena;
     GHashTable *specs;    /* KnownSpec by number */
     GHashTable *names;    /* the first KnownSpec of each name */
@@ -104,7 +104,7 @@ static void change_spec(Growing *growing, const KnownSpec *known)
 
 static void add_column(Gatherer *gatherer, Block *block, const char *part, const bool *wanted)
 {
-    const Gathering *gathering = gatherer->gathering;
+    const ReadingQuery *request = gatherer->request;
     g_auto(Column) column = block_column(block, part);
     const gint64 *states = block_fact(block, FACT_STATE);
     const KnownSpec *known = NULL;
@@ -127,16 +127,16 @@ static void add_column(Gatherer *gatherer, Block *block, const char *part, const
         if (!sums_add(&growing->series.sums, value, outcome, states[at] & STATE_SIMULATED))
             continue;
         column.values[valid++] = value;
-        if (gathering->details && gathering->details->len < gathering->detailed) {
-            g_array_append_vals(gathering->details, &(Reading){.value = value, .outcome = outcome}, 1);
+        if (request->details && request->details->len < request->detailed) {
+            g_array_append_vals(request->details, &(Reading){.value = value, .outcome = outcome}, 1);
             g_array_append_vals(gatherer->detailed_runs, &block_fact(block, FACT_NUMBER)[at], 1);
         }
     }
-    if (gathering->values)
-        g_array_append_vals(gathering->values, column.values, valid);
+    if (request->values)
+        g_array_append_vals(request->values, column.values, valid);
 }
 
-/* False, with nothing added, if they do not do: readings in another unit are converted one by one. */
+/* Returns false, adding nothing, if the digests cannot be used. Readings in another unit are converted one by one. */
 static bool add_digests(Gatherer *gatherer, Block *block, const bool *wanted)
 {
     g_autoptr(GArray) digests = digests_of(block, wanted);
@@ -167,7 +167,7 @@ static bool gather_block(Walk *walk, Block *block, GError **error)
     g_autofree bool *wanted = g_new0(bool, block->count);
     for (guint i = 0; i < block->chosen_count; i++)
         wanted[block->chosen[i]] =
-            attempts_include(gatherer->gathering->attempts, states[block->chosen[i]], walk->filter->with_simulated);
+            attempts_include(gatherer->request->attempts, states[block->chosen[i]], walk->filter->with_simulated);
     begin_block(gatherer, block);
     if (block->number && !walk->measurement) {
         if (add_digests(gatherer, block, wanted))
@@ -186,7 +186,7 @@ static bool gather_block(Walk *walk, Block *block, GError **error)
 static void read_detail(const Row *row, guint index, void *data)
 {
     const Gatherer *gatherer = data;
-    Reading *reading = &g_array_index(gatherer->gathering->details, Reading, index);
+    Reading *reading = &g_array_index(gatherer->request->details, Reading, index);
     char lot[LOT_SIZE];
     reading->run = kept(gatherer->arena, column_text(row, 1));
     reading->serial = kept(gatherer->arena, column_text(row, 2));
@@ -195,17 +195,17 @@ static void read_detail(const Row *row, guint index, void *data)
     reading->lot = kept(gatherer->arena, lot_text(column_int(row, 5), column_int(row, 6), lot));
 }
 
-GPtrArray *readings_gather(Database *database, const Gathering *gathering, Arena *arena, GError **error)
+GPtrArray *readings_gather(Database *database, const ReadingQuery *request, Arena *arena, GError **error)
 {
     g_autoptr(GHashTable) specs = g_hash_table_new(g_int64_hash, g_int64_equal);
     g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) suffixes = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GArray) detailed_runs = g_array_new(FALSE, FALSE, sizeof(gint64));
-    Gatherer gatherer = {gathering, arena, specs, names, suffixes, arena_array(arena), .detailed_runs = detailed_runs};
+    Gatherer gatherer = {request, arena, specs, names, suffixes, arena_array(arena), .detailed_runs = detailed_runs};
     g_autoptr(Query) of_specs = query_new("SELECT number, name, unit, min, typ, max, basis FROM specs");
-    if (gathering->measurement)
-        query_add(of_specs, " WHERE name = ?", SQL_VALUES(sql_text(gathering->measurement)));
-    Walk walk = {database,     gathering->filter, NEED_PLACES | NEED_COLUMNS, gathering->measurement,
+    if (request->measurement)
+        query_add(of_specs, " WHERE name = ?", SQL_VALUES(sql_text(request->measurement)));
+    Walk walk = {database,     request->filter,  NEED_PLACES | NEED_COLUMNS, request->measurement,
                  gather_block, .data = &gatherer};
     /* One transaction, so that no reading is newer than the specs. */
     bool done = database_begin_read(database, error) && query_each(database, of_specs, read_spec, &gatherer, error) &&
@@ -216,14 +216,13 @@ GPtrArray *readings_gather(Database *database, const Gathering *gathering, Arena
     return database_end_transaction(database, done, error) ? gatherer.all : NULL;
 }
 
-bool readings_gather_one(Database *database, const Gathering *gathering, Arena *arena, Series *series, GError **error)
+bool readings_gather_one(Database *database, const ReadingQuery *request, Arena *arena, Series *series, GError **error)
 {
-    const GPtrArray *all = readings_gather(database, gathering, arena, error);
+    const GPtrArray *all = readings_gather(database, request, arena, error);
     if (!all)
         return false;
     if (all->len <= 1) {
-        *series =
-            all->len ? *(Series *)all->pdata[0] : (Series){.spec = {gathering->measurement, .limits = RANGE_NONE}};
+        *series = all->len ? *(Series *)all->pdata[0] : (Series){.spec = {request->measurement, .limits = RANGE_NONE}};
         return true;
     }
     GPtrArray *suffixes = arena_array(arena);

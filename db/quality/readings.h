@@ -30,9 +30,9 @@ typedef struct {
     GArray *values;          /* if given, gets every valid value, newest first */
     GArray *details;         /* if given, gets a Reading for each of the first `detailed` of them */
     guint detailed;
-} Gathering;
+} ReadingQuery;
 
-/* The Series, which like all text are the arena's. Of several tries in one run, the last counts. */
-GPtrArray *readings_gather(Database *database, const Gathering *gathering, Arena *arena, GError **error);
-/* The one series of a measurement, which may be empty. Several suffixes are an ERROR_INPUT. */
-bool readings_gather_one(Database *database, const Gathering *gathering, Arena *arena, Series *series, GError **error);
+/* Returns the Series. They and all text belong to `arena`. Of several tries in one run, the last counts. */
+GPtrArray *readings_gather(Database *database, const ReadingQuery *request, Arena *arena, GError **error);
+/* Gives a measurement's one series, which may be empty. Fails with ERROR_INPUT if there are several suffixes. */
+bool readings_gather_one(Database *database, const ReadingQuery *request, Arena *arena, Series *series, GError **error);

@@ -1,4 +1,4 @@
-/* Integers whose quantiles are wanted. Start from zeroes, and g_free() the values. */
+/* A growing list of integers, from which quantiles are taken. Start from all zeroes, and g_free() `values`. */
 #pragma once
 
 #include <glib.h>
@@ -20,6 +20,8 @@ static inline void sample_add(Sample *sample, gint64 value)
     sample->sum += value;
 }
 
+/* Adds all the values of `other`. */
 void sample_join(Sample *sample, const Sample *other);
-/* Interpolated between ranks, as a spreadsheet's PERCENTILE does; NAN without a value. */
+/* Returns the quantile for a `share` from 0 to 1, interpolated as by a spreadsheet's PERCENTILE, or NAN if it is empty.
+ */
 double sample_quantile(const Sample *sample, double share);

@@ -1,4 +1,5 @@
-/* Capability and the individuals chart. Pure arithmetic; a figure that the data cannot give is NAN. */
+/* Process capability, histograms and the rules of an individuals control chart. Pure arithmetic; a figure that the data
+ * cannot give is NAN. */
 #pragma once
 
 #include "common/quantity.h"
@@ -17,18 +18,18 @@ typedef struct {
 
 Capability capability_of(const Spread *spread, Range limits);
 
-/* From `from`, included, up to `to`. */
+/* A histogram's bin, which includes `from` and excludes `to`. */
 typedef struct {
     double from;
     double to;
     gint64 count;
 } Bin;
 
-/* Bins of one round width that cover the values. */
+/* Returns Bins of one round width that cover the values. */
 GArray *histogram_of(const double *values, size_t count);
 
 #define NELSON_RULES 8
 #define NELSON_BIT(rule) (1U << ((rule)-1))
 
-/* The rules that the point at `index` completes, as NELSON_BITs. None without a sigma above zero. */
+/* Returns, as NELSON_BITs, the Nelson rules whose pattern ends at `index`. There are none unless `sigma` is above 0. */
 unsigned nelson_rules_at(const double *values, size_t index, double center, double sigma);

@@ -62,6 +62,20 @@ void record_add_instrument(Record *record, InstrumentUsed instrument)
     record_add(record, PART_INSTRUMENTS, &instrument);
 }
 
+bool record_has_instrument(const Record *record, const InstrumentUsed *instrument)
+{
+    bool is_same = false;
+    for (guint i = 0; !is_same && i < record_count(record, PART_INSTRUMENTS); i++) {
+        const void *known = record_item(record->parts[PART_INSTRUMENTS], i);
+        is_same = true;
+        for (const RecordField *field = RECORD_LAYOUTS[PART_INSTRUMENTS].fields; field->type; field++)
+            if (record_field_is_text(field))
+                is_same &=
+                    g_strcmp0(record_member(char *, known, field), record_member(char *, instrument, field)) == 0;
+    }
+    return is_same;
+}
+
 void record_add_deviation(Record *record, const char *deviation)
 {
     g_autofree char *valid = g_utf8_make_valid(deviation, -1);

@@ -154,6 +154,8 @@ GArray *record_copy_part(Record *record, RecordPart part, guint first);
 #define record_waveform(record, i) (&g_array_index((record)->parts[PART_WAVEFORMS], PackedWaveform, i))
 #define record_deviation(record, i) g_array_index((record)->parts[PART_DEVIATIONS], const char *, i)
 
+/* Returns whether the record lists an instrument that is the same in all its text. */
+bool record_has_instrument(const Record *record, const InstrumentUsed *instrument);
 /* Returns the last try of a measurement, or NULL. The pointer is valid until another measurement is added. */
 const Measurement *record_find(const Record *record, const char *name);
 /* Returns a new array that points to the last try of each measurement, in the order in which they were taken. */

@@ -6,16 +6,16 @@
 #define HIGHEST_CODE 65534
 #define MISSING_CODE 65535
 
-/* Two samples for each `stretch`: its extremes, in the order in which they came. */
-static float *thin_out(const Waveform *waveform, size_t stretch, size_t *count)
+/* Keeps the lowest and the highest of every `stride` samples, in their original order. */
+static float *decimate(const Waveform *waveform, size_t stride, size_t *count)
 {
     const float *samples = waveform->samples;
     float *kept = g_new0(float, WAVEFORM_MOST_SAMPLES);
     *count = 0;
-    for (size_t first = 0; first < waveform->count; first += stretch) {
+    for (size_t first = 0; first < waveform->count; first += stride) {
         size_t lowest = first;
         size_t highest = first;
-        for (size_t i = first; i < MIN(first + stretch, waveform->count); i++) {
+        for (size_t i = first; i < MIN(first + stride, waveform->count); i++) {
             if (!isfinite(samples[i]))
                 continue;
             lowest = !isfinite(samples[lowest]) || samples[i] < samples[lowest] ? i : lowest;
@@ -65,9 +65,9 @@ char *waveform_pack(const Waveform *waveform, PackedWaveform *packed)
     g_autofree float *thinned = NULL;
     *packed = (PackedWaveform){waveform->name, waveform->unit, waveform->start_s, .interval_s = waveform->interval_s};
     if (count > WAVEFORM_MOST_SAMPLES) {
-        size_t stretch = (count - 1) / (WAVEFORM_MOST_SAMPLES / 2) + 1;
-        thinned = thin_out(waveform, stretch, &count);
-        packed->interval_s *= (double)stretch / 2;
+        size_t stride = (count - 1) / (WAVEFORM_MOST_SAMPLES / 2) + 1;
+        thinned = decimate(waveform, stride, &count);
+        packed->interval_s *= (double)stride / 2;
     }
     const float *samples = thinned ? thinned : waveform->samples;
     find_range(samples, count, packed);

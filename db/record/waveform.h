@@ -1,5 +1,5 @@
-/* A waveform, and the compact form in which a record keeps it: 16 bits a sample between its own lowest and highest,
- * as differences, deflated. */
+/* A waveform, and the compact form in which a record keeps it. Each sample becomes a 16-bit code between the
+ * waveform's lowest and highest value, and the differences between the codes are compressed with zlib. */
 #pragma once
 
 #include "common/error.h"
@@ -26,8 +26,8 @@ typedef struct {
     const char *packed; /* in base64; NULL in a record that was read back without its samples */
 } PackedWaveform;
 
-/* Returns the text that `packed` points to, for the caller to free. Of a waveform with too many samples it keeps the
- * lowest and the highest of each stretch, so that no peak is lost. */
+/* Fills `packed`, and returns its base64 text for the caller to free. A waveform with too many samples is reduced to
+ * the lowest and highest sample of each interval, so that no peak is lost. */
 char *waveform_pack(const Waveform *waveform, PackedWaveform *packed);
-/* `count` samples, NAN where one is missing. Fails with ERROR_INPUT. */
+/* Returns `count` samples, with NAN for a missing one, which the caller frees. Damaged data fails with ERROR_INPUT. */
 double *waveform_unpack(const PackedWaveform *packed, GError **error);

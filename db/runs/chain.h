@@ -1,4 +1,4 @@
-/* The hash chain over finished runs: each seal covers one run's rows and the seal before it. */
+/* The hash chain over finished runs. A run's seal is the SHA-256 of the previous seal and the run's rows. */
 #pragma once
 
 #include "db/record/record.h"
@@ -8,21 +8,22 @@
  * rows were just made from, the same seal is computed faster. */
 bool chain_seal(Database *database, gint64 run, const Record *stored, GError **error);
 
-/* What stays of an archived record, as columns of `archived`, or of `seals` joined to `runs`. */
+/* The columns that remain of an archived record. They are in `archived`, and in `seals` joined to `runs`. */
 #define CHAIN_STUB "position, sha256, run, id, serial, suffix, station, order_ms, imported"
 
-/* Adds a new row of `archived` to its archive's digest. */
+/* Extends the digest in `archives` with the row of `archived` that was just added at `position`. */
 bool chain_note_archived(Database *database, gint64 position, GError **error);
-/* Closes a new archive, with the digest of all its seals. */
+/* Writes a new archive's label, with the digest of all its seals. From then on it takes no more records. */
 bool chain_label_archive(Database *archive, GError **error);
 
 typedef struct {
     gint64 sealed;
-    gint64 archived; /* besides those */
+    gint64 archived; /* seals of records that went to archives, not counted in `sealed` */
     bool is_archive;
     char head[65];       /* the last seal, in hex; "" for an empty chain */
     GPtrArray *findings; /* text; none if all is well. The caller frees the array. */
 } ChainReport;
 
-/* `known_head`, if not NULL, is a head noted earlier, which must still be in the chain. */
+/* Checks every seal, and the file's integrity. Faults go into `report`; it fails only if it cannot read. `known_head`,
+ * if not NULL, is a head that was noted earlier and must still be in the chain. */
 bool chain_verify(Database *database, const char *known_head, ChainReport *report, GError **error);

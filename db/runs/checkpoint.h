@@ -1,6 +1,7 @@
-/* Where a run in a chamber stands, and the log of its present soak. Unlike the record it is rewritten as the run goes.
+/* How far a run in a climate chamber has come, and the log of its present soak, so that another process can resume it.
+ * Unlike the record, it is overwritten as the run goes on.
  *
- * The run's thread changes it, under its lock and with a new version; the store copies it. */
+ * The run's thread changes it under its lock and raises `version`. The store's thread copies and saves it. */
 #pragma once
 
 #include "db/record/record.h"
@@ -15,11 +16,11 @@ typedef struct {
 } LogSample;
 
 typedef struct {
-    int action;    /* the step to go on with, among the plan's actions; or CHECKPOINT_NONE */
-    double done_s; /* what that step has counted */
-    gint64 heard_ms;
-    gint64 longest_gap_ms;
-    gint64 rest_ms; /* how long the module must stay off if the run ends here */
+    int action;            /* the step to go on with, among the plan's actions; or CHECKPOINT_NONE */
+    double done_s;         /* how much of that step's duration is done */
+    gint64 heard_ms;       /* the wall time at which this position was set */
+    gint64 longest_gap_ms; /* the longest interruption after which the run may still be resumed */
+    gint64 rest_ms;        /* how long the module must stay off if the run ends here */
 } Mark;
 
 typedef struct {
@@ -36,24 +37,26 @@ Checkpoint *checkpoint_new(void);
 void checkpoint_free(Checkpoint *checkpoint);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Checkpoint, checkpoint_free)
 
-/* Sets `heard_ms` to now. */
+/* Sets the position to resume from, with the present time as its `heard_ms`. */
 void checkpoint_mark(Checkpoint *checkpoint, Mark mark);
-/* From any thread: the run is ending, and must not be taken up again if it is killed meanwhile. */
+/* Notes that the run is ending, and must not be resumed if its process is killed meanwhile. Any thread may call it. */
 void checkpoint_withdraw(Checkpoint *checkpoint);
 bool checkpoint_is_withdrawn(Checkpoint *checkpoint);
 
+/* Starts an empty log with a sample every `interval_s`. Its waveforms will be named after `name`. */
 void checkpoint_open_log(Checkpoint *checkpoint, const char *name, double interval_s);
-/* Adds the sample until the log has `count`. It is saved with the next mark. */
+/* Repeats the sample until the log has `count` samples. They are saved after the next checkpoint_mark(). */
 void checkpoint_fill_log(Checkpoint *checkpoint, LogSample sample, guint count);
-/* The same with samples that say "not watched". */
+/* Adds missing samples for a time in which nothing was read. */
 void checkpoint_skip_log(Checkpoint *checkpoint, double seconds);
 /* Moves the log, if there is one, into the record as waveforms. */
 void checkpoint_close_log(Checkpoint *checkpoint, Record *record);
 
-/* For the store. */
+/* The rest is for the store. */
 
-/* From any thread. NULL if its version is still `saved`. */
+/* Returns a copy, or NULL if its version is still `saved`. Any thread may call it. */
 Checkpoint *checkpoint_copy_if_newer(Checkpoint *checkpoint, guint saved);
 bool checkpoint_write(Database *database, gint64 run, const Checkpoint *checkpoint, GError **error);
-/* `heard_ms` is also no earlier than the end of the run's last step. */
+/* Returns the run's stored checkpoint, whose `heard_ms` is raised to the end of the run's last step if that is later.
+ */
 Checkpoint *checkpoint_read(Database *database, gint64 run, GError **error);

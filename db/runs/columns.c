@@ -104,23 +104,20 @@ const Statements *columns_statements(RecordPart part)
 
 SqlValue columns_value(const RecordField *field, const void *item)
 {
-    bool is_absent = record_field_is_absent(field, item);
-    gsize size = 0;
-    switch (field->type) {
-    case AS_TEXT:
-    case AS_NAME:
+    if (field->type == AS_TEXT || field->type == AS_NAME)
         return sql_text(record_member(char *, item, field));
-    case AS_BASE64: {
+    bool is_absent = record_field_is_absent(field, item);
+    if (field->type == AS_NUMBER)
+        return sql_real(is_absent ? NAN : record_member(double, item, field));
+    if (field->type == AS_BASE64) {
+        gsize size = 0;
         const guint8 *bytes = is_absent ? NULL : g_base64_decode(record_member(char *, item, field), &size);
         return sql_blob(bytes, size);
     }
-    case AS_NUMBER:
-        return sql_real(is_absent ? NAN : record_member(double, item, field));
-    case AS_ENUM:
-        return sql_text(is_absent ? NULL : field->choices[record_field_integer(field, item)]);
-    default:
-        return is_absent ? sql_nonzero(0) : sql_integer(record_field_integer(field, item));
-    }
+    gint64 value = record_field_integer(field, item);
+    if (field->type == AS_ENUM)
+        return sql_text(is_absent ? NULL : field->choices[value]);
+    return is_absent ? sql_nonzero(0) : sql_integer(value);
 }
 
 SqlValue *columns_values(RecordPart part, ColumnSet set, const void *item, const SqlValue *more,

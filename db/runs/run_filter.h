@@ -1,18 +1,18 @@
-/* Which runs a list, an export or a statistic is about. */
+/* Selects the runs that a list, an export or a statistic is about. */
 #pragma once
 
 #include "db/sql/query.h"
 
-/* NULL and 0 match everything. */
+/* A member that is NULL or 0 matches every run. */
 typedef struct {
-    const char *serial; /* or its beginning */
+    const char *serial; /* matches as a prefix */
     const char *suffix;
     const char *plan;
     const char *station;
     const char *work_order;
     const char *verdict;
     const char *purpose;
-    const char *instrument; /* its serial */
+    const char *instrument; /* an instrument's serial */
     const char *failed;     /* a measurement whose last try is a `fail`, in a run that failed */
     int lot_year;
     int lot_month;
@@ -23,25 +23,25 @@ typedef struct {
 
 /* A filter as a person gives it, in a query string or as flags. */
 typedef struct {
-    RunFilter plain; /* the members that are text as they stand */
+    RunFilter plain; /* the members that need no parsing */
     const char *lot;
     const char *from;
     const char *to; /* a date alone includes that day */
     const char *simulated;
 } FilterWords;
 
-/* Fails with ERROR_INPUT. Without `simulated`, `plain.with_simulated` holds. */
+/* Checks and converts the text, or fails with ERROR_INPUT. If `simulated` is NULL, `plain.with_simulated` applies. */
 bool run_filter_parse(const FilterWords *words, RunFilter *filter, GError **error);
 
-/* The same filter, with its text in `text`. */
+/* Returns a copy whose strings belong to `text`. */
 RunFilter run_filter_copy(const RunFilter *filter, GStringChunk *text);
 
-/* Adds the filter as conditions on the table named `runs`: it can follow WHERE or AND. block_choose() must agree. */
+/* Appends the filter as a condition on `runs`, after WHERE or AND. block_choose() must select the same runs. */
 void query_add_filter(Query *query, const RunFilter *filter);
-/* The same, for a statement that has bounds on order_ms of its own. */
+/* Like query_add_filter(), for a statement that already bounds order_ms. */
 void query_add_filter_within_range(Query *query, const RunFilter *filter);
 
-/* A condition on a row of `measurements` named m, joined to its row of `specs` named s: no later try replaces it. */
+/* True if the row m of `measurements`, joined to its row s of `specs`, is the last try of its name in its run. */
 #define SQL_IS_LAST_TRY                                                                                                \
     "NOT EXISTS (SELECT 1 FROM measurements later JOIN specs later_spec ON later_spec.number = later.spec "            \
     "WHERE later.run = m.run AND later.position > m.position AND later_spec.name = s.name)"

@@ -17,7 +17,7 @@ static const char *const FIRST_RELEASE_COLUMNS[RECORD_HEAD + 1] = {
     [PART_WAVEFORMS] = "name unit start_s interval_s count low high packed",
 };
 
-/* A stretch of the sealed bytes: some columns of each of a run's rows in one table. */
+/* One section of the sealed bytes: some columns of each of a run's rows in one table. */
 typedef struct {
     RecordPart part;
     char *label;       /* precedes each row; a section without one ends with a zero byte instead */
@@ -31,6 +31,7 @@ static char *section_sql(const Section *section)
     bool is_head = section->part == RECORD_HEAD;
     GString *sql = g_string_new("SELECT ");
     g_autoptr(GString) column = g_string_new(NULL);
+    g_autoptr(GString) join = g_string_new(NULL);
     if (section->label)
         g_string_append_printf(sql, "'%s', ", section->label);
     g_string_append(sql, is_head ? "runs.number" : "position");
@@ -38,12 +39,14 @@ static char *section_sql(const Section *section)
         const RecordField *field = section->fields->pdata[i];
         g_string_printf(column, "%s.%s", columns_table_of(section->part, field), field->column);
         g_string_append_printf(sql, ", %s", column->str);
-        if (field->type == AS_OUTCOME)
-            g_string_append_printf(sql, ", (SELECT o.name FROM outcomes o WHERE o.number = %s)", column->str);
+        if (field->type == AS_OUTCOME) {
+            g_string_append(sql, ", outcomes.name");
+            g_string_printf(join, "LEFT JOIN outcomes ON outcomes.number = %s ", column->str);
+        }
     }
     g_string_append(sql, is_head && !section->is_added ? ", imported, document IS NULL" : "");
     columns_append_from(sql, section->part, "LEFT JOIN");
-    g_string_append(sql, is_head ? "WHERE runs.number = ?" : "WHERE run = ?");
+    g_string_append_printf(sql, "%sWHERE %s = ?", join->str, is_head ? "runs.number" : "run");
     if (section->is_added)
         g_string_append_printf(sql, " AND %s IS NOT NULL", column->str);
     return g_string_free(g_string_append(sql, is_head ? "" : " ORDER BY position"), FALSE);

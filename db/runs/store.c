@@ -4,9 +4,10 @@
 #include "db/runs/history.h"
 #include "db/runs/rows.h"
 
-/* Each try waits for a lock by itself; a verdict is worth several. */
+/* Each try waits for the database's lock until the timeout. A verdict is too valuable to give up after one. */
 #define FINISH_TRIES 6
 
+/* A run that is being saved. */
 typedef struct {
     Record *record;
     gint64 run;
@@ -15,79 +16,80 @@ typedef struct {
     Checkpoint *checkpoint;      /* or NULL */
     guint saved_version;
     Checkpoint *unsaved_checkpoint;
-} Journal;
+} OpenRun;
 
 struct Store {
     char *path;
-    GMutex lock; /* of the database and the journals */
+    GMutex lock; /* guards `database` and `open_runs` */
     GCond begun;
     Database *database;
-    GPtrArray *journals;
+    GPtrArray *open_runs;
     Cancel *closing;
     GThread *saver;
-    GMutex trouble_lock;
-    GError *trouble;
+    GMutex save_error_lock;
+    GError *save_error;
 };
 
-static guint gather(Journal *journal)
+static guint copy_unsaved(OpenRun *open_run)
 {
-    /* First, so that the record has all that the checkpoint takes as done. */
-    if (journal->checkpoint)
-        journal->unsaved_checkpoint = checkpoint_copy_if_newer(journal->checkpoint, journal->saved_version);
-    guint count = journal->unsaved_checkpoint != NULL;
+    /* The checkpoint is copied first, so that the saved record has everything that it counts as done. */
+    if (open_run->checkpoint)
+        open_run->unsaved_checkpoint = checkpoint_copy_if_newer(open_run->checkpoint, open_run->saved_version);
+    guint count = open_run->unsaved_checkpoint != NULL;
     for (RecordPart part = 0; part < PART_COUNT; part++) {
-        journal->unsaved[part] = record_copy_part(journal->record, part, journal->saved[part]);
-        count += journal->unsaved[part]->len;
+        open_run->unsaved[part] = record_copy_part(open_run->record, part, open_run->saved[part]);
+        count += open_run->unsaved[part]->len;
     }
     return count;
 }
 
-static bool write_gathered(Database *database, const Journal *journal, GError **error)
+static bool write_unsaved(Database *database, const OpenRun *open_run, GError **error)
 {
     for (RecordPart part = 0; part < PART_COUNT; part++)
-        if (!rows_add_part(database, journal->run, part, journal->unsaved[part], journal->saved[part], error))
+        if (!rows_add_part(database, open_run->run, part, open_run->unsaved[part], open_run->saved[part], error))
             return false;
-    return !journal->unsaved_checkpoint || checkpoint_write(database, journal->run, journal->unsaved_checkpoint, error);
+    return !open_run->unsaved_checkpoint ||
+           checkpoint_write(database, open_run->run, open_run->unsaved_checkpoint, error);
 }
 
-/* Saves what is new in every journal in one transaction, and finishes `finished` if it is given.
+/* Saves what is new in every open run in one transaction, and finishes `finished` if it is given.
  * What a failed transaction held stays unsaved, for the next. */
-static bool save(Store *store, const Journal *finished, GError **error)
+static bool save(Store *store, const OpenRun *finished, GError **error)
 {
     Database *database = store->database;
     guint count = 0;
-    for (guint i = 0; i < store->journals->len; i++)
-        count += gather(store->journals->pdata[i]);
+    for (guint i = 0; i < store->open_runs->len; i++)
+        count += copy_unsaved(store->open_runs->pdata[i]);
     bool done = true;
     if (count > 0 || finished) {
         done = database_begin_write(database, error);
-        for (guint i = 0; done && i < store->journals->len; i++)
-            done = write_gathered(database, store->journals->pdata[i], error);
+        for (guint i = 0; done && i < store->open_runs->len; i++)
+            done = write_unsaved(database, store->open_runs->pdata[i], error);
         if (done && finished)
             done = rows_finish_run(database, finished->run, &finished->record->head, error);
         done = database_end_transaction(database, done, error);
     }
-    for (guint i = 0; i < store->journals->len; i++) {
-        Journal *journal = store->journals->pdata[i];
+    for (guint i = 0; i < store->open_runs->len; i++) {
+        OpenRun *open_run = store->open_runs->pdata[i];
         for (RecordPart part = 0; part < PART_COUNT; part++) {
-            journal->saved[part] += done ? journal->unsaved[part]->len : 0;
-            g_clear_pointer(&journal->unsaved[part], g_array_unref);
+            open_run->saved[part] += done ? open_run->unsaved[part]->len : 0;
+            g_clear_pointer(&open_run->unsaved[part], g_array_unref);
         }
-        if (done && journal->unsaved_checkpoint)
-            journal->saved_version = journal->unsaved_checkpoint->version;
-        g_clear_pointer(&journal->unsaved_checkpoint, checkpoint_free);
+        if (done && open_run->unsaved_checkpoint)
+            open_run->saved_version = open_run->unsaved_checkpoint->version;
+        g_clear_pointer(&open_run->unsaved_checkpoint, checkpoint_free);
     }
     return done;
 }
 
-static void set_trouble(Store *store, const GError *error)
+static void set_save_error(Store *store, const GError *error)
 {
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->trouble_lock);
-    g_clear_error(&store->trouble);
-    store->trouble = error ? g_error_copy(error) : NULL;
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->save_error_lock);
+    g_clear_error(&store->save_error);
+    store->save_error = error ? g_error_copy(error) : NULL;
 }
 
-static void *keep_saving(void *data)
+static void *save_periodically(void *data)
 {
     Store *store = data;
     wait_swap_scope((WaitScope){store->closing, INFINITY});
@@ -96,8 +98,8 @@ static void *keep_saving(void *data)
         g_autoptr(GError) error = NULL;
         save(store, NULL, &error);
         /* Somebody else's lock will pass; a full disk will not. */
-        set_trouble(store, error_is(error, ERROR_BUSY) ? NULL : error);
-        while (store->journals->len == 0 && !cancel_fired(store->closing))
+        set_save_error(store, error_is(error, ERROR_BUSY) ? NULL : error);
+        while (store->open_runs->len == 0 && !cancel_fired(store->closing))
             g_cond_wait(&store->begun, &store->lock);
     }
     return NULL;
@@ -112,12 +114,12 @@ Store *store_open(const char *path, GError **error)
     Store *store = g_new0(Store, 1);
     store->path = g_strdup(path);
     store->database = database;
-    store->journals = g_ptr_array_new_with_free_func(g_free);
+    store->open_runs = g_ptr_array_new_with_free_func(g_free);
     store->closing = cancel_new();
     g_mutex_init(&store->lock);
-    g_mutex_init(&store->trouble_lock);
+    g_mutex_init(&store->save_error_lock);
     g_cond_init(&store->begun);
-    store->saver = g_thread_new("store", keep_saving, store);
+    store->saver = g_thread_new("store", save_periodically, store);
     return store;
 }
 
@@ -130,10 +132,10 @@ void store_close(Store *store)
     g_thread_join(store->saver);
     database_close(store->database);
     cancel_free(store->closing);
-    g_ptr_array_unref(store->journals);
-    g_clear_error(&store->trouble);
+    g_ptr_array_unref(store->open_runs);
+    g_clear_error(&store->save_error);
     g_cond_clear(&store->begun);
-    g_mutex_clear(&store->trouble_lock);
+    g_mutex_clear(&store->save_error_lock);
     g_mutex_clear(&store->lock);
     g_free(store->path);
     g_free(store);
@@ -144,22 +146,22 @@ const char *store_path(const Store *store)
     return store->path;
 }
 
-static void add_journal(Store *store, const Journal *journal)
+static void add_open_run(Store *store, const OpenRun *open_run)
 {
-    set_trouble(store, NULL);
-    g_ptr_array_add(store->journals, g_memdup2(journal, sizeof *journal));
+    set_save_error(store, NULL);
+    g_ptr_array_add(store->open_runs, g_memdup2(open_run, sizeof *open_run));
     g_cond_signal(&store->begun);
 }
 
-bool store_begin(Store *store, Record *record, const char *recipe_document, const char *claim, GError **error)
+bool store_begin(Store *store, Record *record, const char *recipe_document, const char *lock_name, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
-    Journal journal = {.record = record};
+    OpenRun open_run = {.record = record};
     bool added = database_check_room(store->database, error) && database_begin_write(store->database, error) &&
-                 rows_begin_run(store->database, &record->head, recipe_document, claim, &journal.run, error);
+                 rows_begin_run(store->database, &record->head, recipe_document, lock_name, &open_run.run, error);
     if (!database_end_transaction(store->database, added, error))
         return false;
-    add_journal(store, &journal);
+    add_open_run(store, &open_run);
     return true;
 }
 
@@ -167,35 +169,35 @@ bool store_check(Store *store, GError **error)
 {
     if (!store)
         return true;
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->trouble_lock);
-    return !store->trouble || fail(error, ERROR_STORAGE, "cannot save the readings: %s", store->trouble->message);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->save_error_lock);
+    return !store->save_error || fail(error, ERROR_STORAGE, "cannot save the readings: %s", store->save_error->message);
 }
 
-static gboolean is_journal_of(const void *journal, const void *record)
+static gboolean has_record(const void *open_run, const void *record)
 {
-    return ((const Journal *)journal)->record == record;
+    return ((const OpenRun *)open_run)->record == record;
 }
 
 void store_follow(Store *store, const Record *record, Checkpoint *checkpoint)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     guint index = 0;
-    if (g_ptr_array_find_with_equal_func(store->journals, record, is_journal_of, &index))
-        ((Journal *)store->journals->pdata[index])->checkpoint = checkpoint;
+    if (g_ptr_array_find_with_equal_func(store->open_runs, record, has_record, &index))
+        ((OpenRun *)store->open_runs->pdata[index])->checkpoint = checkpoint;
 }
 
-static bool let_go(Store *store, const Record *record, bool is_finished, GError **error)
+static bool save_and_remove(Store *store, const Record *record, bool is_finished, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     guint index = 0;
-    if (!g_ptr_array_find_with_equal_func(store->journals, record, is_journal_of, &index))
+    if (!g_ptr_array_find_with_equal_func(store->open_runs, record, has_record, &index))
         return fail(error, ERROR_STORAGE, "run %s was never begun", record->head.id);
     GError *cause = NULL;
     for (int tries = 0; tries == 0 || (tries < FINISH_TRIES && error_is(cause, ERROR_BUSY)); tries++) {
         g_clear_error(&cause);
-        save(store, is_finished ? store->journals->pdata[index] : NULL, &cause);
+        save(store, is_finished ? store->open_runs->pdata[index] : NULL, &cause);
     }
-    g_ptr_array_remove_index(store->journals, index);
+    g_ptr_array_remove_index(store->open_runs, index);
     if (cause)
         g_propagate_error(error, cause);
     return !cause;
@@ -203,12 +205,12 @@ static bool let_go(Store *store, const Record *record, bool is_finished, GError 
 
 bool store_finish(Store *store, Record *record, GError **error)
 {
-    return let_go(store, record, true, error);
+    return save_and_remove(store, record, true, error);
 }
 
 bool store_suspend(Store *store, Record *record, GError **error)
 {
-    return let_go(store, record, false, error);
+    return save_and_remove(store, record, false, error);
 }
 
 bool store_transact(Store *store, bool (*work)(Database *database, void *data, GError **error), void *data,
@@ -228,14 +230,14 @@ typedef struct {
 
 typedef struct {
     gint64 run;
-    gint64 last_heard_ms;
+    gint64 last_activity_ms;
 } Orphan;
 
 static void consider_orphan(const Row *row, void *data)
 {
     OrphanSearch *search = data;
-    for (guint i = 0; i < search->store->journals->len; i++)
-        if (((const Journal *)search->store->journals->pdata[i])->run == column_integer(row, 1))
+    for (guint i = 0; i < search->store->open_runs->len; i++)
+        if (((const OpenRun *)search->store->open_runs->pdata[i])->run == column_integer(row, 1))
             return;
     if (column_text(row, 0) && search->is_abandoned(column_text(row, 0), search->data))
         g_array_append_vals(search->found, &(Orphan){column_integer(row, 1), column_integer(row, 2)}, 1);
@@ -260,12 +262,12 @@ bool store_close_orphans(Store *store, ClaimTest is_abandoned, void *data, int *
         return false;
     if (found->len == 0)
         return true;
-    /* Again under the write lock: a run may have finished, and its process ended, since the first look. */
+    /* Again under the write lock: a run may have finished, and its process ended, since the first search. */
     bool done = database_begin_write(store->database, error) && find_orphans(store, &search, error);
     for (guint i = 0; done && i < found->len; i++) {
         Orphan orphan = g_array_index(found, Orphan, i);
         RecordHead end = {
-            .verdict = VERDICT_ABORTED, .reason = STORE_ORPHAN_REASON, .finished_ms = orphan.last_heard_ms};
+            .verdict = VERDICT_ABORTED, .reason = STORE_ORPHAN_REASON, .finished_ms = orphan.last_activity_ms};
         done = rows_finish_run(store->database, orphan.run, &end, error);
     }
     done = database_end_transaction(store->database, done, error);
@@ -315,18 +317,18 @@ bool store_find_unfinished(Store *store, const RunLocation *where, ClaimTest is_
     return *record != NULL;
 }
 
-bool store_adopt(Store *store, Record *record, Checkpoint *checkpoint, const char *claim, GError **error)
+bool store_adopt(Store *store, Record *record, Checkpoint *checkpoint, const char *lock_name, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
-    Journal journal = {record, .checkpoint = checkpoint, .saved_version = checkpoint->version};
+    OpenRun open_run = {record, .checkpoint = checkpoint, .saved_version = checkpoint->version};
     for (RecordPart part = 0; part < PART_COUNT; part++)
-        journal.saved[part] = record_count(record, part);
+        open_run.saved[part] = record_count(record, part);
     bool taken = database_check_room(store->database, error) && database_begin_write(store->database, error) &&
                  database_integer(store->database, "UPDATE runs SET claim = ? WHERE id = ? RETURNING number",
-                                  SQL_VALUES(sql_text(claim), sql_text(record->head.id)), &journal.run, error);
+                                  SQL_VALUES(sql_text(lock_name), sql_text(record->head.id)), &open_run.run, error);
     if (!database_end_transaction(store->database, taken, error))
         return false;
-    add_journal(store, &journal);
+    add_open_run(store, &open_run);
     return true;
 }
 

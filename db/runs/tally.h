@@ -1,10 +1,10 @@
-/* The counts that an operator's page needs. They are of production runs, simulated or real but never both. */
+/* Counts production runs for the operator's page. A count is of simulated runs or of real ones, never of both. */
 #pragma once
 
 #include "db/record/record.h"
 #include "db/sql/database.h"
 
-/* A station's finished runs since a time, by verdict. */
+/* Counts a station's finished runs that started at or after `since_ms`, indexed by Verdict. */
 bool tally_verdicts(Database *database, const char *station, bool simulated, gint64 since_ms,
                     gint64 counts[VERDICT_ABORTED + 1], GError **error);
 

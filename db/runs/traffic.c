@@ -2,9 +2,9 @@
 
 #include <zlib.h>
 
-/* No reel or setup comes near it. */
+/* No chunk or setup comes near this size. */
 #define MOST_UNPACKED_BYTES ((size_t)256 << 20)
-/* At the end of one run, so that a limit that was lowered holds up no verdict. */
+/* The most recordings deleted at the end of one run, so that a lowered limit holds up no verdict. */
 #define MOST_DROPPED 16
 
 GBytes *traffic_pack(const char *bytes, size_t size)
@@ -103,9 +103,9 @@ bool traffic_forget(Database *database, const char *run_id, GError **error)
                         SQL_VALUES(sql_text(run_id)), error);
 }
 
-static void clear_reel(void *reel)
+static void clear_chunk(void *chunk)
 {
-    g_bytes_unref(((StoredReel *)reel)->packed);
+    g_bytes_unref(((StoredReel *)chunk)->packed);
 }
 
 static void recording_free(void *data)
@@ -127,12 +127,12 @@ typedef struct {
     gint64 number; /* of the last */
 } Loading;
 
-static void take_reel(const Row *row, void *data)
+static void read_chunk(const Row *row, void *data)
 {
     Loading *loading = data;
     if (column_integer(row, 0) != loading->number) {
         Recording fresh = {column_bytes(row, 1), column_int(row, 2), g_array_new(FALSE, FALSE, sizeof(StoredReel))};
-        g_array_set_clear_func(fresh.reels, clear_reel);
+        g_array_set_clear_func(fresh.reels, clear_chunk);
         g_ptr_array_add(loading->recordings, g_memdup2(&fresh, sizeof fresh));
         loading->number = column_integer(row, 0);
     }
@@ -147,6 +147,6 @@ GPtrArray *traffic_load(Database *database, const char *run_id, GError **error)
                               "SELECT r.number, s.packed, is_whole, position, reels.packed FROM recordings r "
                               "JOIN traffic_setups s ON s.number = setup JOIN reels ON recording = r.number "
                               "WHERE run = (SELECT number FROM runs WHERE id = ?) ORDER BY r.number, position",
-                              SQL_VALUES(sql_text(run_id)), take_reel, &(Loading){recordings, 0}, error);
+                              SQL_VALUES(sql_text(run_id)), read_chunk, &(Loading){recordings, 0}, error);
     return done ? g_steal_pointer(&recordings) : NULL;
 }

@@ -1,22 +1,24 @@
-/* The recordings of runs' traffic, as compressed reels whose content is the station's business. */
+/* Stores the recorded instrument traffic of runs, as compressed chunks. Only station/replay knows their content. */
 #pragma once
 
 #include "db/sql/database.h"
 
+/* Compresses with zlib. */
 GBytes *traffic_pack(const char *bytes, size_t size);
-/* NULL if it is damaged. */
+/* Decompresses, or returns NULL if the data is damaged. */
 GString *traffic_unpack(GBytes *packed);
 
-/* The caller of these five holds the transaction. */
+/* The next five functions need a write transaction. */
 
-/* `setup` is text that many runs share, and is stored once. */
+/* Starts a recording of the run, and gives its number. `setup` is text that many runs share, and is stored once. */
 bool traffic_begin(Database *database, const char *run_id, const char *setup, gint64 *recording, GError **error);
 bool traffic_add_reel(Database *database, gint64 recording, gint64 position, GBytes *packed, GError **error);
-/* Drops the reels from position `first` up to, and not with, `end`. */
+/* Deletes the chunks from position `first` up to, but not including, `end`. */
 bool traffic_drop_reels(Database *database, gint64 recording, gint64 first, gint64 end, GError **error);
-/* Marks it whole, and drops other finished runs' recordings until all fit in `most_bytes`: passes first, oldest first.
- */
+/* Marks the recording as complete. Then deletes recordings of finished runs until all fit in `most_bytes`: those of
+ * passes first, and the oldest first. */
 bool traffic_end(Database *database, gint64 recording, bool passed, gint64 most_bytes, GError **error);
+/* Deletes all the run's recordings. */
 bool traffic_forget(Database *database, const char *run_id, GError **error);
 
 typedef struct {
@@ -30,5 +32,5 @@ typedef struct {
     GArray *reels; /* of StoredReel, in order */
 } Recording;
 
-/* A run's Recordings, oldest first; there may be none. */
+/* Returns the run's Recordings, oldest first, in an array that owns them and may be empty. */
 GPtrArray *traffic_load(Database *database, const char *run_id, GError **error);

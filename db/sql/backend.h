@@ -21,8 +21,9 @@ struct Database {
     const Backend *backend;
     char *name;           /* for messages: a path, or a URL without its secrets */
     GHashTable *interned; /* a statement and its values, as a GString -> the row's number */
+    GString *intern_key;  /* reused for each look-up in `interned` */
     double deadline_s;
-    double patience_s;
+    double lock_timeout_s;
     bool has_added;    /* the present transaction has added an interned row */
     bool was_upgraded; /* this connection migrated the database from an older version */
 };

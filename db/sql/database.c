@@ -4,7 +4,7 @@
 #include "db/sql/postgres.h"
 #include "db/sql/sqlite_file.h"
 
-#define LOCK_PATIENCE_S 5.0
+#define LOCK_TIMEOUT_S 5.0
 #define MOST_REMEMBERED 10000
 
 static UpgradeHook upgrade_hook;
@@ -18,9 +18,12 @@ void *database_new(const Backend *backend, size_t size, const char *location)
 {
     Database *database = g_malloc0(size);
     *database =
-        (Database){backend, database_shown(location),
+        (Database){backend,
+                   database_shown(location),
                    g_hash_table_new_full((GHashFunc)g_string_hash, (GEqualFunc)g_string_equal, free_string, NULL),
-                   INFINITY, .patience_s = LOCK_PATIENCE_S};
+                   g_string_new(NULL),
+                   INFINITY,
+                   .lock_timeout_s = LOCK_TIMEOUT_S};
     return database;
 }
 
@@ -42,6 +45,7 @@ void database_close(Database *database)
 {
     database->backend->close(database);
     g_hash_table_unref(database->interned);
+    g_string_free(database->intern_key, TRUE);
     g_free(database->name);
     g_free(database);
 }
@@ -63,7 +67,7 @@ bool database_is_replica(const Database *database)
 
 void database_set_patience(Database *database, double seconds)
 {
-    database->patience_s = seconds;
+    database->lock_timeout_s = seconds;
 }
 
 void database_set_deadline(Database *database, double deadline_s)
@@ -124,9 +128,9 @@ bool database_text(Database *database, const char *sql, const SqlValue *values, 
     return database_each(database, sql, values, read_text, text, error);
 }
 
-static GString *key_of(const char *sql, const SqlValue *values)
+static GString *make_key(GString *key, const char *sql, const SqlValue *values)
 {
-    GString *key = g_string_append_len(g_string_sized_new(120), (const char *)&sql, sizeof sql);
+    g_string_append_len(g_string_truncate(key, 0), (const char *)&sql, sizeof sql);
     for (; values->type; values++) {
         g_string_append_c(key, (char)values->type);
         if (values->type == SQL_TEXT)
@@ -142,7 +146,7 @@ static GString *key_of(const char *sql, const SqlValue *values)
 bool database_intern(Database *database, const char *find, const char *add, const SqlValue *values, gint64 *number,
                      GError **error)
 {
-    g_autoptr(GString) key = key_of(find, values);
+    const GString *key = make_key(database->intern_key, find, values);
     *number = (gint64)GPOINTER_TO_SIZE(g_hash_table_lookup(database->interned, key));
     if (*number)
         return true;
@@ -155,7 +159,8 @@ bool database_intern(Database *database, const char *find, const char *add, cons
         return false;
     if (g_hash_table_size(database->interned) == MOST_REMEMBERED)
         g_hash_table_remove_all(database->interned);
-    g_hash_table_insert(database->interned, g_steal_pointer(&key), GSIZE_TO_POINTER((gsize)*number));
+    g_hash_table_insert(database->interned, g_string_new_len(key->str, (gssize)key->len),
+                        GSIZE_TO_POINTER((gsize)*number));
     return true;
 }
 

@@ -52,7 +52,7 @@ static Database *lent(const Database *loan)
 {
     Database *database = ((const Loan *)loan)->pooled->database;
     database->deadline_s = loan->deadline_s;
-    database->patience_s = loan->patience_s;
+    database->lock_timeout_s = loan->lock_timeout_s;
     return database;
 }
 

@@ -29,7 +29,7 @@ static double reply_deadline_s(const Postgres *postgres)
 {
     const Database *database = &postgres->database;
     return isfinite(database->deadline_s) ? database->deadline_s
-                                          : clock_now_s() + database->patience_s + REPLY_TIMEOUT_S;
+                                          : clock_now_s() + database->lock_timeout_s + REPLY_TIMEOUT_S;
 }
 
 static bool fail_here(const Postgres *postgres, GError **error)
@@ -146,7 +146,7 @@ static bool begin_writing(Postgres *postgres, GError **error)
                     database->name);
     g_autofree char *sql =
         g_strdup_printf("BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = %.0f; SELECT begin_writing()",
-                        fmax(database->patience_s * 1000, 1));
+                        fmax(database->lock_timeout_s * 1000, 1));
     gint64 version = 0;
     postgres->is_in_transaction = true;
     if (run_script(postgres, sql, reply_deadline_s(postgres), &version, error) &&

@@ -76,7 +76,7 @@ static int wait_for_lock(void *data, int tries)
 {
     Database *database = data;
     if (tries == 0)
-        file_of(database)->give_up_s = clock_now_s() + database->patience_s;
+        file_of(database)->give_up_s = clock_now_s() + database->lock_timeout_s;
     g_usleep(DATABASE_LOCK_POLL_US);
     return clock_now_s() < file_of(database)->give_up_s;
 }
@@ -90,7 +90,7 @@ static int is_overdue(void *database)
 /* SQLite does not wait for a lock while it changes the journal mode. */
 static bool use_write_ahead_log(Database *database, GError **error)
 {
-    double give_up_s = clock_now_s() + database->patience_s;
+    double give_up_s = clock_now_s() + database->lock_timeout_s;
     int result = SQLITE_OK;
     while ((result = sqlite3_exec(file_of(database)->handle, "PRAGMA journal_mode = WAL", NULL, NULL, NULL)) ==
                SQLITE_BUSY &&

@@ -23,7 +23,7 @@ struct JsonStream {
     char block[3 * BLOCK_BYTES];
     size_t length;
     size_t next;
-    const char *trouble; /* why the text ended early */
+    const char *early_end; /* why the text ended early */
     long line;
     bool in_list;
     GString *object;
@@ -85,7 +85,7 @@ static void convert(JsonStream *stream, size_t count)
     gsize left = stream->unconverted + count;
     gsize room = sizeof stream->block;
     if (g_iconv(stream->converter, &in, &left, &out, &room) == (gsize)-1 && (errno != EINVAL || count == 0))
-        stream->trouble = "not a text file, or a damaged one";
+        stream->early_end = "not a text file, or a damaged one";
     memmove(stream->raw, in, left);
     stream->unconverted = left;
     stream->length = (size_t)(out - stream->block);
@@ -112,11 +112,11 @@ static void convert_narrow(JsonStream *stream, size_t count)
 static bool refill(JsonStream *stream)
 {
     stream->next = stream->length = 0;
-    if (stream->trouble)
+    if (stream->early_end)
         return false;
     size_t count = fread(stream->raw + stream->unconverted, 1, BLOCK_BYTES - stream->unconverted, stream->file);
     if (ferror(stream->file))
-        stream->trouble = g_strerror(errno);
+        stream->early_end = g_strerror(errno);
     const char *encoding = stream->begun ? NULL : wide_encoding(stream->raw, count);
     stream->begun = true;
     if (encoding) {
@@ -246,8 +246,8 @@ bool json_stream_next(JsonStream *stream, json_t **object, GError **error)
     g_string_printf(stream->place, "%s:%ld", stream->name, line);
     if (first == '{')
         gather(stream);
-    if (stream->trouble && stream->length == 0)
-        return fail(error, ERROR_INPUT, "%s: %s", stream->place->str, stream->trouble);
+    if (stream->early_end && stream->length == 0)
+        return fail(error, ERROR_INPUT, "%s: %s", stream->place->str, stream->early_end);
     if (first == EOF)
         return !stream->in_list || fail(error, ERROR_INPUT, "%s: the list is cut short", stream->place->str);
     if (first != '{')

@@ -1,4 +1,4 @@
-/* The JSON objects of a file, one at a time: on a line each, spread over lines, or in a list. */
+/* Reads the JSON objects of a file one at a time. They may be on a line each, spread over lines, or in a list. */
 #pragma once
 
 #include "common/error.h"
@@ -13,7 +13,8 @@ JsonStream *json_stream_open(const char *path, GError **error);
 void json_stream_close(JsonStream *stream);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(JsonStream, json_stream_close)
 
-/* Gives the next object, or NULL at the end. An error is ERROR_INPUT, and starts with the place. */
+/* Gives the next object, which the caller owns, or NULL at the end. An error is ERROR_INPUT, and names file and line.
+ */
 bool json_stream_next(JsonStream *stream, json_t **object, GError **error);
-/* Where the last object began, as "runs.jsonl:12". Good until the next. */
+/* Returns where the last object began, as "runs.jsonl:12". It is valid until the next object is read. */
 const char *json_stream_place(const JsonStream *stream);

@@ -1,4 +1,4 @@
-/* A finished record as OpenHTF's JSON test record. */
+/* Converts a finished record to OpenHTF's JSON test record. */
 #pragma once
 
 #include "db/record/record.h"
@@ -6,6 +6,6 @@
 /* The key in "metadata" that holds our own record, for what OpenHTF has no place for. */
 #define OPENHTF_OWN_RECORD "lcmstation"
 
-/* Write it with JSON_STYLE. Waveforms need their samples (history_load_samples()), or the result cannot be imported.
- * `recipe_document` may be NULL. */
+/* Returns new JSON, to be written with JSON_STYLE. Unless the waveforms have their samples (history_load_samples()),
+ * the result cannot be imported. `recipe_document` may be NULL. */
 json_t *openhtf_from_record(const Record *record, const char *recipe_document);

@@ -17,7 +17,7 @@ static bool read_range(const char *text, OpenhtfLimits *read)
     bool is_upper = false;
     for (char **term = terms; *term; term++) {
         bool is_marginal = g_str_has_prefix(*term, MARGINAL);
-        Range *range = is_marginal ? &read->comfortable : &read->limits;
+        Range *range = is_marginal ? &read->non_marginal : &read->limits;
         if (!is_upper && g_str_equal(*term, "x"))
             is_upper = true;
         else if (!read_figure(*term + (is_marginal ? strlen(MARGINAL) : 0), is_upper ? &range->max : &range->min))
@@ -54,7 +54,7 @@ static bool read_percentage(const char *text, OpenhtfLimits *read)
         return false;
     read->limits = within_percent(expected, percent);
     if (parts[3] && number_parse(parts[3], &percent))
-        read->comfortable = within_percent(expected, percent);
+        read->non_marginal = within_percent(expected, percent);
     return isfinite(read->limits.min) && isfinite(read->limits.max);
 }
 
@@ -73,7 +73,7 @@ OpenhtfLimits openhtf_read_limits(const json_t *validators)
         for (size_t form = 0; text && form < G_N_ELEMENTS(FORMS); form++) {
             OpenhtfLimits read = none;
             if (FORMS[form](text, &read))
-                all = (OpenhtfLimits){narrowed(all.limits, read.limits), narrowed(all.comfortable, read.comfortable)};
+                all = (OpenhtfLimits){narrowed(all.limits, read.limits), narrowed(all.non_marginal, read.non_marginal)};
         }
     }
     /* No range says that nothing can pass. */

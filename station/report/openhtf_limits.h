@@ -1,4 +1,5 @@
-/* OpenHTF keeps a limit only as the text that its validator prints. */
+/* Parses limits from the text that OpenHTF's validators print, which is the only form in which its records have them.
+ */
 #pragma once
 
 #include "common/json.h"
@@ -6,8 +7,8 @@
 
 typedef struct {
     Range limits;
-    Range comfortable; /* a value on or beyond its ends is marginal */
+    Range non_marginal; /* a value on or beyond its ends is marginal */
 } OpenhtfLimits;
 
-/* What all of a measurement's `validators` allow together. One that states no numbers adds nothing. */
+/* Returns the range that all of a measurement's `validators` allow. One that states no numbers is ignored. */
 OpenhtfLimits openhtf_read_limits(const json_t *validators);

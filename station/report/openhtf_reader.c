@@ -140,7 +140,7 @@ static bool read_measurement(Reading *reading, const json_t *phase, const char *
     take_value(reading->arena, value ? value : json_object_get(json_object_get(phase, "measured_values"), key), &read);
     if (is_limited && read.text && number_parse(read.text, &number))
         read = (Measurement){read.spec, number, .step = read.step};
-    bool is_marginal = read.value <= stated.comfortable.min || read.value >= stated.comfortable.max;
+    bool is_marginal = read.value <= stated.non_marginal.min || read.value >= stated.non_marginal.max;
     read.outcome = outcome == FAILED                  ? OUTCOME_FAIL
                    : outcome != PASSED                ? OUTCOME_INVALID
                    : is_marginal                      ? OUTCOME_MARGINAL

@@ -1,4 +1,4 @@
-/* A finished record, from OpenHTF's JSON test record. */
+/* Reads a finished record from OpenHTF's JSON test record. */
 #pragma once
 
 #include "db/record/record.h"
@@ -11,7 +11,8 @@ typedef struct {
     int without_unit;    /* records that ended before a unit was named, and were left out */
 } OpenhtfReader;
 
-/* Whether the object is meant as one, sound or not. */
+/* Returns whether the object has the keys of an OpenHTF record, valid or not. */
 bool openhtf_is_record(const json_t *json);
-/* Fails with ERROR_INPUT, naming the field. Gives NULL without an error for one that is left out. */
+/* Returns a new record, or fails with ERROR_INPUT and names the field. One that is counted in `without_unit` gives
+ * NULL without an error. */
 Record *openhtf_to_record(OpenhtfReader *reader, json_t *json, GError **error);

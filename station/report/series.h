@@ -1,4 +1,4 @@
-/* Readings without a limit that share the start of their name, which a report sets together. */
+/* Finds series: readings without a limit whose names have a common prefix, which a report shows as one table. */
 #pragma once
 
 #include "db/record/record.h"
@@ -14,8 +14,8 @@ typedef struct {
 /* Returns the Series among the measurements, and adds the others to `singles`. */
 GPtrArray *series_find(const GPtrArray *measurements, GPtrArray *singles);
 
-/* What tells a member from the others. */
+/* Returns the member's name without the common prefix. */
 const char *series_label(const Series *series, const Measurement *member);
 #define series_level(series, i) g_array_index((series)->levels, int, i)
-/* By positions in `levels`; NULL where there is none. */
+/* Returns the reading between two levels, given as indexes into `levels`, or NULL if there is none. */
 const Measurement *series_cell(const Series *series, guint from, guint to);

@@ -31,11 +31,13 @@ Test(bulk, seals_hold_for_whatever_sqlite_may_store_in_another_form)
         gint64 integer = integers[i % G_N_ELEMENTS(integers)];
         Spec spec = {"x", word, {numbers[i], -numbers[i], numbers[i] * 3}, (Basis)(i % 4)};
         fill_record(record);
-        record_add_instrument(record, (InstrumentUsed){word, maybe, "a", "b", maybe});
+        record_add_instrument(record, (InstrumentUsed){word, maybe, "a", "b", .calibration_due = maybe});
         record_add_deviation(record, word);
-        record_add_step(record, (StepTry){word, (int)i, integer, 7, (Outcome)(i % (OUTCOME_SKIPPED + 1)), maybe});
-        record_add_measurement(record, (Measurement){spec, numbers[i], (Outcome)(i % OUTCOME_ERROR), maybe, -1});
-        record_add_gap(record, (Gap){spec, integer, 5});
+        record_add_step(record,
+                        (StepTry){word, (int)i, integer, 7, (Outcome)(i % (OUTCOME_SKIPPED + 1)), .message = maybe});
+        record_add_measurement(record,
+                               (Measurement){spec, numbers[i], (Outcome)(i % OUTCOME_ERROR), maybe, .step = -1});
+        record_add_gap(record, (Gap){spec, integer, .most_us = 5});
         if (i % 2)
             record_add_waveform(record, (Waveform){"w", word, 0, 1, samples, G_N_ELEMENTS(samples)});
         cr_assert(import(database, record, NULL));

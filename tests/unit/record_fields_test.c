@@ -201,6 +201,17 @@ Test(record_fields, all_survive_the_store_an_import_a_delivery_and_an_archive)
     expect_stored(open_database("old.db"), original, false, "archived");
 }
 
+Test(record_fields, an_instrument_is_known_only_if_all_its_text_is_the_same)
+{
+    Record *record = new_record("a", MORNING_MS);
+    fill_record(record);
+    InstrumentUsed meter = {"meter", "MSE", "M-1", "1.0", .calibration_due = "2027-01-31"};
+    cr_expect(record_has_instrument(record, &meter));
+    cr_expect(record_has_instrument(record, &(InstrumentUsed){.role = "io"}));
+    meter.calibration_due = NULL;
+    cr_expect_not(record_has_instrument(record, &meter));
+}
+
 Test(record_fields, a_change_to_any_column_breaks_the_seal)
 {
     store_full_record();

@@ -73,15 +73,15 @@ Record *new_record(const char *id, gint64 started_ms)
 void fill_record(Record *record)
 {
     const Spec white = {"luminance.white", "cd/m2", {280, 350, NAN}, BASIS_DATASHEET};
-    record_add_instrument(record, (InstrumentUsed){"meter", "MSE", "M-1", "1.0", "2027-01-31"});
+    record_add_instrument(record, (InstrumentUsed){"meter", "MSE", "M-1", "1.0", .calibration_due = "2027-01-31"});
     record_add_instrument(record, (InstrumentUsed){.role = "io"});
     record_add_deviation(record, "warm-up 30 s, datasheet 60 min");
     record_add_deviation(record, "warm-up 30 s, datasheet 60 min");
-    record_add_measurement(record, (Measurement){white, NAN, OUTCOME_INVALID, "got \xFF", 0});
-    record_add_step(record, (StepTry){"white", 1, 1900, 240, OUTCOME_ERROR, "no reply"});
-    record_add_measurement(record, (Measurement){white, 351.2, OUTCOME_PASS, NULL, 1});
-    record_add_step(record, (StepTry){"white", 2, 2140, 260, OUTCOME_PASS, NULL});
-    record_add_gap(record, (Gap){{"vlcd_to_video", "ms", {200, NAN, 400}, BASIS_DATASHEET}, 200170, 244476});
+    record_add_measurement(record, (Measurement){white, NAN, OUTCOME_INVALID, "got \xFF", .step = 0});
+    record_add_step(record, (StepTry){"white", 1, 1900, 240, OUTCOME_ERROR, .message = "no reply"});
+    record_add_measurement(record, (Measurement){white, 351.2, OUTCOME_PASS, NULL, .step = 1});
+    record_add_step(record, (StepTry){"white", 2, 2140, 260, OUTCOME_PASS, .message = NULL});
+    record_add_gap(record, (Gap){{"vlcd_to_video", "ms", {200, NAN, 400}, BASIS_DATASHEET}, 200170, .most_us = 244476});
 }
 
 void begin_run(Store *store, Record *record)

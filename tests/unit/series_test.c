@@ -12,7 +12,7 @@ Test(series, transitions_are_set_as_a_matrix_and_one_with_a_limit_keeps_its_row)
                                                      (double)i + 1,
                                                      i < 4 ? OUTCOME_RECORDED : OUTCOME_FAIL,
                                                      NULL,
-                                                     0});
+                                                     .step = 0});
     g_autoptr(GString) table = g_string_new(NULL);
     table_append_record(table, record, false);
     expect_contains(table->str, "  t.L31.L255           5 ms");

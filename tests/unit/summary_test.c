@@ -38,7 +38,7 @@ static void add_reading(Record *record, const char *name, double scale)
     double value = (below(4) ? below(900) / 100.0 : g_rand_double(chance) * 9) * (is_early ? scale : 1);
     Outcome outcome = below(4) ? OUTCOME_PASS : (Outcome)below(OUTCOME_INVALID + 1);
     outcome = record->head.verdict == VERDICT_FAIL && below(2) ? OUTCOME_FAIL : outcome;
-    record_add_measurement(record, (Measurement){spec, below(20) ? value : NAN, outcome, NULL, -1});
+    record_add_measurement(record, (Measurement){spec, below(20) ? value : NAN, outcome, NULL, .step = -1});
 }
 
 static Record *random_record(void)

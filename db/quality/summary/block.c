@@ -84,7 +84,7 @@ const GPtrArray *block_dictionary(Block *block, Fact fact)
     return block->dictionaries[fact];
 }
 
-/* Makes them safe to index with. */
+/* Unless all the values are valid indexes below `bound`, zeroes them and marks the block as damaged. */
 static void bound_values(Block *block, gint64 *values, guint count, guint bound)
 {
     guint64 beyond = 0; /* in its sign */

@@ -1,5 +1,5 @@
-/* A column's sums over a block's first attempts in production. With them the table of all measurements, as the
- * dashboard first shows it, reads no column. */
+/* A digest is the sums of one measurement over a block's first attempts in production. With digests, the dashboard's
+ * default table of all measurements need not unpack any column. */
 #pragma once
 
 #include "db/quality/summary/block.h"
@@ -14,7 +14,7 @@ typedef struct {
     gint64 waived;
 } Sums;
 
-/* `value` is NAN if it is not a reading. Returns whether it was one. */
+/* Counts one measurement, whose `value` is NAN if it has no valid reading. Returns whether it had one. */
 static inline bool sums_add(Sums *sums, double value, Outcome outcome, bool simulated)
 {
     if (!isfinite(value)) {
@@ -28,7 +28,7 @@ static inline bool sums_add(Sums *sums, double value, Outcome outcome, bool simu
     return true;
 }
 
-/* As if the readings of `next` had been added one by one. */
+/* Adds `next`, as if its readings had been added one by one. */
 void sums_join(Sums *sums, const Sums *next);
 
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
     Sums sums;
 } Digest;
 
-/* Gives a block with all its columns BLOCK_DIGESTS, unless one of them has several specs. */
+/* Adds the part BLOCK_DIGESTS to a block that has all its columns, unless a column has several specs. */
 void digests_make(Block *block);
-/* The Digests, if the block has them and they are of exactly the runs that are `wanted`; otherwise NULL. */
+/* Returns the Digests if the block has them and they cover exactly the runs flagged in `wanted`, or else NULL. */
 GArray *digests_of(Block *block, const bool *wanted);

@@ -34,7 +34,7 @@ typedef struct {
 
 typedef struct {
     Database *database;
-    const Stretch *stretch;
+    const BlockRequest *request;
     GArray *runs;
     GHashTable *positions; /* a run's number -> its position and one */
     GString *serials;
@@ -194,25 +194,25 @@ static gint64 order_at(const Loader *loader, guint position)
 /* `start` ends in WHERE or AND. */
 static Query *query_of_runs(const Loader *loader, const char *start)
 {
-    const Stretch *stretch = loader->stretch;
+    const BlockRequest *request = loader->request;
     guint count = loader->runs->len;
     Query *query = query_new(start);
     query_add(query, " runs.suffix = ? AND runs.order_ms >= ? AND runs.order_ms <= ? AND",
-              SQL_VALUES(sql_text(stretch->suffix), sql_integer(count ? order_at(loader, count - 1) : stretch->from_ms),
-                         sql_integer(count ? order_at(loader, 0) : stretch->before.order_ms)));
-    query_add_filter_within_range(query, stretch->filter);
+              SQL_VALUES(sql_text(request->suffix), sql_integer(count ? order_at(loader, count - 1) : request->from_ms),
+                         sql_integer(count ? order_at(loader, 0) : request->before.order_ms)));
+    query_add_filter_within_range(query, request->filter);
     return query;
 }
 
 static bool load_runs(Loader *loader, GError **error)
 {
-    const Stretch *stretch = loader->stretch;
+    const BlockRequest *request = loader->request;
     g_autoptr(Query) query =
         query_of_runs(loader, "SELECT number, started_ms, order_ms, finished_ms, simulated, verdict, "
                               "purpose, plan, station, work_order, year, month, serial FROM runs WHERE");
     query_add(query, "AND (order_ms < ? OR number < ?) ORDER BY order_ms DESC, number DESC LIMIT ?",
-              SQL_VALUES(sql_integer(stretch->before.order_ms), sql_integer(stretch->before.number),
-                         sql_integer(stretch->most)));
+              SQL_VALUES(sql_integer(request->before.order_ms), sql_integer(request->before.number),
+                         sql_integer(request->most)));
     return query_each(loader->database, query, read_run, loader, error);
 }
 
@@ -246,7 +246,7 @@ static bool load_lists(Loader *loader, GError **error)
          ")", read_name},
     };
     /* The columns have the names anyway. */
-    unsigned needs = loader->stretch->needs & ~(loader->stretch->needs & NEED_COLUMNS ? (unsigned)NEED_NAMES : 0);
+    unsigned needs = loader->request->needs & ~(loader->request->needs & NEED_COLUMNS ? (unsigned)NEED_NAMES : 0);
     for (size_t i = 0; i < G_N_ELEMENTS(LISTS); i++) {
         if (!(needs & LISTS[i].need))
             continue;
@@ -260,7 +260,7 @@ static bool load_lists(Loader *loader, GError **error)
 
 static bool load_columns(Loader *loader, GError **error)
 {
-    const char *name = loader->stretch->measurement;
+    const char *name = loader->request->measurement;
     g_autoptr(Query) of_specs = query_new("SELECT number, name FROM specs");
     g_autoptr(Query) of_readings = query_of_runs(loader, "SELECT runs.number, m.spec, m.outcome, m.value FROM runs "
                                                          "CROSS JOIN measurements m WHERE m.run = runs.number AND");
@@ -325,18 +325,18 @@ static void pack_columns(Loader *loader, Block *block)
     }
 }
 
-Block *block_load(Database *database, const Stretch *stretch, GError **error)
+Block *block_load(Database *database, const BlockRequest *request, GError **error)
 {
     g_autoptr(GArray) runs = g_array_new(FALSE, FALSE, sizeof(Run));
     g_autoptr(GHashTable) positions = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) columns = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, free_column);
     g_autoptr(GHashTable) of_spec = g_hash_table_new(NULL, NULL);
-    Loader loader = {database,           stretch, runs,    positions,         g_string_new(NULL),
+    Loader loader = {database,           request, runs,    positions,         g_string_new(NULL),
                      g_string_new(NULL), columns, of_spec, g_string_new(NULL)};
     bool done = load_runs(&loader, error) &&
                 (runs->len == 0 ||
-                 (load_lists(&loader, error) && (!(stretch->needs & NEED_COLUMNS) || load_columns(&loader, error))));
-    g_autoptr(Block) block = block_new(stretch->suffix);
+                 (load_lists(&loader, error) && (!(request->needs & NEED_COLUMNS) || load_columns(&loader, error))));
+    g_autoptr(Block) block = block_new(request->suffix);
     pack_facts(runs, block);
     pack_columns(&loader, block);
     block_add_part(block, BLOCK_SERIALS, g_string_free_to_bytes(loader.serials));

@@ -1,9 +1,9 @@
-/* The plain query: makes a block from the records' own tables. The caller holds a transaction. */
+/* Builds a block from the records' own tables. The caller holds a transaction. */
 #pragma once
 
 #include "db/quality/summary/block.h"
 
-/* What is wanted beyond the facts that a row of `runs` gives. */
+/* Flags for what to load besides the facts that are in a row of `runs`. */
 enum {
     NEED_SERIALS = 1,
     NEED_PLACES = 2, /* in FACT_STATE */
@@ -32,11 +32,11 @@ typedef struct {
     const char *suffix;
     gint64 from_ms; /* by order_ms */
     RunKey before;
-    gint64 most; /* the newest so many */
+    gint64 most; /* only this many of the newest runs */
     const RunFilter *filter;
     unsigned needs;
     const char *measurement; /* the one column wanted, or NULL for all */
-} Stretch;
+} BlockRequest;
 
-/* An open block of the runs that the filter matches. */
-Block *block_load(Database *database, const Stretch *stretch, GError **error);
+/* Returns a new block of the matching runs, ready for reading. */
+Block *block_load(Database *database, const BlockRequest *request, GError **error);

@@ -107,7 +107,7 @@ static bool examine(Database *database, Stale *stale, guint block_runs, GError *
     if (survey.all_runs <= block_runs / 2 && stale->to_ms < G_MAXINT64 &&
         !consider_joining(database, stale, &survey, error))
         return false;
-    Stretch all = {
+    BlockRequest all = {
         stale->suffix,    stale->from_ms, {stale->to_ms, 0}, G_MAXINT64, &(RunFilter){.with_simulated = true},
         .needs = NEED_ALL};
     return stale->joins_previous || (stale->block = block_load(database, &all, error));
@@ -193,7 +193,7 @@ static bool write_back(Database *database, const Stale *stale, GError **error)
     return database_end_transaction(database, done, error);
 }
 
-/* Sees to the first stale block from `*next` on, and moves that on; to 0 after the last. */
+/* Refreshes the first stale block numbered `*next` or higher, and advances `*next`, to 0 after the last. */
 static bool refresh_next(Database *database, guint block_runs, gint64 *next, GError **error)
 {
     g_autoptr(GArray) cuts_ms = g_array_new(FALSE, FALSE, sizeof(gint64));

@@ -35,22 +35,22 @@ static bool visit(Walk *walk, Block *block, GError **error)
 
 static bool visit_plainly(Walk *walk, const Row *row, GError **error)
 {
-    Stretch stretch = {column_text(row, SUFFIX),
-                       MAX(column_integer(row, FROM), floor_ms(walk)),
-                       {column_integer(row, TO), 0},
-                       walk->most ? walk->most : PLAIN_RUNS_AT_A_TIME,
-                       walk->filter,
-                       walk->needs,
-                       walk->measurement};
-    if (walk->before && key_precedes(*walk->before, stretch.before))
-        stretch.before = *walk->before;
+    BlockRequest request = {column_text(row, SUFFIX),
+                            MAX(column_integer(row, FROM), floor_ms(walk)),
+                            {column_integer(row, TO), 0},
+                            walk->most ? walk->most : PLAIN_RUNS_AT_A_TIME,
+                            walk->filter,
+                            walk->needs,
+                            walk->measurement};
+    if (walk->before && key_precedes(*walk->before, request.before))
+        request.before = *walk->before;
     for (;;) {
-        g_autoptr(Block) block = block_load(walk->database, &stretch, error);
+        g_autoptr(Block) block = block_load(walk->database, &request, error);
         if (!block || !visit(walk, block, error))
             return false;
-        if (walk->most || block->count < stretch.most)
+        if (walk->most || block->count < request.most)
             return true;
-        stretch.before = block_key(block, block->count - 1);
+        request.before = block_key(block, block->count - 1);
     }
 }
 
@@ -85,7 +85,7 @@ static void read_block(const Row *row, void *data)
         visit_stored(walker, row, &walker->error);
 }
 
-/* Passes over most stored blocks without a matching run, and never over one with. */
+/* Skips most stored blocks that have no matching run, and never one that has. */
 static void add_hints(Query *query, const RunFilter *filter)
 {
     char lot[LOT_SIZE];

@@ -1,4 +1,5 @@
-/* Goes through the runs that a filter matches, a block at a time; each suffix's come newest first. */
+/* Iterates over the runs that a filter matches, a block at a time, and newest first within each suffix. It uses a
+ * stored block where that is up to date, and otherwise builds one. */
 #pragma once
 
 #include "db/quality/summary/load.h"
@@ -10,11 +11,11 @@ struct Walk {
     const RunFilter *filter;
     unsigned needs;          /* NEED_SERIALS and so on */
     const char *measurement; /* with NEED_COLUMNS. Without it a stored block brings BLOCK_DIGESTS, and no column */
-    /* Given each block with a chosen run. */
+    /* Called for each block that has a chosen run. */
     bool (*visit)(Walk *walk, Block *block, GError **error);
     void *data;
 
-    /* For a page. Chosen runs may still lie outside these bounds. */
+    /* These let a list of runs skip blocks. Chosen runs may still lie outside the bounds. */
     const RunKey *before; /* or NULL */
     gint64 most;          /* of one suffix; 0 for all */
     bool has_floor;       /* for `visit` to set, once no run before `floor_ms` matters */
@@ -22,8 +23,8 @@ struct Walk {
 };
 
 bool walk_blocks(Walk *walk, GError **error);
-/* The same, in a transaction of its own. */
+/* Like walk_blocks(), in a read transaction of its own. */
 bool walk_blocks_alone(Walk *walk, GError **error);
 
-/* Gives a stored block all its columns. */
+/* Loads all the measurement columns of a stored block. */
 bool walk_fetch_columns(const Walk *walk, Block *block, GError **error);
