@@ -19,7 +19,9 @@
 #define NEXT(name)                                                                                                     \
     ({                                                                                                                 \
         static void *_Atomic next;                                                                                     \
-        (__typeof__(&(name)))(next ? next : (next = dlsym(RTLD_NEXT, #name)));                                         \
+        if (!next)                                                                                                     \
+            next = dlsym(RTLD_NEXT, #name);                                                                            \
+        (__typeof__(&(name)))atomic_load(&next);                                                                       \
     })
 
 /* A thread that waits for a slowed clock wakes this long after each check, so that it sleeps again by the next. */
@@ -43,7 +45,9 @@ static SharedClock *become_member(const char *path)
 
 bool test_clock_join(const char *path)
 {
-    return (shared = become_member(path)) != NULL;
+    SharedClock *clock = become_member(path);
+    shared = clock;
+    return clock != NULL;
 }
 
 /* The file stays mapped, since another thread may be reading it. */
