@@ -1,6 +1,6 @@
 #include "instruments/sim/bench.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/devices/chassis.h"
 
 #include <errno.h>

@@ -1,4 +1,4 @@
-/* The control port, through which a test looks at the bench and meddles with it. */
+/* The control port, a line protocol through which a test reads the state of the bench and injects faults. */
 #pragma once
 
 #include "instruments/sim/bench.h"

@@ -1,6 +1,6 @@
 /* lcmsim: simulated instruments, wired to a simulated LCD module. */
 #include "instruments/sim/control.h"
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 #include "instruments/sim/history/history.h"
 
 #include <stdio.h>
@@ -21,7 +21,7 @@ static void announce(const Bench *bench, const Server *control)
 static bool simulate(const Options *options, GError **error)
 {
     g_autoptr(Bench) bench = bench_new(options, error);
-    if (!bench || (options->log_path && !journal_open(options->log_path, options->logs_requests, error)) ||
+    if (!bench || (options->log_path && !log_open(options->log_path, options->logs_requests, error)) ||
         !bench_write(bench, error))
         return false;
     Server *control = control_open(bench, error);
@@ -45,7 +45,7 @@ int main(int argc, char **argv)
         history_print(options.scenarios[0]->seed, options.history_days);
     else if (!fine || !simulate(&options, &error))
         fprintf(stderr, "lcmsim: %s\n", error->message);
-    journal_close();
+    log_close();
     loop_close();
     return error ? EXIT_BAD_USAGE : 0;
 }

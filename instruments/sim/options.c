@@ -1,6 +1,6 @@
 #include "instruments/sim/options.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 #include <math.h>
 
@@ -28,7 +28,7 @@ static char *known_names(void)
     static const struct {
         const char *title;
         char *(*list)(void);
-    } sections[] = {{"Suffixes", panel_list},     {"Measurements for --set", truth_list},
+    } sections[] = {{"Suffixes", panel_list},     {"Measurements for --set", true_values_list},
                     {"Defects", defect_list},     {"Kinds of fault", fault_list},
                     {"Kinds of link", link_list}, {"Roles and profiles", model_list}};
     GString *text = g_string_new("A prefix such as B/ limits --set, --defect, --answer or --fault to one fixture.\n");
@@ -130,7 +130,8 @@ typedef bool (*Addition)(Scenario *scenario, const char *name, const char *value
 
 static bool add_set(Scenario *scenario, const char *name, const char *value, GError **error)
 {
-    return value ? truth_set(scenario->truth, name, value, error) : refuse(error, "expected MEASUREMENT=VALUE");
+    return value ? true_values_set(scenario->true_values, name, value, error)
+                 : refuse(error, "expected MEASUREMENT=VALUE");
 }
 
 static bool add_defect(Scenario *scenario, const char *name, const char *mark, GError **error)

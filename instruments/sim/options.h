@@ -1,4 +1,4 @@
-/* The command line. */
+/* Parses lcmsim's command line. */
 #pragma once
 
 #include "instruments/sim/devices/models.h"
@@ -21,10 +21,10 @@ typedef struct {
     GStrv faults; /* as given, since it takes the instruments to make sense of them; may be NULL */
 } Options;
 
-/* Fills zeroed options. --help prints and exits. */
+/* Fills `options`, which must be zeroed. For --help it prints the help and exits. */
 bool options_parse(Options *options, int argc, char **argv, GError **error);
 void options_clear(Options *options);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
-/* Takes a prefix such as "B/" off `text` and stores that fixture's index. Without one, changes nothing. */
+/* Removes a prefix such as "B/" from `text` and stores that fixture's index. Without a prefix it changes nothing. */
 bool options_take_fixture(const Options *options, const char **text, size_t *index, GError **error);

@@ -4,5 +4,5 @@
 #include <stdbool.h>
 
 bool is_long_run(void);
-/* Skips the test in any other run. */
+/* Skips the test unless this is a long run. */
 void require_long_run(void);

@@ -6,24 +6,28 @@
 #include <jansson.h>
 #include <stdbool.h>
 
-/* Releases `thing` when the test ends, the latest first. Returns it. */
+/* Calls `release` on `thing` when the test ends, in the reverse order of the calls. Returns `thing`. */
 void *keep(void *thing, GDestroyNotify release);
 json_t *keep_json(json_t *json);
+/* Returns formatted text. Like all that the functions below return, it is freed when the test ends. */
 char *text(const char *format, ...) G_GNUC_PRINTF(1, 2);
-/* Fails the test if `old` is not in `whole`. */
+/* Returns `whole` with every `old` replaced. Fails the test if there is none. */
 char *replaced(const char *whole, const char *old, const char *replacement);
 
-/* The path of `name` in this test's own temporary folder. */
+/* Returns the path of `name` in this test's own temporary folder. */
 const char *scratch(const char *name);
+/* Writes a file in that folder, creating any folders on the way, and returns its path. */
 const char *write_scratch(const char *name, const char *contents);
 char *read_file(const char *path);
 
 json_t *parse_json(const char *json);
-/* Walks a path such as "unit/serial" or "runs/0/id"; NULL where it leads nowhere. */
+/* Returns the value at a path such as "unit/serial" or "runs/0/id", or NULL if there is none. */
 json_t *json_at(const json_t *json, const char *path);
+/* These fail the test if the value at `path` is missing or of another type. */
 const char *string_at(const json_t *json, const char *path);
 double number_at(const json_t *json, const char *path);
 
 void expect_contains(const char *whole, const char *part);
 
+/* Releases all that was kept, and removes the temporary folder. A test may call it midway to start afresh. */
 void test_cleanup(void);

@@ -9,7 +9,7 @@
 
 typedef void (*Callback)(void *data);
 
-/* Lives inside its owner, which stops it before going away. */
+/* A timer is embedded in the struct that owns it, which must stop it before it is freed. */
 typedef struct {
     Callback expired;
     void *data;
@@ -23,23 +23,23 @@ typedef struct {
     void *data;
 } Watch;
 
-/* From here on SIGINT and SIGTERM are held for loop_run. */
+/* Starts the clock, and blocks SIGINT and SIGTERM so that loop_run() receives them. */
 void loop_open(void);
-/* Returns on SIGINT or SIGTERM. */
+/* Serves sockets and timers until SIGINT or SIGTERM arrives. */
 void loop_run(void);
 void loop_close(void);
 
-/* The time of the event being handled, in seconds since loop_open. */
+/* Returns the time of the event that is being handled, in seconds since loop_open(). */
 double loop_now_s(void);
-/* The real time on the same scale. */
+/* Returns the real time in seconds since loop_open(), which is ahead of loop_now_s() after a stall. */
 double loop_real_s(void);
 
 Timer timer_for(Callback expired, void *data);
-/* Starts or restarts. Timers due together expire in the order they were started. */
+/* These start or restart a timer. Timers that are due together expire in the order in which they were started. */
 void timer_start_at(Timer *timer, double due_s);
 void timer_start(Timer *timer, double delay_s);
 void timer_stop(Timer *timer);
 bool timer_running(const Timer *timer);
 
-/* Says what to wait for; neither ends the watch. */
+/* Chooses whether `ready` is called when the socket is readable or writable. With both false, the watch ends. */
 void watch_set(Watch *watch, bool readable, bool writable);

@@ -21,31 +21,31 @@ typedef struct {
 } Exchange;
 
 typedef struct {
-    /* The length of the first request in `bytes`: 0 if it is incomplete, FRAME_HOPELESS to hang up. */
+    /* Returns the length of the first request in `bytes`, 0 if it is incomplete, or FRAME_HOPELESS to hang up. */
     size_t (*frame)(const char *bytes, size_t length);
-    /* Optional. Told of a request as soon as it is read, before any timer that fell due meanwhile expires. */
+    /* Optional. It is called as soon as a request is read, before any timer that fell due meanwhile expires. */
     void (*heard)(void *data, double at_s);
     void (*serve)(void *data, Exchange *exchange);
     void *data;
 } Service;
 
-/* Listens on a free port. */
+/* Listens on a free TCP port of 127.0.0.1. Like the other constructors, it returns NULL on failure. */
 Server *server_new(Service service, GError **error);
-/* On another loopback address, in host byte order, and on a fixed port unless that is 0. */
+/* Listens on the loopback address `host`, in host byte order, and on `port`, or on a free one if that is 0. */
 Server *server_new_at(Service service, guint32 host, int port, GError **error);
-/* These two have no connections: replies go to whoever sent last, even the reply to another's request. */
+/* UDP and a pseudo-terminal have no connections: a reply goes to whoever sent last, whoever asked for it. */
 Server *server_new_udp(Service service, GError **error);
-/* The device hears nothing while the port is not set as `line` says, as in "38400 7E2 RTS/CTS". */
+/* Serves a pseudo-terminal. It ignores input while the port is not set as `line` says, such as "38400 7E2 RTS/CTS". */
 Server *server_new_terminal(Service service, const char *line, GError **error);
 void server_free(Server *server);
-/* 0 for a pseudo-terminal, which has a path instead. */
+/* Returns 0 for a pseudo-terminal, which has a path instead. */
 int server_port(const Server *server);
 const char *server_path(const Server *server);
-/* Drops every client, with whatever it had sent. */
+/* Closes every connection, and discards the requests that have not been served. */
 void server_hang_up(Server *server);
 
-/* A bare socket of this type, or -1. A port of 0 is replaced by a free one. */
+/* Returns a bound socket of this type, or -1 with errno set. A `port` of 0 is replaced by a free one. */
 int server_bind(int type, guint32 host, int *port);
 
-/* A `frame` for lines that end in LF. */
+/* Serves as a Service's `frame` for requests that end in LF. */
 size_t frame_line(const char *bytes, size_t length);

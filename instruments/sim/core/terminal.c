@@ -1,6 +1,6 @@
 #include "instruments/sim/core/terminal.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -13,5 +13,5 @@ typedef struct {
 
 bool terminal_open(Terminal *terminal, const char *line, GError **error);
 void terminal_close(const Terminal *terminal);
-/* Whether the port has the device's rate, stop bits and handshake. A pseudo-terminal keeps no parity. */
+/* Returns whether the port has the device's rate, stop bits and handshake. A pseudo-terminal has no parity. */
 bool terminal_is_set_right(const Terminal *terminal);

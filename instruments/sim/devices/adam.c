@@ -1,5 +1,5 @@
 /* An Advantech ADAM-6050, commissioned with a watchdog and fail-safe values. It has no alarm to clear. */
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 #include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
@@ -40,7 +40,7 @@ static void reboot(Device *device)
 static void starved(void *data)
 {
     Device *device = data;
-    journal_note(device_place(device), "watchdog", "%s", device->model->role);
+    log_event(device_fixture_name(device), "watchdog", "%s", device->model->role);
     Io *io = device->state;
     io->lines = 0;
     for (unsigned output = 0; output < OUTPUTS; output++)

@@ -1,6 +1,6 @@
 /* An Admesy MSE colorimeter. Its identity, its texts, its sensitivity and its speed are assumed. */
 #include "instruments/sim/devices/models.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
 #include <math.h>
@@ -27,10 +27,10 @@ static void reset(Device *device)
 
 static Light with_noise(Light light, GRand *noise)
 {
-    light = light_scaled(light, 1 + 3e-4 * chance_deviate(noise));
+    light = light_scaled(light, 1 + 3e-4 * random_deviate(noise));
     double *channels[] = {&light.X, &light.Y, &light.Z};
     for (size_t i = 0; i < G_N_ELEMENTS(channels); i++)
-        *channels[i] = fmax(*channels[i] + (1e-4 * *channels[i] + 2e-5) * chance_deviate(noise), 0);
+        *channels[i] = fmax(*channels[i] + (1e-4 * *channels[i] + 2e-5) * random_deviate(noise), 0);
     return light;
 }
 

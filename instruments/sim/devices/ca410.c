@@ -1,7 +1,7 @@
 /* A Konica Minolta CA-410 probe. It was last set to foot-lamberts, and comes up unzeroed. Its speed, its noise and its
  * range are assumed. */
 #include "instruments/sim/devices/optics.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 
@@ -28,7 +28,7 @@ static void measure(Device *device, Exchange *exchange, const char *line)
 {
     const Meter *meter = device->state;
     GString *reply = exchange->reply;
-    Light light = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * chance_deviate(device->noise));
+    Light light = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * random_deviate(device->noise));
     exchange->latency_s = device_measurement_s(device, light.Y > 2 ? 0.05 : light.Y > 0.15 ? 0.2 : 1);
     if (light.Y > guaranteed_cd_m2.max || exchange->overrange) {
         g_string_assign(reply, "ER22");

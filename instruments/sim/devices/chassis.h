@@ -2,16 +2,16 @@
  * watchdog. Each channel keeps its own state and faults, and takes itself for the first. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
 typedef struct Chassis Chassis;
 
-/* 0 if this model has no channels. */
+/* Returns how many channels a chassis of this supply's model can have, or 0 if the model has no channels. */
 unsigned chassis_capacity(const Device *supply);
 
-/* Its link serves `chassis_front()`, which lives as long as it does. */
+/* Creates an empty chassis. Attach a link to chassis_front(), the device that routes requests to the channels. */
 Chassis *chassis_new(const Device *first);
 void chassis_free(Chassis *chassis);
 Device *chassis_front(const Chassis *chassis);
-/* As its next channel, once the front has its link. */
+/* Adds a supply as the next channel. The front must already be attached to its link. */
 void chassis_add(Chassis *chassis, Device *supply);

@@ -1,7 +1,7 @@
 /* A Colorimetry Research CR-100 behind a serial device server. Its speed and its noise are assumed. */
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/devices/models.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 
@@ -36,7 +36,7 @@ static const char *const constants[][2] = {
 
 typedef struct {
     double settings[SETTINGS];
-    /* Of the last measurement. */
+    /* The results of the last measurement. */
     Light light;
     double exposure_ms, rate_hz;
     size_t sample_count;
@@ -59,13 +59,13 @@ static void take_waveform(Device *device)
     meter->exposure_ms = 1e3 * SAMPLES / meter->rate_hz;
     fixture_read_waveform(device->fixture, 1 / meter->rate_hz, SAMPLES, meter->samples_cd_m2);
     for (size_t i = 0; i < SAMPLES; i++)
-        meter->samples_cd_m2[i] += (2e-3 * meter->samples_cd_m2[i] + 5e-3) * chance_deviate(device->noise);
+        meter->samples_cd_m2[i] += (2e-3 * meter->samples_cd_m2[i] + 5e-3) * random_deviate(device->noise);
 }
 
 static void measure(Device *device, Exchange *exchange)
 {
     Meter *meter = device->state;
-    meter->light = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * chance_deviate(device->noise));
+    meter->light = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * random_deviate(device->noise));
     meter->exposure_ms =
         meter->settings[EXPOSURE_MODE] > 0 ? meter->settings[EXPOSURE] : 20 + 480 / (1 + meter->light.Y);
     meter->sample_count = 0;

@@ -1,6 +1,6 @@
 #include "instruments/sim/devices/digitizer.h"
 
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
 #include <math.h>
@@ -31,16 +31,19 @@ void digitizer_reset(Device *device)
 
 int digitizer_activity(Device *device)
 {
-    ShotPhase phase = shot_phase(&digitizer_of(device)->shot);
-    return phase == SHOT_NONE || phase == SHOT_DONE ? 0 : ACTIVE | (phase == SHOT_WAITING ? AWAITS_TRIGGER : 0);
+    AcquisitionPhase phase = acquisition_phase(&digitizer_of(device)->acquisition);
+    return phase == ACQUISITION_NONE || phase == ACQUISITION_DONE
+               ? 0
+               : ACTIVE | (phase == ACQUISITION_WAITING ? AWAITS_TRIGGER : 0);
 }
 
 static void arm(Device *device, Sweep sweep, Edge edge)
 {
     Digitizer *digitizer = digitizer_of(device);
     digitizer->captured = sweep;
-    digitizer->shot = shot_arm(fixture_trace(device->fixture), edge, -sweep.offset_points * sweep.interval_s,
-                               (sweep.offset_points + sweep.points) * sweep.interval_s);
+    digitizer->acquisition =
+        acquisition_arm(fixture_trace(device->fixture), edge, -sweep.offset_points * sweep.interval_s,
+                        (sweep.offset_points + sweep.points) * sweep.interval_s);
 }
 
 double digitizer_measure(Device *device)
@@ -49,9 +52,9 @@ double digitizer_measure(Device *device)
     Sweep sweep = digitizer->sweep;
     sweep.offset_points = 0;
     arm(device, sweep, (Edge){.level = NAN});
-    shot_force(&digitizer->shot);
+    acquisition_force(&digitizer->acquisition);
     /* Its answer is hurried by --speed, and the digitizer is idle once that has gone. */
-    digitizer->shot.after_s = 0;
+    digitizer->acquisition.after_s = 0;
     return sweep.points * sweep.interval_s + REPLY_AFTER_S;
 }
 
@@ -133,25 +136,25 @@ static void initiate(ScpiCall *call)
 static void cancel(ScpiCall *call)
 {
     if (digitizer_activity(call->device))
-        digitizer_of(call->device)->shot = (Shot){0};
+        digitizer_of(call->device)->acquisition = (Acquisition){0};
 }
 
 static void trigger(ScpiCall *call)
 {
-    shot_force(&digitizer_of(call->device)->shot);
+    acquisition_force(&digitizer_of(call->device)->acquisition);
 }
 
 static void bus_trigger(ScpiCall *call)
 {
-    if (isnan(digitizer_of(call->device)->shot.edge.level))
+    if (isnan(digitizer_of(call->device)->acquisition.edge.level))
         trigger(call);
 }
 
 static double sample(const Digitizer *digitizer, Digitized quantity, int index)
 {
     const Sweep *sweep = &digitizer->captured;
-    const Trace *trace = digitizer->shot.trace;
-    double at_s = digitizer->shot.trigger_s + (sweep->offset_points + index) * sweep->interval_s;
+    const Trace *trace = digitizer->acquisition.trace;
+    double at_s = digitizer->acquisition.trigger_s + (sweep->offset_points + index) * sweep->interval_s;
     double value = trace_value(trace, lines[quantity], at_s);
     if (quantity == DIGITIZED_CURRENT && !sweep->compensates)
         value += OUTPUT_F * (trace_value(trace, LINE_VLCD_V, at_s) - trace_value(trace, LINE_VLCD_V, at_s - TICK_S)) /
@@ -178,7 +181,7 @@ static void fetch(ScpiCall *call)
     call->exchange->unfinished = digitizer_activity(call->device);
     if (call->exchange->unfinished)
         return;
-    if (!digitizer->shot.trace || !digitizer->captured.records[call->tag]) {
+    if (!digitizer->acquisition.trace || !digitizer->captured.records[call->tag]) {
         scpi_fail(call->device, SCPI_STALE_DATA);
         return;
     }
@@ -186,9 +189,9 @@ static void fetch(ScpiCall *call)
         g_autofree char *size = g_strdup_printf("%zu", (size_t)digitizer->captured.points * sizeof(float));
         g_string_printf(call->reply, "#%zu%s", strlen(size), size);
     }
-    g_autoptr(GRand) noise = device_capture_noise(call->device, digitizer->shot.trigger_s, (unsigned)call->tag);
+    g_autoptr(GRand) noise = device_capture_noise(call->device, digitizer->acquisition.trigger_s, (unsigned)call->tag);
     for (int i = 0; i < digitizer->captured.points; i++) {
-        double value = sample(digitizer, (Digitized)call->tag, i) + 1e-3 * chance_deviate(noise);
+        double value = sample(digitizer, (Digitized)call->tag, i) + 1e-3 * random_deviate(noise);
         append_sample(call->reply, digitizer, call->exchange->overrange ? SCPI_INFINITY : value);
     }
 }
@@ -197,7 +200,7 @@ static void measure_array(ScpiCall *call)
 {
     Digitizer *digitizer = digitizer_of(call->device);
     if (!call->exchange->repeated) {
-        digitizer->shot.after_s = digitizer_measure(call->device);
+        digitizer->acquisition.after_s = digitizer_measure(call->device);
         digitizer->captured.records[call->tag] = true;
     }
     fetch(call);

@@ -19,8 +19,8 @@ typedef struct {
     int falling[DIGITIZED];
     int binary, swapped;
 
-    Shot shot;
-    Sweep captured; /* the sweep as it was for that shot */
+    Acquisition acquisition;
+    Sweep captured; /* the sweep as it was for that acquisition */
 } Digitizer;
 
 /* The state of a Device that serves these commands. */
@@ -31,7 +31,7 @@ typedef struct {
 
 extern const ScpiCommand digitizer_commands[];
 
-/* For SupplyTraits. */
+/* These are the `reset`, `activity` and `measure` of SupplyTraits for a supply with a digitizer. */
 void digitizer_reset(Device *device);
 int digitizer_activity(Device *device);
 double digitizer_measure(Device *device);

@@ -1,7 +1,7 @@
 /* A colorimeter with this project's own template registers: floats with the low word first, which keep the last result
  * until the next is finished. */
 #include "instruments/sim/devices/optics.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/modbus.h"
 
 #define SLOWEST_S 0.3
@@ -72,7 +72,7 @@ static bool write_place(Device *device, G_GNUC_UNUSED ModbusPlace place, guint16
     Meter *meter = device->state;
     if (value != 1 || meter->status & BUSY)
         return true;
-    meter->seen = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * chance_deviate(device->noise));
+    meter->seen = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * random_deviate(device->noise));
     meter->status |= BUSY;
     timer_start(&meter->done, device_measurement_s(device, 0.03 + (SLOWEST_S - 0.03) / (1 + meter->seen.Y)));
     return true;

@@ -1,6 +1,6 @@
 #include "instruments/sim/devices/models.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/devices/optics.h"
 #include "instruments/sim/devices/supply_units.h"
 

@@ -1,5 +1,5 @@
 /* A Moxa ioLogik E1212, commissioned with a watchdog that drops every output. */
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 #include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
@@ -26,7 +26,7 @@ static void commit(Device *device)
 static void starved(void *data)
 {
     Device *device = data;
-    journal_note(device_place(device), "watchdog", "%s", device->model->role);
+    log_event(device_fixture_name(device), "watchdog", "%s", device->model->role);
     ((Io *)device->state)->alarm = true;
     commit(device);
 }

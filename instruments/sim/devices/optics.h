@@ -1,15 +1,15 @@
 /* The colorimeters and pattern generators that do not speak SCPI, and what they share. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
 extern const DeviceModel ca410_model, modbus_meter_model, modbus_video_model, astro_model, quantum_model;
 
-/* For a Protocol whose lines end in CR. */
+/* These are the `frame` and `quote` of a Protocol whose lines end in CR. */
 size_t frame_cr_line(const char *bytes, size_t length);
 char *quote_line(const GString *request);
 
-/* A word of this text, two letters each and the first in the high byte. */
+/* Returns register `index` of a text that is stored two characters a register, the first in the high byte. */
 guint16 text_word(const char *text, unsigned index);
 
 /* Rectangles of one colour on black, as a generator draws them. */
@@ -23,7 +23,7 @@ typedef struct {
     int colour[PRIMARIES]; /* 10-bit levels */
 } Drawing;
 
-/* What the module's model makes of it: a flat field, a checker, or else something of half the light. */
+/* Returns the pattern that a drawing amounts to: a flat field, a checker, or else one of half the light. */
 Pattern drawing_pattern(const Drawing *drawing, int width, int height);
 
 /* The pictures that somebody has stored in a generator, and their entries for the bench file. */
@@ -33,7 +33,7 @@ typedef struct {
     Pattern pattern;
     const char *entry;
 } StoredImage;
-/* NULL if there is none by this number or name. */
+/* Returns the stored image with this number or name, or NULL if there is none. */
 const StoredImage *stored_image(const char *called);
-/* As "images: [...]". The caller frees it. */
+/* Returns the bench file's "images: [...]" for the stored images. The caller frees the text. */
 char *stored_images_yaml(bool by_number);

@@ -1,6 +1,6 @@
 /* A Quantum Data 882 on Telnet, with an HDMI converter in each module's cable. Its identity, its error numbers and its
  * highest pixel rate are assumed. */
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/devices/optics.h"
 
 #include <math.h>
@@ -163,7 +163,7 @@ static const char *set(Generator *generator, const char *name, const char *value
     return INVALID;
 }
 
-/* Its complaint, or NULL. */
+/* Returns the generator's error message, or NULL if the command succeeds. */
 static const char *carry_out(Generator *generator, const char *command, GString *data)
 {
     g_auto(GStrv) words = g_strsplit(command, " ", -1);

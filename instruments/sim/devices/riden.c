@@ -1,5 +1,5 @@
 /* A Riden RD60xx, which serves under ten requests a second. */
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 #include "instruments/sim/devices/supply.h"
 #include "instruments/sim/protocols/modbus.h"
 
@@ -27,7 +27,7 @@ static double value_at(const Device *device, unsigned address)
     const SupplySettings *settings = &supply->settings;
     double per_a = supply->unit->counts_per_a;
     /* Fixture A's VLCD supply is number 100000. */
-    unsigned serial = 100000 + 10 * (unsigned)(device_place(device)[0] - 'A') + supply_rail_id(device);
+    unsigned serial = 100000 + 10 * (unsigned)(device_fixture_name(device)[0] - 'A') + supply_rail_id(device);
     long centiwatts = lround(100 * rail_terminal_v(supply->rail) * rail_current_a(supply->rail));
     switch (address) {
     case ID:
@@ -95,8 +95,8 @@ static bool write_place(Device *device, ModbusPlace place, guint16 value)
     else if (address == OUTPUT)
         supply_switch(supply, value != 0);
     else if (address == SYSTEM || (address >= FIRST_CALIBRATION && address <= LAST_CALIBRATION))
-        journal_note(device_place(device), "violation", "a write to register %u of the %s supply, which spoils it",
-                     address, device->model->role);
+        log_event(device_fixture_name(device), "violation", "a write to register %u of the %s supply, which spoils it",
+                  address, device->model->role);
     return true;
 }
 

@@ -1,6 +1,6 @@
 /* A Rigol DS1054Z on VBL's current and voltage, LOCKN and the video gate. */
 #include "instruments/sim/devices/models.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/scpi_syntax.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
@@ -38,7 +38,7 @@ typedef struct {
     double level;
     bool running;
     double deaf_until_s; /* it has yet to act on :SINGle */
-    Shot shot;
+    Acquisition acquisition;
 
     Setup captured;
     double trigger_s; /* of what is in memory; NAN for nothing */
@@ -75,12 +75,12 @@ static void keep(Scope *scope, double trigger_s)
     scope->trigger_s = trigger_s;
 }
 
-/* Brings a single shot up to date. */
+/* Brings a single acquisition up to date. */
 static Scope *scope_of(ScpiCall *call)
 {
     Scope *scope = call->state;
-    if (scope->running && scope->sweep == SWEEP_SINGLE && shot_phase(&scope->shot) == SHOT_DONE)
-        keep(scope, scope->shot.trigger_s);
+    if (scope->running && scope->sweep == SWEEP_SINGLE && acquisition_phase(&scope->acquisition) == ACQUISITION_DONE)
+        keep(scope, scope->acquisition.trigger_s);
     return scope;
 }
 
@@ -94,8 +94,8 @@ static void restart_if(ScpiCall *call, bool changed)
     Edge edge = {lines[scope->source], scope->level / (PROBE_GAIN * setup->channels[scope->source].ratio),
                  scope->falling};
     if (changed && scope->running)
-        scope->shot = shot_arm(fixture_trace(call->device->fixture), edge, deaf_s + fmax(half_s - setup->centre_s, 0),
-                               half_s + setup->centre_s);
+        scope->acquisition = acquisition_arm(fixture_trace(call->device->fixture), edge,
+                                             deaf_s + fmax(half_s - setup->centre_s, 0), half_s + setup->centre_s);
 }
 
 static Channel *channel_of(ScpiCall *call)
@@ -248,28 +248,29 @@ static void stop(ScpiCall *call)
     Scope *scope = scope_of(call);
     if (scope->running && scope->sweep == SWEEP_AUTO)
         keep(scope, loop_now_s() - scope->setup.centre_s - DIVISIONS * scope->setup.division_s / 2);
-    else if (scope->running && shot_phase(&scope->shot) == SHOT_DONE)
-        keep(scope, scope->shot.trigger_s);
+    else if (scope->running && acquisition_phase(&scope->acquisition) == ACQUISITION_DONE)
+        keep(scope, scope->acquisition.trigger_s);
     scope->running = false;
 }
 
 static void force(ScpiCall *call)
 {
-    shot_force(&scope_of(call)->shot);
+    acquisition_force(&scope_of(call)->acquisition);
 }
 
 static void trigger_status(ScpiCall *call)
 {
-    static const char *const words[] = {[SHOT_NONE] = "RUN",
-                                        [SHOT_FILLING] = "RUN",
-                                        [SHOT_WAITING] = "WAIT",
-                                        [SHOT_TRIGGERED] = "TD",
-                                        [SHOT_DONE] = "TD"};
+    static const char *const words[] = {[ACQUISITION_NONE] = "RUN",
+                                        [ACQUISITION_FILLING] = "RUN",
+                                        [ACQUISITION_WAITING] = "WAIT",
+                                        [ACQUISITION_TRIGGERED] = "TD",
+                                        [ACQUISITION_DONE] = "TD"};
     Scope *scope = scope_of(call);
     if (!scope->running || loop_now_s() < scope->deaf_until_s)
         g_string_assign(call->reply, "STOP");
     else
-        g_string_assign(call->reply, scope->sweep == SWEEP_AUTO ? "AUTO" : words[shot_phase(&scope->shot)]);
+        g_string_assign(call->reply,
+                        scope->sweep == SWEEP_AUTO ? "AUTO" : words[acquisition_phase(&scope->acquisition)]);
 }
 
 static void read_source(ScpiCall *call)
@@ -332,7 +333,7 @@ static void read_data(ScpiCall *call)
         double shown = trace_value(fixture_trace(call->device->fixture), lines[scope->read_source], at_s) * PROBE_GAIN *
                        channel->ratio;
         double counts =
-            shown / preamble.per_count + preamble.origin_counts + CENTRE_COUNT + 0.5 * chance_deviate(noise);
+            shown / preamble.per_count + preamble.origin_counts + CENTRE_COUNT + 0.5 * random_deviate(noise);
         g_string_append_c(call->reply,
                           (char)(call->exchange->overrange ? MOST_COUNT : lround(CLAMP(counts, 0, MOST_COUNT))));
     }

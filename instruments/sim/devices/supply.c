@@ -1,7 +1,7 @@
 #include "instruments/sim/devices/supply.h"
 
-#include "instruments/sim/core/journal.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/core/event_log.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 
@@ -27,7 +27,7 @@ static double wanted_v(const Supply *supply)
 
 static double with_noise(const Supply *supply, double value)
 {
-    return value + (2e-4 * value + 2e-4) * chance_deviate(supply->device->noise);
+    return value + (2e-4 * value + 2e-4) * random_deviate(supply->device->noise);
 }
 
 double supply_measure_v(const Supply *supply)
@@ -81,8 +81,8 @@ static void regulate(void *data)
     Supply *supply = data;
     if (delivering(supply) && !supply->settings.ovp_disarmed && wanted_v(supply) > supply->settings.over_v) {
         latch(supply, TRIP_OVER_VOLTAGE);
-        journal_note(device_place(supply->device), "trip", "%s is set above its over-voltage level",
-                     supply->device->model->role);
+        log_event(device_fixture_name(supply->device), "trip", "%s is set above its over-voltage level",
+                  supply->device->model->role);
     }
     /* The watchdog is the station's own safety net, so the order in which it acts is judged. */
     drive_rail(supply, supply->trips & ~TRIP_WATCHDOG);
@@ -150,7 +150,7 @@ static void limited_too_long(void *device)
 static void starved(void *data)
 {
     Device *device = data;
-    journal_note(device_place(device), "watchdog", "%s", device->model->role);
+    log_event(device_fixture_name(device), "watchdog", "%s", device->model->role);
     supply_trip(device, TRIP_WATCHDOG);
 }
 

@@ -4,7 +4,7 @@
 #include "instruments/sim/devices/supply_units.h"
 #include "instruments/sim/protocols/scpi.h"
 
-/* As the questionable-status bits that the Keysight families share. Other makers' models translate them. */
+/* The reasons for a trip, as the Keysight families' questionable-status bits. Other makers' models translate them. */
 enum { TRIP_OVER_VOLTAGE = 1, TRIP_OVER_CURRENT = 2, TRIP_OVER_TEMPERATURE = 16, TRIP_WATCHDOG = 2048 };
 enum { EVERY_TRIP = 0xFFFF };
 
@@ -58,12 +58,12 @@ typedef struct {
     Timer switching, over_current, watchdog;
 } Supply;
 
-/* What every maker spells alike, and what all Keysight families add. */
+/* The commands that all SCPI supplies have, and those that all Keysight families add. */
 extern const ScpiCommand supply_commands[], keysight_commands[];
-/* What the N6700 and the N7900 add: slew rate, over-current delay and watchdog. */
+/* The commands that the N6700 and the N7900 add: slew rate, over-current delay and watchdog. */
 extern const ScpiCommand fast_supply_commands[];
 
-/* For a DeviceModel and its dialect. */
+/* These implement a supply's DeviceModel callbacks of the same names, and its dialect's `reset`. */
 void supply_start(Device *device, const SupplyTraits *traits);
 void supply_reset(Device *device);
 void supply_reboot(Device *device);
@@ -71,18 +71,18 @@ void supply_stop(Device *device);
 void supply_heard(Device *device, double at_s);
 int supply_classify(Device *device, const GString *request);
 void supply_describe(const Device *device, GString *yaml);
-/* For a model's own `classify`, once it has ruled out a poll for trips. */
+/* Classifies a SCPI line for a model's own `classify`, which has already found that it is no poll for trips. */
 int supply_classify_reading(const Device *device, const char *line);
-/* For its own `describe`. `address_within` is empty, or as "unit: 1, ". */
+/* Like supply_describe(), with further keys of the address in `address_within`, such as "unit: 1, ". */
 void supply_describe_with(const Device *device, GString *yaml, const char *address_within);
-/* Starts, or starts again, one of several outputs. */
+/* Puts one output of a supply into its power-on state, and connects it to `rail`. */
 void supply_start_output(Supply *supply, Device *device, const SupplyTraits *traits, Rail *rail);
 
-/* After a change to its settings. */
+/* Brings the rail into line with `settings`. Call it after changing them. */
 void supply_apply(Supply *supply);
 void supply_switch(Supply *supply, bool on);
 void supply_clear(Supply *supply, int trips);
-/* Whether its output is up, and whether in constant current. */
+/* The first returns whether the output is up, and the second whether it is in constant current. */
 bool supply_regulates(const Supply *supply);
 bool supply_limits(const Supply *supply);
 double supply_measure_v(const Supply *supply);
@@ -93,19 +93,19 @@ double supply_measure_a(const Supply *supply);
     .protocol = &scpi_protocol, .reboot = supply_reboot, .stop = supply_stop, .heard = supply_heard,                   \
     .classify = supply_classify, .describe = supply_describe
 
-/* Serves the real-valued setting whose offset in SupplySettings is the call's tag. */
+/* Handles the command and the query of the real number whose offset in SupplySettings is the call's tag. */
 void supply_real_setting(ScpiCall *call, Range range);
-/* Handlers. The first one's tag is as above, and that of the last two the trips in question. */
+/* SCPI handlers. The first one's tag is an offset as above; that of the last two is the trips to clear or report. */
 void supply_serve_low_limit(ScpiCall *call);
 void supply_serve_over_current(ScpiCall *call);
 void supply_serve_clear(ScpiCall *call);
 void supply_serve_tripped(ScpiCall *call);
-/* An `accepts`: the voltage keeps 5 % clear of the over-voltage level above it and the low limit below it. */
+/* Serves as `accepts`: the voltage must stay 5 % below the over-voltage level and 5 % above the low limit. */
 bool supply_keeps_margins(Device *device, const SupplySettings *proposed);
 
-/* Applies this voltage in place of the setting, or the setting again for a negative one. */
+/* Puts out `volts` in place of the voltage setting. A negative value returns to the setting. */
 void supply_override_voltage(Device *device, double volts);
 /* Latches the protection with this status bit. */
 void supply_trip(Device *device, int trip);
-/* Makes it report constant current, without tripping, until it reboots. */
+/* Makes the supply report constant current, without tripping, until it reboots. */
 void supply_stick_in_limit(Device *device);

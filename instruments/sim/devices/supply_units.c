@@ -1,6 +1,6 @@
 #include "instruments/sim/devices/supply_units.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 enum { VLCD = 1 << RAIL_VLCD, VBL = 1 << RAIL_VBL };
 

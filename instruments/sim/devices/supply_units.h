@@ -1,9 +1,9 @@
 /* The models of each family of supplies. Any of them can stand on either rail. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
-/* These have no role until one is chosen. */
+/* These have no role until supply_unit_choose() gives a copy of one to a rail. */
 extern const DeviceModel n6700_model, n5700_model, n7900_model, hmp_model, ngp_model, genesys_model, riden_model,
     ea_model, dp811_model;
 
@@ -16,12 +16,12 @@ typedef struct {
     unsigned id, counts_per_a;    /* a Riden's */
 } SupplyUnit;
 
-/* Takes PROFILE or PROFILE:MODEL, or NULL for the rail's usual one. Valid until the next call for that rail. */
+/* Returns the model for PROFILE, PROFILE:MODEL or NULL (the usual one). It is valid until the rail's next choice. */
 const DeviceModel *supply_unit_choose(RailId rail, const char *choice, GError **error);
 /* Appends "vlcd=PROFILE, ..., vbl=PROFILE, ..." for all families. */
 void supply_unit_list(GString *list);
 
-/* For a device whose model was chosen here. */
+/* These three take a device whose model came from supply_unit_choose(). */
 const SupplyUnit *supply_unit(const Device *device);
 const char *supply_unit_name(const Device *device);
 RailId supply_rail_id(const Device *device);

@@ -2,7 +2,7 @@
 #include "instruments/sim/devices/watlow.h"
 
 #include "instruments/sim/devices/models.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/modbus.h"
 
 #include <math.h>
@@ -10,7 +10,7 @@
 enum { PART_NUMBER = 16, ALARM = 1356, LOOP = 2730, UNITS = 6730, PROFILE_STATE = 16568, EVENT = 16594 };
 enum { LIMIT_STATE = 11250, LIMIT_STATUS = 11264, LIMIT_INPUT_ERROR = 11288 };
 enum { LOOP_WORDS = 160, ALARM_WORDS = 100, ALARMS = 6, EVENTS = 4 };
-/* Of loop 1. */
+/* The registers of control loop 1. */
 enum { LEAST = 2774, MOST = 2776, SET_POINT = 2782, SET_POINT_NOW = 2810, MODE_NOW = 2814, PROCESS_VALUE = 2820 };
 /* Watlow numbers its words alike in every register. */
 enum { HIGH = 7, AUTO = 10, CELSIUS = 15, TRIPPED = 28, FAHRENHEIT = 30, FAIL = 32, MANUAL = 54, NONE = 61 };
@@ -29,7 +29,7 @@ typedef struct {
     Loop loops[AIR_QUANTITIES];
     bool events[EVENTS];
     bool fahrenheit;
-    ChamberMishap mishap;
+    ChamberFault fault;
     double error; /* of the process value being read, so that both its words are of one number */
 } Chamber;
 
@@ -41,20 +41,20 @@ static bool in_fahrenheit(const Chamber *chamber, AirQuantity quantity)
 static void steer(Device *device)
 {
     const Chamber *chamber = device->state;
-    bool works = chamber->events[0] && chamber->mishap != CHAMBER_LIMIT && chamber->mishap != CHAMBER_STALL;
+    bool works = chamber->events[0] && chamber->fault != CHAMBER_LIMIT && chamber->fault != CHAMBER_STALL;
     double targets[AIR_QUANTITIES];
     for (AirQuantity quantity = 0; quantity < AIR_QUANTITIES; quantity++)
         targets[quantity] = works && chamber->loops[quantity].mode == AUTO ? chamber->loops[quantity].set_point : NAN;
     fixture_steer_air(device->fixture, targets);
 }
 
-void watlow_suffer(Device *device, ChamberMishap mishap)
+void watlow_set_fault(Device *device, ChamberFault fault)
 {
     Chamber *chamber = device->state;
-    if (mishap == CHAMBER_FAHRENHEIT)
+    if (fault == CHAMBER_FAHRENHEIT)
         chamber->fahrenheit = true;
     else
-        chamber->mishap = mishap;
+        chamber->fault = fault;
     steer(device);
 }
 
@@ -65,7 +65,7 @@ static guint16 read_loop(Device *device, AirQuantity quantity, unsigned address)
     if (address == LOOP || address == MODE_NOW)
         return loop->mode;
     if (address == PROCESS_VALUE)
-        chamber->error = 0.03 * chance_deviate(device->noise);
+        chamber->error = 0.03 * random_deviate(device->noise);
 
     double value = 0;
     unsigned first = address & ~1U;
@@ -97,13 +97,13 @@ static bool read_place(Device *device, ModbusPlace place, guint16 *value)
     else if (address - PART_NUMBER < strlen(part_number))
         *value = (guint16)part_number[address - PART_NUMBER];
     else if (is_one_of(address, ALARM, ALARMS, ALARM_WORDS))
-        *value = address == ALARM && chamber->mishap == CHAMBER_ALARM ? HIGH : NONE;
+        *value = address == ALARM && chamber->fault == CHAMBER_ALARM ? HIGH : NONE;
     else if (is_one_of(address, EVENT, EVENTS, 2))
         *value = chamber->events[(address - EVENT) / 2] ? ON : OFF;
     else if (address == LIMIT_STATE)
-        *value = chamber->mishap == CHAMBER_LIMIT ? TRIPPED : OFF;
+        *value = chamber->fault == CHAMBER_LIMIT ? TRIPPED : OFF;
     else if (address == LIMIT_STATUS)
-        *value = chamber->mishap == CHAMBER_LIMIT ? FAIL : SAFE;
+        *value = chamber->fault == CHAMBER_LIMIT ? FAIL : SAFE;
     else if (address == UNITS)
         *value = chamber->fahrenheit ? FAHRENHEIT : CELSIUS;
     else if (address == LIMIT_INPUT_ERROR || address == PROFILE_STATE)

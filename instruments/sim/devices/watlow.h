@@ -1,8 +1,8 @@
-/* What the control port can do to the chamber. */
+/* The faults that the control port can give the simulated climate chamber. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
-typedef enum { CHAMBER_OK, CHAMBER_ALARM, CHAMBER_LIMIT, CHAMBER_STALL, CHAMBER_FAHRENHEIT } ChamberMishap;
+typedef enum { CHAMBER_OK, CHAMBER_ALARM, CHAMBER_LIMIT, CHAMBER_STALL, CHAMBER_FAHRENHEIT } ChamberFault;
 
-void watlow_suffer(Device *device, ChamberMishap mishap);
+void watlow_set_fault(Device *device, ChamberFault fault);

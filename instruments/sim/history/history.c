@@ -1,8 +1,8 @@
 #include "instruments/sim/history/history.h"
 
 #include "instruments/sim/history/readings.h"
-#include "instruments/sim/model/chance.h"
 #include "instruments/sim/model/defect.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -70,7 +70,7 @@ typedef struct {
 
 typedef struct {
     guint32 seed;
-    GRand *chance;
+    GRand *random;
     double length_s;
     int pieces;
     int runs;
@@ -81,7 +81,7 @@ typedef struct {
 
 static bool happens(const Plant *plant, double rate)
 {
-    return g_rand_double(plant->chance) < rate;
+    return g_rand_double(plant->random) < rate;
 }
 
 static Piece make_piece(Plant *plant, const char *suffix, double time_s)
@@ -92,7 +92,7 @@ static Piece make_piece(Plant *plant, const char *suffix, double time_s)
     Piece piece = {0};
     int inches = (int)lround(hypot(panel->width_mm, panel->height_mm) / 25.4);
     g_snprintf(piece.mark, sizeof piece.mark, "%d0%sD%07d", inches, lots[lot], ++plant->pieces);
-    g_autoptr(GRand) own_chance = chance_new(plant->seed, piece.mark);
+    g_autoptr(GRand) own_chance = random_new(plant->seed, piece.mark);
     piece.sound = specimen_draw(panel, own_chance);
     if (lot == DRIFTING_LOT && g_str_equal(suffix, layout[0].suffixes[0]))
         piece.sound.luminance_cd_m2 *= 1 - (1 - DRIFT_TO) * (through_lots - lot);
@@ -124,7 +124,7 @@ static json_t *instruments_of(int station, bool late)
     return list;
 }
 
-/* By the name or the kind of a step. */
+/* Returns the seconds that each step takes, by its name or its kind. */
 static json_t *step_seconds(const Plant *plant, const Panel *panel, const json_t *readings)
 {
     const double *gap_ms = panel->gap_ms;
@@ -132,22 +132,22 @@ static json_t *step_seconds(const Plant *plant, const Panel *panel, const json_t
     double down_ms = gap_ms[GAP_DISABLE_TO_VIDEO_OFF] + gap_ms[GAP_VIDEO_OFF_TO_VLCD_OFF];
     return json_pack("{sf sf sf sO sf sf sf sf}", "connect", 0.06, "power on", 0.09 + up_ms / 1e3, "power off",
                      0.03 + down_ms / 1e3, "warm_up", json_object_get(readings, "warm_up.time"), "supply", 0.25,
-                     "light", 1.6, "gray", 6.5, "inspect", g_rand_double_range(plant->chance, 1.5, 4));
+                     "light", 1.6, "gray", 6.5, "inspect", g_rand_double_range(plant->random, 1.5, 4));
 }
 
 static json_t *test_piece(Plant *plant, int station, const Piece *piece, int shift, const char *purpose, json_t *order)
 {
     double time_s = plant->stations[station].next_s;
     Specimen specimen = piece->sound;
-    if (piece->defect && piece->defect->spoil)
-        piece->defect->spoil(&specimen);
+    if (piece->defect && piece->defect->change_figures)
+        piece->defect->change_figures(&specimen);
     specimen.flaws = piece->defect ? piece->defect->flaws : 0;
-    double seating = 1 + 0.003 * chance_deviate(plant->chance);
-    Circumstances circumstances = {layout[station].meter_gain * operator_gain[shift] * seating,
-                                   25 + 0.8 * sin(2 * G_PI * time_s / DAY_S), plant->chance};
-    json_t *readings = readings_take(&specimen, &circumstances);
+    double seating = 1 + 0.003 * random_deviate(plant->random);
+    TestConditions conditions = {layout[station].meter_gain * operator_gain[shift] * seating,
+                                 25 + 0.8 * sin(2 * G_PI * time_s / DAY_S), plant->random};
+    json_t *readings = readings_take(&specimen, &conditions);
     json_t *seconds = step_seconds(plant, specimen.panel, readings);
-    json_t *gaps = readings_gaps(specimen.panel, plant->chance);
+    json_t *gaps = readings_gaps(specimen.panel, plant->random);
     return json_pack("{so sI so ss so ss ss ss so so so so}", "id",
                      json_sprintf("sim-%u-%06d", plant->seed, ++plant->runs), "ago_ms",
                      (json_int_t)((plant->length_s + BETWEEN_TRIALS_S - time_s) * 1e3), "station",
@@ -181,7 +181,7 @@ static json_t *run_production(Plant *plant, int index)
                              json_sprintf("WO-%d%03d", index + 1, station->order + 1));
     json_object_set_new(run, "retest", json_boolean(station->again));
     if (happens(plant, ERROR_RATE * (1 + index) / 2)) {
-        int which = g_rand_int_range(plant->chance, 0, G_N_ELEMENTS(errors));
+        int which = g_rand_int_range(plant->random, 0, G_N_ELEMENTS(errors));
         json_object_set_new(run, "error",
                             json_pack("{ss ss}", "at", errors[which].at, "message", errors[which].message));
         station->again = true;
@@ -192,14 +192,14 @@ static json_t *run_production(Plant *plant, int index)
             piece->defect = NULL;
     }
     station->next_s +=
-        (station->again ? 2 * BETWEEN_TRIALS_S : BETWEEN_UNITS_S) * g_rand_double_range(plant->chance, 0.6, 1.4);
+        (station->again ? 2 * BETWEEN_TRIALS_S : BETWEEN_UNITS_S) * g_rand_double_range(plant->random, 0.6, 1.4);
     return run;
 }
 
 void history_print(guint32 seed, int days)
 {
-    g_autoptr(GRand) chance = chance_new(seed, "history");
-    Plant plant = {seed, chance, .length_s = days * DAY_S};
+    g_autoptr(GRand) random = random_new(seed, "history");
+    Plant plant = {seed, random, .length_s = days * DAY_S};
     for (int i = 0; i < STATIONS; i++)
         plant.stations[i].next_s = i * BETWEEN_UNITS_S / STATIONS;
     while (!ferror(stdout)) {

@@ -1,4 +1,4 @@
-/* --history: some weeks of a small plant, as what its instruments read. Judging that is the station's business. */
+/* Implements --history: makes up what the instruments of a small plant read over many days. It judges nothing. */
 #pragma once
 
 #include <glib.h>

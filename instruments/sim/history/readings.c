@@ -1,7 +1,7 @@
 #include "instruments/sim/history/readings.h"
 
-#include "instruments/sim/model/chance.h"
 #include "instruments/sim/model/module.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 
@@ -10,7 +10,7 @@
 typedef struct {
     Module *module;
     const Specimen *specimen;
-    const Circumstances *circumstances;
+    const TestConditions *conditions;
     json_t *readings;
 } Test;
 
@@ -27,7 +27,7 @@ static double G_GNUC_PRINTF(3, 4) note(const Test *test, double value, const cha
 
 static double blurred(const Test *test, double value, double relative_sigma)
 {
-    return value * (1 + relative_sigma * chance_deviate(test->circumstances->chance));
+    return value * (1 + relative_sigma * random_deviate(test->conditions->random));
 }
 
 /* `right` and `up` are shares of the width and the height, from the centre. */
@@ -37,7 +37,7 @@ static Light look(const Test *test, Pattern pattern, double right, double up)
     module_show(test->module, &pattern);
     Light light =
         module_read_light(test->module, &(View){.x_mm = right * panel->width_mm, .y_mm = up * panel->height_mm});
-    return light_scaled(light, blurred(test, test->circumstances->light_gain, 3e-4));
+    return light_scaled(light, blurred(test, test->conditions->light_gain, 3e-4));
 }
 
 static Pattern gray(int level)
@@ -155,10 +155,10 @@ static void inspect(const Test *test)
     }
 }
 
-json_t *readings_take(const Specimen *specimen, const Circumstances *circumstances)
+json_t *readings_take(const Specimen *specimen, const TestConditions *conditions)
 {
-    Test test = {module_new(specimen, 1), specimen, circumstances, json_object()};
-    note(&test, round(10 * blurred(&test, circumstances->ambient_c, 0.006)) / 10, "ambient.temperature");
+    Test test = {module_new(specimen, 1), specimen, conditions, json_object()};
+    note(&test, round(10 * blurred(&test, conditions->ambient_c, 0.006)) / 10, "ambient.temperature");
     note(&test, round(10 * blurred(&test, 45, 0.04)) / 10, "ambient.humidity");
     note(&test, blurred(&test, 34 + 15 * log(specimen->cold_excess / 0.042), 0.02), "warm_up.time");
     note(&test, blurred(&test, 0.42, 0.06), "warm_up.drift");
@@ -174,7 +174,7 @@ json_t *readings_take(const Specimen *specimen, const Circumstances *circumstanc
     return test.readings;
 }
 
-json_t *readings_gaps(const Panel *panel, GRand *chance)
+json_t *readings_gaps(const Panel *panel, GRand *random)
 {
     /* Each with how long the slower of its two edges takes to be confirmed. */
     static const struct {
@@ -191,8 +191,8 @@ json_t *readings_gaps(const Panel *panel, GRand *chance)
     };
     json_t *all = json_object();
     for (size_t i = 0; i < G_N_ELEMENTS(gaps); i++) {
-        double least_ms = panel->gap_ms[gaps[i].gap] + g_rand_double_range(chance, 0.1, 1.5);
-        double most_ms = least_ms + gaps[i].confirmation_ms * g_rand_double_range(chance, 0.9, 1.1);
+        double least_ms = panel->gap_ms[gaps[i].gap] + g_rand_double_range(random, 0.1, 1.5);
+        double most_ms = least_ms + gaps[i].confirmation_ms * g_rand_double_range(random, 0.9, 1.1);
         json_object_set_new(all, gaps[i].name, json_pack("[ff]", least_ms, most_ms));
     }
     return all;

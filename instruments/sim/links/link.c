@@ -1,7 +1,7 @@
 #include "instruments/sim/links/link.h"
 
 #include "instruments/sim/core/loop.h"
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/links/rtu.h"
 #include "instruments/sim/links/vxi11.h"
 #include "instruments/sim/protocols/modbus.h"

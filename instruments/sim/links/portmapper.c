@@ -1,7 +1,7 @@
 #include "instruments/sim/links/portmapper.h"
 
 #include "instruments/sim/core/loop.h"
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/core/server.h"
 #include "instruments/sim/links/rpc.h"
 

@@ -6,6 +6,6 @@
 
 typedef struct Portmapper Portmapper;
 
-/* `host` is in host byte order. */
+/* Starts a portmapper that gives `port` for `program`. `host` is in host byte order. Returns NULL on failure. */
 Portmapper *portmapper_new(guint32 host, guint32 program, int port, GError **error);
 void portmapper_free(Portmapper *portmapper);

@@ -12,18 +12,18 @@ typedef struct {
     size_t left;
 } RpcCall;
 
-/* A Service's `frame`, for TCP, where a mark stands before each fragment of a record. */
+/* On TCP, a length mark precedes each fragment of a record. These find a record's end, strip its marks and add one. */
 size_t rpc_frame(const char *bytes, size_t length);
 void rpc_unmark(const GString *frame, GString *record);
 void rpc_mark(GString *record);
 
-/* False if it is no call. It points into `record`. */
+/* Parses a call's header. Returns false if the record is no call. Otherwise `call` points into `record`. */
 bool rpc_read_call(const GString *record, RpcCall *call);
-/* Past the end, these give 0 and nothing. */
+/* These read the call's next argument. Past its end they give 0 and no bytes. */
 guint32 rpc_take_number(RpcCall *call);
 void rpc_take_bytes(RpcCall *call, GString *bytes);
 
-/* Whether the call is for this version of this program, and one of its real procedures. If not, it is answered. */
+/* Returns whether the caller must handle the call. A ping, or another program or version, is answered in `reply`. */
 bool rpc_admit(const RpcCall *call, guint32 program, guint32 version, GString *reply);
 void rpc_begin_reply(const RpcCall *call, RpcStatus status, GString *reply);
 void rpc_put_number(GString *reply, guint32 number);

@@ -4,9 +4,9 @@
 #include <glib.h>
 #include <stdbool.h>
 
-/* A Service's `frame`. */
+/* Serves as a Service's `frame` for RTU requests. */
 size_t rtu_frame(const char *bytes, size_t length);
-/* False if its checksum is wrong. */
+/* Turns an RTU frame into a Modbus TCP request. Returns false if its checksum is wrong. */
 bool rtu_unwrap(const GString *frame, GString *request);
-/* Turns a Modbus TCP reply into a frame. */
+/* Turns a Modbus TCP reply into an RTU frame, in place. */
 void rtu_wrap(GString *reply);

@@ -2,14 +2,14 @@
  * "inst0", and a raw socket on port 5025. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
 typedef struct Vxi11 Vxi11;
 
-/* Takes the next of 127.0.0.2, 127.0.0.3 and so on. */
+/* Serves the device at the next unused one of 127.0.0.2, 127.0.0.3 and so on. Returns NULL on failure. */
 Vxi11 *vxi11_new(Device *device, GError **error);
 void vxi11_free(Vxi11 *vxi11);
-/* Of the core channel. */
+/* Returns the server of the VXI-11 core channel. */
 Server *vxi11_server(const Vxi11 *vxi11);
-/* As a VISA resource string. The caller frees it. */
+/* Returns the address as a VISA resource string. The caller frees it. */
 char *vxi11_address(const Vxi11 *vxi11);

@@ -2,26 +2,27 @@
 #pragma once
 
 #include "instruments/sim/model/module.h"
-#include "instruments/sim/model/truth.h"
+#include "instruments/sim/model/true_values.h"
 
 typedef struct Climate Climate;
 
-/* In degC and %RH. */
+/* Temperatures are in degC, and humidities in %RH. */
 typedef enum { AIR_TEMPERATURE, AIR_HUMIDITY, AIR_QUANTITIES } AirQuantity;
 
-/* `room` must outlive it. `speed` divides all its times. */
+/* `room` must outlive the climate. Its ramps, heating and ageing run `speed` times as fast as real ones. */
 Climate *climate_new(const Ambient *room, double speed);
 void climate_free(Climate *climate);
 
 /* Drives the air towards `target`, or with NAN lets it return to the room's. */
 void climate_steer(Climate *climate, AirQuantity quantity, double target);
 double climate_air(const Climate *climate, AirQuantity quantity);
+/* Returns the value that the air is heading for: the chamber's target, or else the room's. */
 double climate_goal(const Climate *climate, AirQuantity quantity);
-/* What the air will pass through from now on by the chamber's doing; NANs if that has no part in it. */
+/* Returns the range from the present value to the chamber's target, or NANs if the chamber is not driving the air. */
 Range climate_forced(const Climate *climate, AirQuantity quantity);
 
 void climate_take_new_module(Climate *climate);
-/* `full_rise_k` is how far above the air the panel's front settles at a brightness of 1. */
+/* Sets how the backlight heats the panel's front, which settles `full_rise_k` above the air at a brightness of 1. */
 void climate_heat(Climate *climate, double brightness, double full_rise_k);
 double climate_front_c(const Climate *climate);
 /* Overrides the front's temperature, until it is called with NAN. */

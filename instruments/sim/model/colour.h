@@ -16,12 +16,12 @@ typedef struct {
 
 Light light_of(Chromaticity chromaticity, double luminance_cd_m2);
 Light light_scaled(Light light, double factor);
-/* base + factor * added */
+/* Returns base + factor * added. */
 Light light_plus(Light base, double factor, Light added);
 
-/* Finds how much of each primary adds up to `sum`. False if `sum` is outside their triangle. */
+/* Finds how much of each primary adds up to `sum`. Returns false if `sum` is outside their triangle. */
 bool colour_unmix(const Chromaticity primaries[PRIMARIES], Light sum, Light parts[PRIMARIES]);
-/* A white on the Planckian locus to which Robertson's method gives this temperature, 2000 to 100000 K. */
+/* Returns the white on the Planckian locus to which Robertson's method gives this temperature, 2000 to 100000 K. */
 Chromaticity colour_of_temperature(double kelvin);
 /* Moves the primaries towards white or away from it until their xy area is this much of NTSC's, up to 130 %. */
 void colour_fit_gamut(Chromaticity colours[COLOURS], double ntsc_percent);

@@ -1,6 +1,6 @@
 #include "instruments/sim/model/defect.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 static void dim_backlight(Specimen *specimen)
 {
@@ -53,12 +53,12 @@ static void ages_badly(Specimen *specimen)
 }
 
 static const Defect defects[] = {
-    {"dim-backlight", .spoil = dim_backlight},
-    {"low-contrast", .spoil = low_contrast},
-    {"color-shift", .spoil = color_shift},
-    {"uneven", .spoil = uneven},
-    {"high-current", .spoil = high_current},
-    {"gray-inversion", .spoil = gray_inversion},
+    {"dim-backlight", .change_figures = dim_backlight},
+    {"low-contrast", .change_figures = low_contrast},
+    {"color-shift", .change_figures = color_shift},
+    {"uneven", .change_figures = uneven},
+    {"high-current", .change_figures = high_current},
+    {"gray-inversion", .change_figures = gray_inversion},
     {"dead-pixel", .flaws = FLAW_DEAD_PIXEL},
     {"line", .flaws = FLAW_LINE},
     {"mura", .flaws = FLAW_MURA},
@@ -86,9 +86,9 @@ static const Defect defects[] = {
     {"stuck-lvds-select", .pins_stuck_high = PIN_LVDS_SELECT},
     {"stuck-bit-select", .pins_stuck_high = PIN_BIT_SELECT},
     {"stuck-agp", .pins_stuck_high = PIN_AGP},
-    {"slow-warm-up", .spoil = slow_warm_up},
-    {"runs-hot", .spoil = runs_hot},
-    {"ages-badly", .spoil = ages_badly},
+    {"slow-warm-up", .change_figures = slow_warm_up},
+    {"runs-hot", .change_figures = runs_hot},
+    {"ages-badly", .change_figures = ages_badly},
     {"stray-light", .flaws = FLAW_STRAY_LIGHT},
     {"meter-offset", .flaws = FLAW_METER_OFFSET},
     {"probe-capped", .flaws = FLAW_PROBE_CAPPED},
@@ -101,10 +101,10 @@ const Defect *defect_find(const char *name, GError **error)
     return find_row(TABLE(defects), "defect", name, error);
 }
 
-void defect_inflict(const Defect *defect, Specimen *specimen)
+void defect_apply(const Defect *defect, Specimen *specimen)
 {
-    if (defect->spoil)
-        defect->spoil(specimen);
+    if (defect->change_figures)
+        defect->change_figures(specimen);
     specimen->pins_stuck_low |= defect->pins_stuck_low;
     specimen->pins_stuck_high |= defect->pins_stuck_high;
 }

@@ -1,6 +1,6 @@
 #include "instruments/sim/model/fixture.h"
 
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 #include "instruments/sim/model/referee.h"
 
 #include <math.h>
@@ -122,7 +122,7 @@ Fixture *fixture_new(Scenario *scenario)
                          .inhibit_bites = timer_for(inhibit_vbl, fixture),
                          .trace = trace_new(),
                          .eyeglass = EYES,
-                         .ambient = truth_ambient(scenario->truth)};
+                         .ambient = true_values_ambient(scenario->true_values)};
     fixture->climate = climate_new(&fixture->ambient, scenario->speed);
     for (RailId id = 0; id < RAILS; id++)
         fixture->rails[id] = rail_new(scenario->lead_ohm, rail_changed, fixture);
@@ -155,7 +155,7 @@ static void change_flaws(Fixture *fixture, unsigned cleared, unsigned raised)
     unsigned before = fixture->flaws;
     fixture->flaws = (before & ~cleared) | raised;
     if ((before ^ fixture->flaws) & FLAW_INTERLOCK_OPEN)
-        journal_level(fixture->scenario->name, "interlock", !(fixture->flaws & FLAW_INTERLOCK_OPEN));
+        log_level(fixture->scenario->name, "interlock", !(fixture->flaws & FLAW_INTERLOCK_OPEN));
 }
 
 void fixture_set_flaw(Fixture *fixture, Flaw flaw, bool present)
@@ -294,7 +294,7 @@ void fixture_set_eyeglass(Fixture *fixture, Eye eye)
 }
 
 /* The module that this fixture's meters see, which in a row is the one that they stand before; or NULL. */
-static Module *look(Fixture *fixture, View *view)
+static Module *module_in_view(Fixture *fixture, View *view)
 {
     double x_mm = ramp_value(&fixture->probe_mm[AXIS_X]);
     Fixture *faced = fixture;
@@ -332,7 +332,7 @@ static Light through_filters(const Ambient *ambient, Light light)
 Light fixture_read_light(Fixture *fixture)
 {
     View view;
-    Module *module = look(fixture, &view);
+    Module *module = module_in_view(fixture, &view);
     Light light = module ? module_read_light(module, &view) : (Light){0};
     return light_plus(through_filters(&fixture->ambient, light), spurious_cd_m2(fixture), (Light){1, 1, 1});
 }
@@ -341,7 +341,7 @@ void fixture_read_waveform(Fixture *fixture, double interval_s, size_t count, do
 {
     View view;
     memset(cd_m2, 0, count * sizeof cd_m2[0]);
-    Module *module = look(fixture, &view);
+    Module *module = module_in_view(fixture, &view);
     if (module)
         module_read_waveform(module, &view, interval_s, count, cd_m2);
     for (size_t i = 0; i < count; i++)
@@ -364,6 +364,6 @@ void fixture_steer_air(Fixture *fixture, const double targets[AIR_QUANTITIES])
     for (AirQuantity quantity = 0; quantity < AIR_QUANTITIES; quantity++)
         climate_steer(fixture->climate, quantity, targets[quantity]);
     if (climate_goal(fixture->climate, AIR_TEMPERATURE) != before_c)
-        journal_level(fixture->scenario->name, "chamber", climate_goal(fixture->climate, AIR_TEMPERATURE));
+        log_level(fixture->scenario->name, "chamber", climate_goal(fixture->climate, AIR_TEMPERATURE));
     referee_climate(fixture->referee, fixture->climate);
 }

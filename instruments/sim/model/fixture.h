@@ -12,34 +12,35 @@ enum { OUTPUT_ENABLE = 1 << 0, OUTPUT_PERMIT = 1 << 1, OUTPUT_GATE = 1 << 2, OUT
 enum { INPUT_INTERLOCK = 1 << 0, INPUT_SEATED = 1 << 1, INPUT_STATUS = 1 << 2 };
 /* The gate is an off-delay relay, so that the signal outlasts the backlight when every output drops at once. */
 enum { GATE_DELAY_MS = 300 };
-/* What the bench file says of the I/O module. */
+/* The I/O module's watchdog time, as the bench file states it. */
 enum { IO_WATCHDOG_S = 2 };
 
 typedef enum { AXIS_X, AXIS_Y, AXES } Axis;
 
-/* How the I/O module has been commissioned. */
+/* How the I/O module's watchdog is configured. */
 typedef struct {
     double watchdog_s; /* INFINITY: it is off */
     unsigned outputs;  /* their safe values */
 } Failsafe;
 
-/* The scenario must outlive it. */
+/* The scenario must outlive the fixture. */
 Fixture *fixture_new(Scenario *scenario);
 void fixture_free(Fixture *fixture);
 Scenario *fixture_scenario(const Fixture *fixture);
 
+/* Replaces the module with the one that has this lot mark, unless that is mounted already. */
 void fixture_mount(Fixture *fixture, const Panel *panel, const char *mark);
-/* NULL with nothing mounted. */
+/* Returns NULL if no module is mounted. */
 const Module *fixture_module(const Fixture *fixture);
-/* Raises or clears one of the bench's own flaws. */
+/* Sets or clears a flaw of the bench, as opposed to one of the module, such as an open interlock. */
 void fixture_set_flaw(Fixture *fixture, Flaw flaw, bool present);
 
 Rail *fixture_rail(const Fixture *fixture, RailId id);
-/* Whether VLCD is anywhere between starting to rise and having fallen. */
+/* Returns true from when VLCD starts to rise until it has fallen. */
 bool fixture_powered(const Fixture *fixture);
-/* What the generator puts out, ahead of the gate. `failed` says that nobody asked for the change. */
+/* Sets the generator's output, which the video gate may block. `failed` means that a fault caused the change. */
 void fixture_set_signal(Fixture *fixture, const Signal *signal, bool failed);
-/* What the PWM source puts out. Its buffer passes that on while the gate's output is high. */
+/* Sets the PWM source's output. It reaches the module only while OUTPUT_GATE is high. */
 void fixture_set_pwm(Fixture *fixture, const Pwm *pwm);
 void fixture_set_outputs(Fixture *fixture, unsigned outputs);
 unsigned fixture_outputs(const Fixture *fixture);
@@ -48,27 +49,27 @@ unsigned fixture_inputs(const Fixture *fixture);
 const Applied *fixture_applied(const Fixture *fixture);
 const Trace *fixture_trace(const Fixture *fixture);
 
-/* Stands `fixture` FIXTURE_PITCH_MM to the right of `neighbour`, in a row that has only its first one's optics. */
+/* Places `fixture` FIXTURE_PITCH_MM to the right of `neighbour`. A row shares its first fixture's probe and meters. */
 enum { FIXTURE_PITCH_MM = 2200 };
 void fixture_line_up(Fixture *fixture, Fixture *neighbour);
-/* The one whose probe and meters it uses: itself, or the first of its row. */
+/* Returns the fixture whose probe and meters this one uses: itself, or the first of its row. */
 Fixture *fixture_optics(Fixture *fixture);
-/* How far its screen's centre is to the right of that one's, and the same of the row's last. */
+/* These return how far to the right of the row's first screen this fixture's is, and the row's last one is. */
 int fixture_offset_mm(const Fixture *fixture);
 int fixture_row_mm(const Fixture *fixture);
 
-/* The probe's place in mm, right and up from the screen's centre. */
+/* Returns the probe's position on one axis, in mm right of or above the screen's centre. */
 Ramp *fixture_probe(Fixture *fixture, Axis axis);
-/* The meters' angle in degrees, right and up from the normal. */
+/* Returns the meters' angle on one axis, in degrees right of or above the screen's normal. */
 Ramp *fixture_tilt(Fixture *fixture, Axis axis);
-/* Puts this eye's glass before the meters; EYES takes it away. */
+/* Puts this eye's 3D glass in front of the meters. EYES takes it away. */
 void fixture_set_eyeglass(Fixture *fixture, Eye eye);
 Light fixture_read_light(Fixture *fixture);
-/* As module_read_waveform. */
+/* Calls module_read_waveform() on the module that the meters face, from where they stand. */
 void fixture_read_waveform(Fixture *fixture, double interval_s, size_t count, double cd_m2[]);
 
-/* The room. */
+/* Returns the conditions in the room, which the caller may change. */
 Ambient *fixture_ambient(Fixture *fixture);
 Climate *fixture_climate(Fixture *fixture);
-/* As climate_steer, with the referee watching. */
+/* Calls climate_steer() for temperature and humidity, and has the referee check the result. */
 void fixture_steer_air(Fixture *fixture, const double targets[AIR_QUANTITIES]);

@@ -314,7 +314,7 @@ static double fading(const Module *module)
     return exp(-module->specimen.fading_per_hour * module->exposure.aged_h);
 }
 
-/* Of the backlight while it is on. */
+/* Returns the factor on the light while the backlight is on. */
 static double backlight_gain(Module *module)
 {
     if (!module_lit(module))

@@ -1,6 +1,6 @@
 #include "instruments/sim/model/panel.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 const char *const rail_names[RAILS] = {"vlcd", "vbl"};
 const double rail_nominal_v[RAILS] = {12, 24};

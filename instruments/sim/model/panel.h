@@ -7,7 +7,7 @@
 
 typedef enum { RAIL_VLCD, RAIL_VBL, RAILS } RailId;
 
-/* By RailId. */
+/* Both are indexed by RailId. */
 extern const char *const rail_names[RAILS];
 extern const double rail_nominal_v[RAILS];
 
@@ -69,13 +69,13 @@ typedef struct {
     double weight_kg, outline_width_mm, outline_height_mm;
 } Panel;
 
-/* In any case of letters. */
+/* Returns the panel with this suffix, in upper or lower case, or NULL and an error. */
 const Panel *panel_find(const char *suffix, GError **error);
-/* NULL past the last. */
+/* Returns NULL for an index past the last panel. */
 const Panel *panel_at(size_t index);
-/* The caller frees it. */
+/* Returns the suffixes, separated by commas. The caller frees the text. */
 char *panel_list(void);
 
-/* Fails with the first figure that is out of range, be it given or derived. */
+/* These fail, naming the first figure, given or derived, that is outside the datasheet's range. */
 bool panel_accepts_timing(const Panel *panel, const Timing *timing, GError **error);
 bool panel_accepts_pwm(const Panel *panel, const Pwm *pwm, GError **error);

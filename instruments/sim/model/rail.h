@@ -32,7 +32,7 @@ typedef struct {
     bool shorted;
 } RailLoad;
 
-/* Where a rail is going, and what that draws, until it is next steered. */
+/* A snapshot from which a rail's voltage and current can be computed for any time until the next RAIL_STEERED. */
 typedef struct {
     Ramp volts;
     RailLoad load;
@@ -40,11 +40,11 @@ typedef struct {
     bool limiting;
 } RailCourse;
 
-/* `lead_ohm` is the resistance that the supply does not sense across. */
+/* `lead_ohm` is the resistance of the leads beyond the point at which the supply senses its voltage. */
 Rail *rail_new(double lead_ohm, RailListener listener, void *data);
 void rail_free(Rail *rail);
 
-/* The supply's side. `disturbed` is called when the load or the inhibit input changes. */
+/* The supply calls this group. `disturbed` is called when the load or the inhibit input changes. */
 void rail_attach_supply(Rail *rail, Callback disturbed, void *data);
 void rail_drive(Rail *rail, const RailDrive *drive);
 double rail_terminal_v(const Rail *rail);
@@ -52,12 +52,12 @@ double rail_current_a(const Rail *rail);
 bool rail_limiting(const Rail *rail);
 bool rail_inhibited(const Rail *rail);
 
-/* The fixture's side. */
+/* The fixture calls this group. */
 void rail_load(Rail *rail, RailLoad load);
 void rail_inhibit(Rail *rail, bool inhibited);
-/* The voltage that the module has or is about to have; 0 unless the rail is up. */
+/* Returns the voltage that the module has or is about to have, or 0 unless the rail is up. */
 double rail_module_v(const Rail *rail);
-/* From 10 to 90 %. */
+/* Returns the rise time from 10 to 90 % of the setting. */
 double rail_rise_s(const Rail *rail);
 bool rail_rise_is_fixed(const Rail *rail);
 

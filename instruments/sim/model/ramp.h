@@ -11,7 +11,7 @@ typedef struct {
 double ramp_value(const Ramp *ramp);
 double ramp_value_at(const Ramp *ramp, double at_s);
 bool ramp_moving(const Ramp *ramp);
-/* Sets off from where it is now. */
+/* Starts a move from the present value that reaches `to` after `duration_s`. */
 void ramp_head_for(Ramp *ramp, double to, double duration_s);
-/* When it passes `value`: its start if it began beyond, its end if it stops short. */
+/* Returns the time at which it passes `value`: its start if it began beyond that, and its end if it stops short. */
 double ramp_crossing_s(const Ramp *ramp, double value);

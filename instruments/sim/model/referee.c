@@ -1,6 +1,6 @@
 #include "instruments/sim/model/referee.h"
 
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 
 #include <math.h>
 
@@ -8,7 +8,7 @@
 #define ROUNDING 1e-6
 #define LONGEST_DIP_S 0.010
 #define DEEPEST_DIP_V 19.2
-/* What a chamber may be off by. */
+/* A chamber may pass a limit by this much before it is a violation. */
 #define CHAMBER_SLACK 0.5
 
 /* A rail is on from 90 % until it starts to fall, and present from the start of its rise until it is under 10 %. */
@@ -70,7 +70,7 @@ G_GNUC_PRINTF(3, 4) static void object(const Referee *referee, bool excused, con
     g_autofree char *what = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     if (referee->panel)
-        journal_note(referee->fixture, excused ? "trip" : "violation", "%s", what);
+        log_event(referee->fixture, excused ? "trip" : "violation", "%s", what);
 }
 
 static const char *on_or_off(bool level)
@@ -178,9 +178,9 @@ static void check_rise(const Referee *referee, RailId id, const Rail *rail)
 {
     double taken_ms = rail_rise_s(rail) * 1e3;
     if (referee->panel && (taken_ms < rise_ms[id].min - ROUNDING || taken_ms > rise_ms[id].max + ROUNDING))
-        journal_note(referee->fixture, rail_rise_is_fixed(rail) ? "deviation" : "violation",
-                     "%s rise time of %.1f ms is outside %g to %g ms", line_names[id], taken_ms, rise_ms[id].min,
-                     rise_ms[id].max);
+        log_event(referee->fixture, rail_rise_is_fixed(rail) ? "deviation" : "violation",
+                  "%s rise time of %.1f ms is outside %g to %g ms", line_names[id], taken_ms, rise_ms[id].min,
+                  rise_ms[id].max);
 }
 
 void referee_rail(Referee *referee, RailId id, const Rail *rail, RailEvent event)
@@ -195,7 +195,7 @@ void referee_rail(Referee *referee, RailId id, const Rail *rail, RailEvent event
         edge(referee, present, true);
         break;
     case RAIL_UP:
-        journal_level(referee->fixture, rail_names[id], rail_module_v(rail));
+        log_level(referee->fixture, rail_names[id], rail_module_v(rail));
         if (!referee->level[on]) {
             check_rise(referee, id, rail);
             edge(referee, on, true);
@@ -203,8 +203,8 @@ void referee_rail(Referee *referee, RailId id, const Rail *rail, RailEvent event
         break;
     case RAIL_LOST:
         referee->lost[on] = true;
-        journal_note(referee->fixture, "trip", "%s collapses: its supply has tripped, restarted or is limiting",
-                     line_names[on]);
+        log_event(referee->fixture, "trip", "%s collapses: its supply has tripped, restarted or is limiting",
+                  line_names[on]);
         break;
     case RAIL_FALLING:
         referee->out_of_range[id] = false;
@@ -213,7 +213,7 @@ void referee_rail(Referee *referee, RailId id, const Rail *rail, RailEvent event
             timer_stop(&referee->dip);
         }
         if (referee->level[on]) {
-            journal_level(referee->fixture, rail_names[id], 0);
+            log_level(referee->fixture, rail_names[id], 0);
             edge(referee, on, false);
         }
         break;
@@ -271,7 +271,7 @@ static void check_signal(Referee *referee, const Signal *signal)
     bool new_picture = signal->on && (!before->on || !pattern_equal(&signal->pattern, &before->pattern));
     if (new_picture) {
         g_autofree char *pattern = pattern_text(&signal->pattern);
-        journal_note(referee->fixture, "pattern", "%s", pattern);
+        log_event(referee->fixture, "pattern", "%s", pattern);
     }
     if (!signal->on || signal->pattern.kind == PATTERN_MOVING || signal->pattern.kind == PATTERN_ALTERNATE)
         timer_stop(&referee->static_picture);
@@ -284,7 +284,7 @@ static void check_dimming(Referee *referee, const Pwm *pwm)
     if (pwm->on != referee->level[DIMMING])
         edge(referee, DIMMING, pwm->on);
     if (pwm_duty_percent(pwm) != pwm_duty_percent(&referee->applied.dimming))
-        journal_level(referee->fixture, line_names[DIMMING], pwm_duty_percent(pwm));
+        log_level(referee->fixture, line_names[DIMMING], pwm_duty_percent(pwm));
     g_autoptr(GError) error = NULL;
     bool illegal = pwm->on && referee->panel && !panel_accepts_pwm(referee->panel, pwm, &error);
     if (illegal && !referee->dimming_illegal)
@@ -295,7 +295,7 @@ static void check_dimming(Referee *referee, const Pwm *pwm)
 static void follow(Referee *referee, Line line, bool level)
 {
     if (referee->level[line] != level) {
-        journal_level(referee->fixture, line_names[line], level);
+        log_level(referee->fixture, line_names[line], level);
         edge(referee, line, level);
     }
 }

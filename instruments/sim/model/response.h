@@ -9,14 +9,14 @@ typedef struct {
     double tau_s; /* the inverse of its natural frequency */
 } Transition;
 
-/* Levels are taken to the nearest of the datasheets' nine. */
+/* Returns the transition between two levels, each rounded to the nearest of the datasheets' nine. */
 Transition response_transition(const Specimen *specimen, int from_level, int to_level);
-/* From 0 before it starts towards 1, which an overshoot passes. */
+/* Returns how far the transition has come after `since_s`: 0 at its start, 1 at its end, and more in an overshoot. */
 double transition_progress(Transition transition, double since_s);
 
 /* Scales the transitions so that their mean moving-picture response time is this. */
 void response_fit_mprt(Specimen *specimen, double mean_ms);
 /* Gives the slowest transition this moving-picture response time. */
 void response_fit_slowest_mprt(Specimen *specimen, double slowest_ms);
-/* Whether a set of transitions can have both its mean and its slowest. */
+/* Returns whether any set of transitions can have both the specimen's mean and its slowest response time. */
 bool response_possible(const Specimen *specimen);

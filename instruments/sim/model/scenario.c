@@ -1,17 +1,17 @@
 #include "instruments/sim/model/scenario.h"
 
-#include "instruments/sim/core/problem.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/core/parse.h"
+#include "instruments/sim/model/random.h"
 #include "instruments/sim/model/response.h"
 
 typedef struct {
     const Defect *defect;
     char *mark;
-} Affliction;
+} ChosenDefect;
 
-static void affliction_clear(void *data)
+static void chosen_defect_clear(void *data)
 {
-    g_free(((Affliction *)data)->mark);
+    g_free(((ChosenDefect *)data)->mark);
 }
 
 static void answers_free(void *queue)
@@ -23,16 +23,16 @@ Scenario *scenario_new(const Scenario *common, char name)
 {
     Scenario *scenario = g_memdup2(common, sizeof *common);
     scenario->name[0] = name;
-    scenario->truth = truth_new();
-    scenario->defects = g_array_new(FALSE, FALSE, sizeof(Affliction));
-    g_array_set_clear_func(scenario->defects, affliction_clear);
+    scenario->true_values = true_values_new();
+    scenario->defects = g_array_new(FALSE, FALSE, sizeof(ChosenDefect));
+    g_array_set_clear_func(scenario->defects, chosen_defect_clear);
     scenario->answers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, answers_free);
     return scenario;
 }
 
 void scenario_free(Scenario *scenario)
 {
-    truth_free(scenario->truth);
+    true_values_free(scenario->true_values);
     g_array_unref(scenario->defects);
     g_hash_table_unref(scenario->answers);
     g_free(scenario);
@@ -40,8 +40,8 @@ void scenario_free(Scenario *scenario)
 
 void scenario_add_defect(Scenario *scenario, const Defect *defect, const char *mark)
 {
-    Affliction affliction = {defect, g_strdup(mark)};
-    g_array_append_val(scenario->defects, affliction);
+    ChosenDefect chosen_defect = {defect, g_strdup(mark)};
+    g_array_append_val(scenario->defects, chosen_defect);
 }
 
 void scenario_add_answer(Scenario *scenario, const char *topic, const char *answer)
@@ -62,8 +62,8 @@ char *scenario_take_answer(Scenario *scenario, const char *topic)
 /* NULL if that defect is another module's. */
 static const Defect *defect_of(const Scenario *scenario, guint index, const char *mark)
 {
-    const Affliction *affliction = &g_array_index(scenario->defects, Affliction, index);
-    return !affliction->mark || g_ascii_strcasecmp(affliction->mark, mark) == 0 ? affliction->defect : NULL;
+    const ChosenDefect *chosen_defect = &g_array_index(scenario->defects, ChosenDefect, index);
+    return !chosen_defect->mark || g_ascii_strcasecmp(chosen_defect->mark, mark) == 0 ? chosen_defect->defect : NULL;
 }
 
 unsigned scenario_flaws(const Scenario *scenario, const char *mark)
@@ -80,22 +80,22 @@ Specimen scenario_specimen(const Scenario *scenario, const Panel *panel, const c
 {
     /* A module that is mounted for good stays the same whatever it is called. */
     const char *identity = scenario->panel ? scenario->name : mark;
-    g_autoptr(GRand) chance = scenario->noise ? chance_new(scenario->seed, identity) : NULL;
-    Specimen specimen = specimen_draw(panel, chance);
-    specimen_spread_lab_figures(&specimen, chance);
+    g_autoptr(GRand) random = scenario->noise ? random_new(scenario->seed, identity) : NULL;
+    Specimen specimen = specimen_draw(panel, random);
+    specimen_spread_lab_figures(&specimen, random);
     for (guint i = 0; i < scenario->defects->len; i++) {
         const Defect *defect = defect_of(scenario, i, mark);
         if (defect)
-            defect_inflict(defect, &specimen);
+            defect_apply(defect, &specimen);
     }
     specimen.flaws = scenario_flaws(scenario, mark);
-    truth_impose(scenario->truth, &specimen);
+    true_values_impose(scenario->true_values, &specimen);
     return specimen;
 }
 
 bool scenario_check(const Scenario *scenario, GError **error)
 {
-    if (scenario->panel && !truth_suits(scenario->truth, scenario->panel, error))
+    if (scenario->panel && !true_values_suits(scenario->true_values, scenario->panel, error))
         return false;
     Specimen specimen = scenario_specimen(scenario, scenario->panel ? scenario->panel : panel_at(0), "");
     if (scenario->panel && !response_possible(&specimen))

@@ -77,7 +77,7 @@ static double washing_out(const Specimen *specimen, const View *view)
     return fmin(loss, specimen->contrast);
 }
 
-/* What reaches the meter of the white on the normal. */
+/* Returns the fraction of the square-on white that reaches a meter at this view. */
 static double throughput(const Specimen *specimen, const View *view)
 {
     double cosine = cos(view->right_deg * G_PI / 180) * cos(view->up_deg * G_PI / 180);

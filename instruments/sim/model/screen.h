@@ -18,6 +18,6 @@ typedef struct {
 } View;
 
 Screen screen_of(const Specimen *specimen);
-/* Whether it turns its picture by 180 degrees. */
+/* Returns whether the module turns its picture by 180 degrees. */
 bool screen_reversed(const Screen *screen);
 Light screen_light(const Screen *screen, const Pattern *pattern, const View *view);

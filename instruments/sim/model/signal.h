@@ -58,15 +58,15 @@ typedef struct {
     double high_v, low_v;
 } Pwm;
 
-/* By PatternKind, ending in NULL. */
+/* The patterns' names, indexed by PatternKind and ending in NULL. */
 extern const char *const pattern_names[];
 
 int pattern_value_count(PatternKind kind);
-/* How many of its values, from the first, are gray levels. */
+/* Returns how many of a pattern's values, from the first on, are gray levels. */
 int pattern_level_count(PatternKind kind);
 bool pattern_equal(const Pattern *a, const Pattern *b);
-/* As in "FLAT,1023,0,0". The caller frees it. */
+/* Returns a text such as "FLAT,1023,0,0". The caller frees it. */
 char *pattern_text(const Pattern *pattern);
 
-/* An open pin counts as 100. */
+/* Returns the duty that the module sees, which is 100 while the source is off. */
 double pwm_duty_percent(const Pwm *pwm);

@@ -1,6 +1,6 @@
 #include "instruments/sim/model/specimen.h"
 
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 
@@ -35,13 +35,13 @@ void specimen_set_gamma(Specimen *specimen, double gamma)
         specimen->gray[step] = pow(specimen->gray[step], power);
 }
 
-static double spread(double typical, double relative_sigma, GRand *chance)
+static double spread(double typical, double relative_sigma, GRand *random)
 {
-    return typical * (1 + relative_sigma * chance_deviate(chance));
+    return typical * (1 + relative_sigma * random_deviate(random));
 }
 
 /* At the cut-off each figure is still inside every suffix's limits; the tightest is SEF1's backlight power, +5.5 %. */
-Specimen specimen_draw(const Panel *panel, GRand *chance)
+Specimen specimen_draw(const Panel *panel, GRand *random)
 {
     Specimen specimen = {.panel = panel,
                          .warm_up_s = 15,
@@ -57,24 +57,24 @@ Specimen specimen_draw(const Panel *panel, GRand *chance)
                          .outline_height_mm = panel->outline_height_mm,
                          .front_rise_k = 12,
                          .fading_per_hour = 0.01 / 250};
-    specimen.mosaic_a = spread(panel->mosaic_a, 0.04, chance);
-    specimen.worst_a = spread(panel->worst_a, 0.04, chance);
-    specimen.backlight_a = spread(panel->backlight_a, 0.015, chance);
-    specimen.luminance_cd_m2 = spread(panel->luminance_cd_m2, 0.04, chance);
-    specimen.contrast = spread(panel->contrast, 0.045, chance);
-    specimen.uniformity = pow(panel->uniformity, spread(1, 0.12, chance));
-    specimen.cold_excess = chance ? spread(0.042, 0.1, chance) : 0;
+    specimen.mosaic_a = spread(panel->mosaic_a, 0.04, random);
+    specimen.worst_a = spread(panel->worst_a, 0.04, random);
+    specimen.backlight_a = spread(panel->backlight_a, 0.015, random);
+    specimen.luminance_cd_m2 = spread(panel->luminance_cd_m2, 0.04, random);
+    specimen.contrast = spread(panel->contrast, 0.045, random);
+    specimen.uniformity = pow(panel->uniformity, spread(1, 0.12, random));
+    specimen.cold_excess = random ? spread(0.042, 0.1, random) : 0;
     for (int i = 0; i < COLOURS; i++) {
-        specimen.colours[i].x = panel->colours[i].x + 0.003 * chance_deviate(chance);
-        specimen.colours[i].y = panel->colours[i].y + 0.003 * chance_deviate(chance);
+        specimen.colours[i].x = panel->colours[i].x + 0.003 * random_deviate(random);
+        specimen.colours[i].y = panel->colours[i].y + 0.003 * random_deviate(random);
     }
     for (int step = 0; step <= GRAY_STEPS; step++)
         specimen.gray[step] = (typical_gray_percent[step] - typical_gray_percent[0]) / (100 - typical_gray_percent[0]);
-    specimen_set_gamma(&specimen, spread(specimen_gamma(&specimen), 0.013, chance));
+    specimen_set_gamma(&specimen, spread(specimen_gamma(&specimen), 0.013, random));
     return specimen;
 }
 
-void specimen_spread_lab_figures(Specimen *specimen, GRand *chance)
+void specimen_spread_lab_figures(Specimen *specimen, GRand *random)
 {
     const struct {
         double *figure;
@@ -96,9 +96,9 @@ void specimen_spread_lab_figures(Specimen *specimen, GRand *chance)
         {&specimen->outline_height_mm, 1e-4},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(spreads); i++)
-        *spreads[i].figure = spread(*spreads[i].figure, spreads[i].relative_sigma, chance);
-    specimen->overshoot = chance ? 0.04 : 0;
-    specimen->ripple = chance ? 0.02 : 0;
+        *spreads[i].figure = spread(*spreads[i].figure, spreads[i].relative_sigma, random);
+    specimen->overshoot = random ? 0.04 : 0;
+    specimen->ripple = random ? 0.02 : 0;
 }
 
 /* Interpolates what is left of the curve once a plain power law is divided out, which is nearly flat. */

@@ -6,7 +6,7 @@
 /* The gray curve is given at levels 0, 63, 127, ... 1023. */
 enum { GRAY_STEPS = 16, LEVELS_PER_STEP = 64 };
 
-/* What can be wrong besides a figure. From the capped probe on they are the bench's, not the module's. */
+/* Faults that are not a changed figure. From FLAW_PROBE_CAPPED on, they are the bench's and not the module's. */
 typedef enum {
     FLAW_DEAD_PIXEL = 1 << 0,
     FLAW_LINE = 1 << 1,
@@ -32,7 +32,7 @@ typedef enum {
     FLAW_NOT_SEATED = 1 << 21,
     FLAW_STRAY_LIGHT = 1 << 22,
     FLAW_METER_OFFSET = 1 << 23,
-    FLAW_METER_COVERED = 1 << 24, /* by the operator, who was asked to; uncovering it does not end a mishap */
+    FLAW_METER_COVERED = 1 << 24, /* by the operator, who was asked to; uncovering it does not undo FLAW_PROBE_CAPPED */
 } Flaw;
 
 typedef enum { VIEW_RIGHT, VIEW_LEFT, VIEW_UP, VIEW_DOWN, VIEW_DIRECTIONS } ViewDirection;
@@ -62,16 +62,16 @@ typedef struct {
     double fading_per_hour; /* lit, in a chamber */
 } Specimen;
 
-/* One module off the line, or the typical one if `chance` is NULL. */
-Specimen specimen_draw(const Panel *panel, GRand *chance);
-/* Spreads the figures that only a lab measures, which specimen_draw leaves typical. */
-void specimen_spread_lab_figures(Specimen *specimen, GRand *chance);
+/* Returns a module with a production line's random spread, or the typical one if `random` is NULL. */
+Specimen specimen_draw(const Panel *panel, GRand *random);
+/* Adds random spread to the figures that only a lab measures, which specimen_draw() leaves typical. */
+void specimen_spread_lab_figures(Specimen *specimen, GRand *random);
 
-/* The slope of the gray curve's log-log fit. */
+/* Returns the slope of the gray curve's log-log fit. */
 double specimen_gamma(const Specimen *specimen);
 /* Bends the gray curve so that its log-log fit has this slope. */
 void specimen_set_gamma(Specimen *specimen, double gamma);
-/* The gray curve between its steps. */
+/* Returns the gray curve at a 10-bit level, interpolated between its steps: 0 at black and 1 at white. */
 double specimen_transmission(const Specimen *specimen, int level);
-/* The light of black, and what each primary adds to it. False if no real primaries can make this white. */
+/* Computes the light of black, and what each primary adds. Returns false if the primaries cannot make this white. */
 bool specimen_unmix(const Specimen *specimen, Light *black, Light primaries[PRIMARIES]);

@@ -103,7 +103,7 @@ static guint index_at(const Trace *trace, double at_s)
     return first;
 }
 
-/* Up to 1 in the first quarter, then down again. */
+/* The inrush pulse rises to 1 in its first quarter, and then falls again. */
 static double rush_shape(const Rush *rush, double at_s)
 {
     if (at_s < rush->start_s || at_s >= rush->end_s)
@@ -133,8 +133,8 @@ double trace_value(const Trace *trace, TraceLine line, double at_s)
     return (line == LINE_LOCKN ? at_s < then->locks_at_s : then->video) ? LOGIC_HIGH_V : 0;
 }
 
-/* The next time at which the line is worth another look. */
-static double next_look_s(const Trace *trace, TraceLine line, double at_s)
+/* Returns the next time at which the line may have crossed the trigger level. */
+static double next_check_s(const Trace *trace, TraceLine line, double at_s)
 {
     guint index = index_at(trace, at_s);
     const Moment *then = moment(trace, index);
@@ -146,45 +146,47 @@ static double next_look_s(const Trace *trace, TraceLine line, double at_s)
     return moves ? fmin(at_s + SEARCH_STEP_S, next_s) : next_s;
 }
 
-static bool is_past(const Shot *shot, double at_s)
+static bool is_past(const Acquisition *acquisition, double at_s)
 {
-    return (trace_value(shot->trace, shot->edge.line, at_s) > shot->edge.level) != shot->edge.falling;
+    return (trace_value(acquisition->trace, acquisition->edge.line, at_s) > acquisition->edge.level) !=
+           acquisition->edge.falling;
 }
 
-static void watch(Shot *shot)
+static void watch(Acquisition *acquisition)
 {
-    bool was_past = is_past(shot, shot->watched_s);
-    while (isnan(shot->trigger_s) && shot->watched_s < loop_now_s()) {
-        shot->watched_s = fmin(next_look_s(shot->trace, shot->edge.line, shot->watched_s), loop_now_s());
-        bool past = is_past(shot, shot->watched_s);
+    bool was_past = is_past(acquisition, acquisition->watched_s);
+    while (isnan(acquisition->trigger_s) && acquisition->watched_s < loop_now_s()) {
+        acquisition->watched_s =
+            fmin(next_check_s(acquisition->trace, acquisition->edge.line, acquisition->watched_s), loop_now_s());
+        bool past = is_past(acquisition, acquisition->watched_s);
         if (past && !was_past)
-            shot->trigger_s = shot->watched_s;
+            acquisition->trigger_s = acquisition->watched_s;
         was_past = past;
     }
 }
 
-Shot shot_arm(const Trace *trace, Edge edge, double before_s, double after_s)
+Acquisition acquisition_arm(const Trace *trace, Edge edge, double before_s, double after_s)
 {
     double ready_s = loop_now_s() + fmax(before_s, 0);
-    return (Shot){trace, edge, ready_s, fmax(after_s, 0), ready_s, NAN};
+    return (Acquisition){trace, edge, ready_s, fmax(after_s, 0), ready_s, NAN};
 }
 
-ShotPhase shot_phase(Shot *shot)
+AcquisitionPhase acquisition_phase(Acquisition *acquisition)
 {
-    if (!shot->trace)
-        return SHOT_NONE;
-    if (loop_now_s() < shot->ready_s)
-        return SHOT_FILLING;
-    watch(shot);
-    if (isnan(shot->trigger_s))
-        return SHOT_WAITING;
-    return loop_now_s() < shot->trigger_s + shot->after_s ? SHOT_TRIGGERED : SHOT_DONE;
+    if (!acquisition->trace)
+        return ACQUISITION_NONE;
+    if (loop_now_s() < acquisition->ready_s)
+        return ACQUISITION_FILLING;
+    watch(acquisition);
+    if (isnan(acquisition->trigger_s))
+        return ACQUISITION_WAITING;
+    return loop_now_s() < acquisition->trigger_s + acquisition->after_s ? ACQUISITION_TRIGGERED : ACQUISITION_DONE;
 }
 
-bool shot_force(Shot *shot)
+bool acquisition_force(Acquisition *acquisition)
 {
-    bool waiting = shot_phase(shot) == SHOT_WAITING;
+    bool waiting = acquisition_phase(acquisition) == ACQUISITION_WAITING;
     if (waiting)
-        shot->trigger_s = loop_now_s();
+        acquisition->trigger_s = loop_now_s();
     return waiting;
 }

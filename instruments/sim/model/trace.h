@@ -13,9 +13,9 @@ typedef enum { LINE_VLCD_A, LINE_VBL_A, LINE_VLCD_V, LINE_VBL_V, LINE_LOCKN, LIN
 Trace *trace_new(void);
 void trace_free(Trace *trace);
 
-/* Notes how things go on from now. `module` may be NULL. */
+/* Records the state from which the lines go on until the next call. `module` may be NULL. */
 void trace_record(Trace *trace, Rail *const rails[RAILS], const Module *module, const Applied *applied);
-/* VLCD starts to rise, and with it its rush. */
+/* Records that VLCD starts to rise, which starts its inrush pulse. */
 void trace_switch_on(Trace *trace, const Rail *vlcd, const Module *module);
 
 double trace_value(const Trace *trace, TraceLine line, double at_s);
@@ -34,11 +34,18 @@ typedef struct {
     double after_s;   /* how long it goes on after the trigger */
     double watched_s; /* no edge came until then */
     double trigger_s; /* NAN until then */
-} Shot;
+} Acquisition;
 
-typedef enum { SHOT_NONE, SHOT_FILLING, SHOT_WAITING, SHOT_TRIGGERED, SHOT_DONE } ShotPhase;
+typedef enum {
+    ACQUISITION_NONE,
+    ACQUISITION_FILLING,
+    ACQUISITION_WAITING,
+    ACQUISITION_TRIGGERED,
+    ACQUISITION_DONE
+} AcquisitionPhase;
 
-Shot shot_arm(const Trace *trace, Edge edge, double before_s, double after_s);
-ShotPhase shot_phase(Shot *shot);
-/* Triggers it now, if it is waiting; false if not. */
-bool shot_force(Shot *shot);
+/* Starts an acquisition that keeps `before_s` before the edge and `after_s` after it. */
+Acquisition acquisition_arm(const Trace *trace, Edge edge, double before_s, double after_s);
+AcquisitionPhase acquisition_phase(Acquisition *acquisition);
+/* Triggers the acquisition if it is waiting for its edge. Returns false if it is not. */
+bool acquisition_force(Acquisition *acquisition);

@@ -1,7 +1,7 @@
 /* A Modbus TCP server, or a gateway with its units behind it. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
 typedef enum { MODBUS_COILS, MODBUS_DISCRETE_INPUTS, MODBUS_HOLDING_REGISTERS, MODBUS_INPUT_REGISTERS } ModbusTable;
 
@@ -26,7 +26,7 @@ typedef struct {
 
 extern const Protocol modbus_protocol;
 
-/* Whether the request is a read, and if so where it starts. */
+/* Returns whether the request is a read, and if so stores where it starts in `place`. */
 bool modbus_is_read(const GString *request, ModbusPlace *place);
-/* A `describe` for a device that is unit 1. */
+/* Serves as `describe` for a device that is unit 1. */
 void modbus_describe(const Device *device, GString *yaml);

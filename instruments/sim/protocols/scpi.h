@@ -1,7 +1,7 @@
 /* A SCPI instrument: dispatch, the common commands and the error queue. */
 #pragma once
 
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
 /* SCPI's stand-in for infinity. */
 #define SCPI_INFINITY 9.9e37
@@ -72,5 +72,5 @@ typedef struct {
 
 extern const Protocol scpi_protocol;
 
-/* Queues an error. Returns false. */
+/* Adds an error to the device's error queue, and returns false. */
 bool scpi_fail(Device *device, ScpiError error);

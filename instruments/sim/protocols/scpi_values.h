@@ -1,19 +1,19 @@
-/* The arguments and replies of SCPI commands. Whatever fails here has queued its error. */
+/* Reads the arguments of SCPI commands and writes their replies. A function that fails has queued a SCPI error. */
 #pragma once
 
 #include "instruments/sim/protocols/scpi.h"
 
 void scpi_reply_integer(ScpiCall *call, int value);
-/* NR3, with seven digits. */
+/* Replies in exponential notation (NR3) with seven digits, unless the dialect has a fixed number of decimals. */
 void scpi_reply_real(ScpiCall *call, double value);
 
 bool scpi_expect_arguments(ScpiCall *call, unsigned least, unsigned most);
 /* Each reads the argument at `index`. Numbers may be MIN or MAX. */
 bool scpi_read_real(ScpiCall *call, unsigned index, Range range, double *value);
 bool scpi_read_integer(ScpiCall *call, unsigned index, Range range, int *value);
-/* `words` ends in NULL; `value` is the index of the one given. */
+/* Stores in `value` the index of the argument in `words`, which ends in NULL. */
 bool scpi_read_word(ScpiCall *call, unsigned index, const char *const *words, int *value);
-/* Unquotes the arguments from `first` on. The caller frees them. */
+/* Returns the arguments from `first` on without their quotes, or NULL if one has none. The caller frees them. */
 GStrv scpi_read_strings(ScpiCall *call, unsigned first);
 
 /* Each serves both forms of a setting: it answers the query, or stores the new value and returns true. */
@@ -21,5 +21,5 @@ bool scpi_real_setting(ScpiCall *call, Range range, double *value);
 bool scpi_integer_setting(ScpiCall *call, Range range, int *value);
 bool scpi_word_setting(ScpiCall *call, const char *const *words, int *value);
 bool scpi_switch_setting(ScpiCall *call, bool *value);
-/* A setting of which only this value is simulated. */
+/* Serves a setting of which only the value `word` is simulated, and refuses any other. */
 void scpi_fixed_setting(ScpiCall *call, const char *word);

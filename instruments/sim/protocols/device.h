@@ -1,4 +1,4 @@
-/* A simulated instrument on its port. Each model is one DeviceModel; faults strike here, alike for all. */
+/* What all simulated instruments share: a DeviceModel describes each, and this counts requests and injects faults. */
 #pragma once
 
 #include "instruments/sim/core/server.h"
@@ -47,7 +47,7 @@ typedef struct {
     bool power_on_seen;
 } DeviceStatus;
 
-/* Models and protocols use the first group of fields; the rest is private. */
+/* Models and protocols use the first group of fields. The rest is for links, the control port and device.c. */
 struct Device {
     const DeviceModel *model;
     Fixture *fixture;
@@ -61,46 +61,41 @@ struct Device {
     bool shares_link;
     unsigned units_before; /* on its Modbus bus */
     GArray *faults;
-    guint64 counted, uncounted;
+    guint64 counted, uncounted; /* the ordinary requests so far, and the polls */
     int polls_seen;
-    bool dead;
-    double slow_s;
+    bool dead;     /* it is cut off from its clients, but its outputs and its watchdog go on */
+    double slow_s; /* the real time of each measurement; 0 for the usual time */
 };
 
 Device *device_new(const DeviceModel *model, Fixture *fixture);
 void device_free(Device *device);
-/* For its link to serve. */
+/* Returns the callbacks through which a link passes requests to the device. */
 Service device_service(Device *device);
-/* 0 on a pseudo-terminal. */
+/* Returns 0 for a device on a pseudo-terminal. */
 int device_port(const Device *device);
-/* For `describe`: the number that its own Modbus unit, counted from 1, has on its link. */
+/* Converts the device's own Modbus unit number, counted from 1, to the number that the unit has on its link. */
 unsigned device_unit(const Device *device, unsigned own);
-/* The name of its fixture. */
-const char *device_place(const Device *device);
-/* The caller frees it. */
+const char *device_fixture_name(const Device *device);
+/* Returns a serial number such as "SIM-A-METER". The caller frees it. */
 char *device_serial_number(const Device *device);
-/* Noise that is the same whenever this part of this capture is read; NULL under --noise 0. The caller frees it. */
+/* Returns a generator of the same noise for each read of this part of a capture, or NULL for --noise 0. Free it. */
 GRand *device_capture_noise(const Device *device, double trigger_s, unsigned part);
-/* A `classify` for a sensor that the station watches while VLCD is on. */
+/* Serves as `classify` for a sensor that the station polls while VLCD is on. */
 int device_polled_under_power(Device *device, const GString *request);
 /* Divides a duration by --speed. */
 double device_scaled_s(const Device *device, double duration_s);
-/* The real time that a measurement takes, given its time at speed 1. */
+/* Returns the real seconds that a measurement takes, given its `duration_s` at speed 1. */
 double device_measurement_s(const Device *device, double duration_s);
-/* For `describe`: the profile, the address, any `settings` and any timeout, on one line. */
+/* Appends a role's entry for the bench file on one line: profile, address, any `settings` and any timeout. */
 void device_describe_line(const Device *device, GString *yaml, const char *settings);
-/* For `describe`: the address and any serial settings, as lines of a block. */
+/* Appends the address and any serial settings, as lines of a role's block in the bench file. */
 void device_describe_link(const Device *device, GString *yaml);
-/* The timeout that the bench file sets for a role with a fault; otherwise 0. */
+/* Returns the short timeout that the bench file gives a role with a fault, or 0 for a role without one. */
 int device_timeout_ms(const Device *device);
 
-/* Takes KIND@N or KIND@pN. */
+/* Schedules a fault that is written as KIND@N or KIND@pN, or fails if the text is neither. */
 bool device_add_fault(Device *device, const char *fault, GError **error);
-/* The caller frees it. */
+/* Returns the kinds of fault, separated by commas. The caller frees the text. */
 char *fault_list(void);
-guint64 device_count(const Device *device);
+/* Closes its connections, and loses its settings and outputs, as a power cycle does. */
 void device_reboot(Device *device);
-/* A dead instrument is cut off from its clients, but its outputs and its watchdog go on. */
-void device_set_dead(Device *device, bool dead);
-/* Makes each measurement take so much real time; 0 undoes it. */
-void device_slow_down(Device *device, double measurement_s);

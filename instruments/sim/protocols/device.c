@@ -1,8 +1,8 @@
-#include "instruments/sim/devices/device.h"
+#include "instruments/sim/protocols/device.h"
 
-#include "instruments/sim/core/journal.h"
-#include "instruments/sim/core/problem.h"
-#include "instruments/sim/model/chance.h"
+#include "instruments/sim/core/event_log.h"
+#include "instruments/sim/core/parse.h"
+#include "instruments/sim/model/random.h"
 
 #include <math.h>
 
@@ -60,19 +60,19 @@ static FaultKind count_request(Device *device, const GString *request)
         const Fault *fault = &g_array_index(device->faults, Fault, i);
         if (fault->on_poll == poll && fault->number == number) {
             g_autofree char *quoted = device->model->protocol->quote(request);
-            journal_note(device_place(device), "fault", "%s:%s@%s%" G_GUINT64_FORMAT " at %s", device->model->role,
-                         fault_names[fault->kind], poll ? "p" : "", number, quoted);
+            log_event(device_fixture_name(device), "fault", "%s:%s@%s%" G_GUINT64_FORMAT " at %s", device->model->role,
+                      fault_names[fault->kind], poll ? "p" : "", number, quoted);
             return fault->kind;
         }
     }
     return NO_FAULT;
 }
 
-static void log_request(const Device *device, const Exchange *exchange)
+static void log_exchange(const Device *device, const Exchange *exchange)
 {
     g_autofree char *request = device->model->protocol->quote(exchange->request);
     g_autofree char *reply = device->model->protocol->quote(exchange->reply);
-    journal_request(device_place(device), device->model->role, request, reply, exchange->latency_s);
+    log_request(device_fixture_name(device), device->model->role, request, reply, exchange->latency_s);
 }
 
 static void serve(void *data, Exchange *exchange)
@@ -91,8 +91,8 @@ static void serve(void *data, Exchange *exchange)
     exchange->latency_s = device_scaled_s(device, device->model->latency_s);
     exchange->overrange = fault == OVERRANGE;
     device->model->protocol->serve(device, exchange);
-    if (journal_takes_requests() && !exchange->unfinished)
-        log_request(device, exchange);
+    if (log_takes_requests() && !exchange->unfinished)
+        log_exchange(device, exchange);
     if (fault == GARBAGE)
         device->model->protocol->garble(exchange);
     if (fault == LATE)
@@ -119,7 +119,7 @@ Device *device_new(const DeviceModel *model, Fixture *fixture)
     *device = (Device){.model = model,
                        .fixture = fixture,
                        .state = g_malloc0(model->state_size),
-                       .noise = scenario->noise ? chance_new(scenario->seed, name) : NULL,
+                       .noise = scenario->noise ? random_new(scenario->seed, name) : NULL,
                        .faults = g_array_new(FALSE, FALSE, sizeof(Fault))};
     if (model->start)
         model->start(device);
@@ -146,7 +146,7 @@ unsigned device_unit(const Device *device, unsigned own)
     return device->units_before + own;
 }
 
-const char *device_place(const Device *device)
+const char *device_fixture_name(const Device *device)
 {
     return fixture_scenario(device->fixture)->name;
 }
@@ -154,7 +154,7 @@ const char *device_place(const Device *device)
 char *device_serial_number(const Device *device)
 {
     g_autofree char *role = g_ascii_strup(device->model->role, -1);
-    return g_strdup_printf("SIM-%s-%s", device_place(device), role);
+    return g_strdup_printf("SIM-%s-%s", device_fixture_name(device), role);
 }
 
 GRand *device_capture_noise(const Device *device, double trigger_s, unsigned part)
@@ -177,18 +177,8 @@ double device_measurement_s(const Device *device, double duration_s)
 {
     if (device->slow_s <= 0)
         return device_scaled_s(device, duration_s);
-    journal_note(device_place(device), "slow", "%s", device->model->role);
+    log_event(device_fixture_name(device), "slow", "%s", device->model->role);
     return device->slow_s;
-}
-
-void device_slow_down(Device *device, double measurement_s)
-{
-    device->slow_s = measurement_s;
-}
-
-guint64 device_count(const Device *device)
-{
-    return device->counted;
 }
 
 void device_reboot(Device *device)
@@ -198,11 +188,6 @@ void device_reboot(Device *device)
     device->status = (DeviceStatus){0};
     if (device->model->reboot)
         device->model->reboot(device);
-}
-
-void device_set_dead(Device *device, bool dead)
-{
-    device->dead = dead;
 }
 
 void device_describe_link(const Device *device, GString *yaml)

@@ -1,4 +1,4 @@
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 bool refuse(GError **error, const char *format, ...)
 {

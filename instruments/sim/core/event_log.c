@@ -1,7 +1,7 @@
-#include "instruments/sim/core/journal.h"
+#include "instruments/sim/core/event_log.h"
 
 #include "instruments/sim/core/loop.h"
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 
 #include <errno.h>
 #include <jansson.h>
@@ -11,14 +11,14 @@
 static FILE *file;
 static bool takes_requests;
 
-bool journal_open(const char *path, bool with_requests, GError **error)
+bool log_open(const char *path, bool with_requests, GError **error)
 {
     takes_requests = with_requests;
     file = fopen(path, "we");
     return file || refuse(error, "cannot write the log %s: %s", path, g_strerror(errno));
 }
 
-void journal_close(void)
+void log_close(void)
 {
     if (file)
         fclose(file);
@@ -37,12 +37,12 @@ static void write_entry(const char *fixture, const char *event, double value, co
     fflush(file);
 }
 
-void journal_level(const char *fixture, const char *event, double value)
+void log_level(const char *fixture, const char *event, double value)
 {
     write_entry(fixture, event, value, NULL);
 }
 
-void journal_note(const char *fixture, const char *event, const char *format, ...)
+void log_event(const char *fixture, const char *event, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -52,12 +52,12 @@ void journal_note(const char *fixture, const char *event, const char *format, ..
     write_entry(fixture, event, 1, what);
 }
 
-bool journal_takes_requests(void)
+bool log_takes_requests(void)
 {
     return takes_requests;
 }
 
-void journal_request(const char *fixture, const char *role, const char *request, const char *reply, double latency_s)
+void log_request(const char *fixture, const char *role, const char *request, const char *reply, double latency_s)
 {
     g_autofree char *raw = g_strdup_printf("%s %.200s -> %.200s", role, request, reply);
     g_autofree char *what = g_utf8_make_valid(raw, -1);

@@ -1,6 +1,6 @@
-#include "instruments/sim/model/truth.h"
+#include "instruments/sim/model/true_values.h"
 
-#include "instruments/sim/core/problem.h"
+#include "instruments/sim/core/parse.h"
 #include "instruments/sim/model/response.h"
 
 typedef struct {
@@ -187,35 +187,35 @@ static const Quantity quantities[] = {
 
 enum { QUANTITIES = G_N_ELEMENTS(quantities) };
 
-struct Truth {
+struct TrueValues {
     bool given[QUANTITIES];
     double values[QUANTITIES];
 };
 
-Truth *truth_new(void)
+TrueValues *true_values_new(void)
 {
-    return g_new0(Truth, 1);
+    return g_new0(TrueValues, 1);
 }
 
-void truth_free(Truth *truth)
+void true_values_free(TrueValues *true_values)
 {
-    g_free(truth);
+    g_free(true_values);
 }
 
-bool truth_set(Truth *truth, const char *name, const char *value, GError **error)
+bool true_values_set(TrueValues *true_values, const char *name, const char *value, GError **error)
 {
     const Quantity *quantity = find_row(TABLE(quantities), "measurement", name, error);
     if (!quantity)
         return false;
     for (size_t i = 0; i < QUANTITIES; i++) {
         const Quantity *other = &quantities[i];
-        if (truth->given[i] && other != quantity && other->touches & quantity->touches &&
+        if (true_values->given[i] && other != quantity && other->touches & quantity->touches &&
             (other->derived || quantity->derived))
             return refuse(error, "it contradicts %s; set only one of the two", other->name);
     }
     ptrdiff_t index = quantity - quantities;
-    truth->given[index] = true;
-    return read_number(value, quantity->range.min, quantity->range.max, &truth->values[index], error);
+    true_values->given[index] = true;
+    return read_number(value, quantity->range.min, quantity->range.max, &true_values->values[index], error);
 }
 
 static bool exists(const Quantity *quantity, const Panel *panel)
@@ -223,34 +223,34 @@ static bool exists(const Quantity *quantity, const Panel *panel)
     return !quantity->exists || quantity->exists(panel);
 }
 
-bool truth_suits(const Truth *truth, const Panel *panel, GError **error)
+bool true_values_suits(const TrueValues *true_values, const Panel *panel, GError **error)
 {
     for (size_t i = 0; i < QUANTITIES; i++)
-        if (truth->given[i] && !exists(&quantities[i], panel))
+        if (true_values->given[i] && !exists(&quantities[i], panel))
             return refuse(error, "%s has no measurement %s", panel->suffix, quantities[i].name);
     return true;
 }
 
-static World imposed_on(const Truth *truth, Specimen specimen)
+static World imposed_on(const TrueValues *true_values, Specimen specimen)
 {
     World world = {specimen, {.temperature_c = 25, .humidity_percent = 45}};
     for (size_t i = 0; i < QUANTITIES; i++)
-        if (truth->given[i] && exists(&quantities[i], specimen.panel))
-            quantities[i].impose(&quantities[i], &world, truth->values[i]);
+        if (true_values->given[i] && exists(&quantities[i], specimen.panel))
+            quantities[i].impose(&quantities[i], &world, true_values->values[i]);
     return world;
 }
 
-void truth_impose(const Truth *truth, Specimen *specimen)
+void true_values_impose(const TrueValues *true_values, Specimen *specimen)
 {
-    *specimen = imposed_on(truth, *specimen).specimen;
+    *specimen = imposed_on(true_values, *specimen).specimen;
 }
 
-Ambient truth_ambient(const Truth *truth)
+Ambient true_values_ambient(const TrueValues *true_values)
 {
-    return imposed_on(truth, specimen_draw(panel_at(0), NULL)).ambient;
+    return imposed_on(true_values, specimen_draw(panel_at(0), NULL)).ambient;
 }
 
-char *truth_list(void)
+char *true_values_list(void)
 {
     return list_rows(TABLE(quantities));
 }
