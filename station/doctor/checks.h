@@ -5,14 +5,16 @@
 #include "station/fixture/lock.h"
 #include "station/fixture/rig.h"
 
-/* Each that is not skipped; side by side, where they share no address. */
+/* Asks each instrument that is not skipped for its identity and errors. Those at different addresses are asked at once.
+ */
 void examine_instruments(Examination *examination);
-/* From the bench file alone. */
+/* Reports the due dates of calibration, from the bench file alone. */
 void examine_calibration(Examination *examination);
-/* Likewise: what a dead host would leave on, and what else the choice of instruments costs a module. */
+/* Reports, also from that file, what a dead host would leave on, and where an instrument falls short of a datasheet. */
 void examine_design(Examination *examination);
-/* Greets those that answered, and says whether the fixture is confirmed off. */
+/* Connects to the instruments that answered, and returns whether the fixture is confirmed off. */
 bool examine_state(Examination *examination, Rig *rig);
+/* Lists which plans of which suffixes the fixture can run. */
 void examine_plans(Examination *examination, const Rig *rig);
-/* Raises outputs, and so only on a fixture that is off and empty. */
-void examine_watchdog(Examination *examination, Rig *rig, FixtureLock *claim, const DoctorOptions *options);
+/* Tries the I/O module's watchdog. This raises outputs, so the fixture must be off and empty. */
+void examine_watchdog(Examination *examination, Rig *rig, FixtureLock *lock, const DoctorOptions *options);

@@ -10,32 +10,32 @@ static bool uses_address(const Fixture *fixture, const Address *address)
 }
 
 /* Even a question disturbs: it empties an error queue, takes a shared line, and feeds a dead host's watchdog. */
-static FixtureLock *take_quiet(const Fixture *fixture, json_t *findings)
+static FixtureLock *lock_if_idle(const Fixture *fixture, json_t *findings)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(FixtureLock) claim = fixture_lock_take(fixture, &error);
-    if (!claim)
+    g_autoptr(FixtureLock) lock = fixture_lock_take(fixture, &error);
+    if (!lock)
         finding_add(findings, "claim", LEVEL_UNKNOWN,
                     error_is(error, ERROR_BUSY) ? "Let the run end, or stop the service, and ask again."
                                                 : "Name a folder that you can write to as LCMSTATION_LOCK_DIR.",
                     "not asked: %s", error->message);
-    else if (fixture_lock_is_live(claim))
+    else if (fixture_lock_is_live(lock))
         finding_add(findings, "claim", LEVEL_PROBLEM, "Do not unplug the module. Run \"lcmstation off\" first.",
                     "not asked: fixture %s was left live, or is locked out", fixture->name);
-    return claim && !fixture_lock_is_live(claim) ? g_steal_pointer(&claim) : NULL;
+    return lock && !fixture_lock_is_live(lock) ? g_steal_pointer(&lock) : NULL;
 }
 
-static void claim_neighbour(Examination *examination, const Fixture *other, GPtrArray *claims)
+static void lock_neighbour(Examination *examination, const Fixture *other, GPtrArray *locks)
 {
     g_autoptr(json_t) obstacle = json_array();
-    FixtureLock *claim = NULL;
+    FixtureLock *lock = NULL;
     for (guint i = 0; i < examination->roles->len; i++) {
         Examined *examined = &g_array_index(examination->roles, Examined, i);
         if (examined->is_skipped || !uses_address(other, &examined->role->config.address))
             continue;
-        if (!claim && json_array_size(obstacle) == 0 && (claim = take_quiet(other, obstacle)))
-            g_ptr_array_add(claims, claim);
-        examined->is_skipped = !claim;
+        if (!lock && json_array_size(obstacle) == 0 && (lock = lock_if_idle(other, obstacle)))
+            g_ptr_array_add(locks, lock);
+        examined->is_skipped = !lock;
         json_array_extend(examined->findings, obstacle);
     }
 }
@@ -56,24 +56,24 @@ static void examine_scanner(Examination *examination)
 Examination *doctor_examine(const Bench *bench, const Fixture *fixture, const DoctorOptions *options)
 {
     Examination *examination = examination_new(bench, fixture);
-    g_autoptr(FixtureLock) claim = take_quiet(fixture, examination->findings);
+    g_autoptr(FixtureLock) lock = lock_if_idle(fixture, examination->findings);
     g_autoptr(GPtrArray) neighbours = g_ptr_array_new_with_free_func((GDestroyNotify)fixture_lock_release);
-    for (guint i = 0; !claim && i < examination->roles->len; i++)
+    for (guint i = 0; !lock && i < examination->roles->len; i++)
         g_array_index(examination->roles, Examined, i).is_skipped = true;
     for (guint i = 0; i < bench->fixtures->len; i++)
         if (bench->fixtures->pdata[i] != fixture)
-            claim_neighbour(examination, bench->fixtures->pdata[i], neighbours);
+            lock_neighbour(examination, bench->fixtures->pdata[i], neighbours);
 
     examine_instruments(examination);
     examine_calibration(examination);
     examine_design(examination);
-    if (claim && fixture->scanner.text)
+    if (lock && fixture->scanner.text)
         examine_scanner(examination);
     g_autoptr(Rig) rig = rig_new(fixture);
     bool is_off = examine_state(examination, rig);
     examine_plans(examination, rig);
     if (options->proves_watchdog && is_off)
-        examine_watchdog(examination, rig, claim, options);
+        examine_watchdog(examination, rig, lock, options);
     else if (options->proves_watchdog)
         finding_add(examination->findings, "watchdog", LEVEL_UNKNOWN, "See to the other findings first.",
                     "the watchdog was not tried: the supplies, the video and the io must all confirm off");

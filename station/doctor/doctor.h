@@ -5,9 +5,9 @@
 
 typedef struct {
     bool proves_watchdog;
-    bool is_unplugged; /* a person's word for it, where no input can tell */
+    bool is_unplugged; /* a person has said that no module is plugged in, where no input can tell */
     void (*say)(const char *line);
 } DoctorOptions;
 
-/* It obeys the wait scope; what is found after that has ended means nothing. */
+/* Obeys the wait scope. If that ends meanwhile, the findings are not to be trusted. */
 Examination *doctor_examine(const Bench *bench, const Fixture *fixture, const DoctorOptions *options);

@@ -112,10 +112,10 @@ static void judge(const Proof *proof, bool is_as_stated, json_t *findings)
 }
 
 /* Marked live meanwhile, so that whoever comes after a kill lowers the outputs first. */
-static bool prove(Proof *proof, FixtureLock *claim, bool *is_as_stated, GError **error)
+static bool prove(Proof *proof, FixtureLock *lock, bool *is_as_stated, GError **error)
 {
-    double earliest_on_s = fixture_lock_earliest_on_s(claim);
-    if (!fixture_lock_mark_live(claim, error))
+    double earliest_on_s = fixture_lock_earliest_on_s(lock);
+    if (!fixture_lock_mark_live(lock, error))
         return false;
     bool measured = measure(proof, is_as_stated, error);
     WaitScope scope = wait_swap_scope(WAIT_UNBOUNDED);
@@ -123,14 +123,14 @@ static bool prove(Proof *proof, FixtureLock *claim, bool *is_as_stated, GError *
     bool lowered = lower_and_clear(proof, &danger);
     wait_swap_scope(scope);
     if (lowered) {
-        fixture_lock_mark_off(claim, fmax(earliest_on_s - clock_now_s(), 0));
+        fixture_lock_mark_off(lock, fmax(earliest_on_s - clock_now_s(), 0));
         return measured;
     }
     g_clear_error(error);
     return fail(error, ERROR_UNSAFE, "the outputs may still be on: %s", danger->message);
 }
 
-void examine_watchdog(Examination *examination, Rig *rig, FixtureLock *claim, const DoctorOptions *options)
+void examine_watchdog(Examination *examination, Rig *rig, FixtureLock *lock, const DoctorOptions *options)
 {
     const Wiring *wiring = &examination->fixture->wiring;
     Proof proof = {rig_instrument(rig, "io"), wiring, wiring_all_outputs(wiring), .dropped_s = INFINITY};
@@ -145,7 +145,7 @@ void examine_watchdog(Examination *examination, Rig *rig, FixtureLock *claim, co
         g_autofree char *warning = g_strdup_printf(
             "fixture %s: raising the io's outputs; plug in no module until this ends", examination->fixture->name);
         options->say(warning);
-        if (prove(&proof, claim, &is_as_stated, &error)) {
+        if (prove(&proof, lock, &is_as_stated, &error)) {
             judge(&proof, is_as_stated, examination->findings);
             return;
         }

@@ -36,7 +36,9 @@ static bool check_step(const Step *step, const Recipe *recipe, const Fixture *fi
     for (guint i = 0; i < step->inputs->len; i++)
         if (g_hash_table_contains(unmeasured, step->inputs->pdata[i]))
             return fail(error, ERROR_INPUT, "it builds on %s, which is waived", (const char *)step->inputs->pdata[i]);
-    return !step->kind->check_fixture || step->kind->check_fixture(step, recipe, fixture, error);
+    return (!step->pattern || step_check_pattern(step->pattern, fixture, error)) &&
+           (!step->kind->check_fixture || step->kind->check_fixture(step, recipe, fixture, error)) &&
+           (!step->point || step_check_point(step->point, fixture, error));
 }
 
 static bool refuse(const Step *step, const Recipe *recipe, const Plan *plan, const Fixture *fixture,

@@ -134,6 +134,7 @@ bool step_read_pattern(const Compiler *compiler, Step *step, Pattern *pattern, G
 {
     const Node *name = node_get(step->node, "pattern");
     step_needs(step, "video");
+    step->pattern = pattern;
     *pattern = pattern_gray(PATTERN_FULL_LEVEL);
     return !name || screen_find_pattern(compiler->recipe->root, name, pattern, error);
 }
@@ -142,6 +143,7 @@ bool step_read_point(const Compiler *compiler, Step *step, Point *point, GError 
 {
     const Node *name = node_get(step->node, "point");
     step_needs(step, "meter");
+    step->point = point;
     *point = POINT_CENTRE;
     return !name || screen_find_point(compiler->recipe->root, &compiler->recipe->panel, name, point, error);
 }

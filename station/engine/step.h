@@ -37,6 +37,8 @@ typedef struct {
     GPtrArray *outputs;          /* the Limit of each measurement, as step_measures() and its like add them */
     GPtrArray *inputs;           /* the names of the measurements that it builds on */
     GPtrArray *roles;            /* that it cannot do without, as step_needs() adds them */
+    const Pattern *pattern;      /* that it shows, or NULL; a fixture that cannot show it is refused */
+    const Point *point;          /* where it reads, or NULL; a fixture that cannot reach it is refused */
     const LightTarget *target;   /* of its first reading of light, if the engine may prefetch that; or NULL */
     double duration_s;           /* how long it is known to wait, for the estimate of the time left */
     const ChamberRules *chamber; /* the rules under which it holds the module in the chamber, if it `can_resume` */
@@ -100,7 +102,8 @@ void step_needs(Step *step, const char *role);
 void step_needs_power_roles(Compiler *compiler, Step *step, bool switches_on);
 /* Fails in a clean-up, which runs even after an emergency stop. `action` continues "it cannot ...". */
 bool step_refuse_cleanup(const Compiler *compiler, const Step *step, const char *action, GError **error);
-/* These read the step's `pattern` or `point`, white and the centre unless given, and add the role for it. */
+/* These read the key `pattern` or `point`, white and the centre unless given, into a place that lasts as long as the
+ * step. They also set the step's member of that name, and add the role that it takes. */
 bool step_read_pattern(const Compiler *compiler, Step *step, Pattern *pattern, GError **error);
 bool step_read_point(const Compiler *compiler, Step *step, Point *point, GError **error);
 

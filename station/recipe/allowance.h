@@ -1,4 +1,4 @@
-/* A width beside a figure, such as a guard band or a tolerance: "10 cd/m2", or "2 %" of that figure. */
+/* Reads a guard band or a tolerance, given either as a quantity ("10 cd/m2") or as a share of its figure ("2 %"). */
 #pragma once
 
 #include "common/node.h"
@@ -12,5 +12,5 @@ typedef struct {
  * `key` names it in messages. */
 bool allowance_read(const Node *value, const char *key, const char *unit, Allowance *allowance, GError **error);
 
-/* In the figure's unit. */
+/* Gives the allowance for this figure, in the figure's unit. */
 double allowance_at(Allowance allowance, double figure);

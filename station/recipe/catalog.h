@@ -8,7 +8,7 @@
 
 typedef struct Catalog Catalog;
 
-/* `user_folder` may be NULL. */
+/* `user_folder` may be NULL. `compile` is steps_compile_plan(). */
 Catalog *catalog_open(const char *user_folder, PlanCompiler compile, GError **error);
 void catalog_close(Catalog *catalog);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Catalog, catalog_close)
@@ -17,18 +17,18 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Catalog, catalog_close)
 const Recipe *catalog_recipe(Catalog *catalog, const char *suffix, GError **error);
 const Profile *catalog_profile(Catalog *catalog, const char *name, GError **error);
 
-/* Every Recipe, by suffix. The caller frees the array. */
+/* Gives every Recipe, sorted by suffix. The caller frees the array. */
 GPtrArray *catalog_recipes(Catalog *catalog, GError **error);
 
-/* Every Profile, the user's first. The caller frees the array. */
+/* Gives every Profile, the user's first. The caller frees the array. */
 GPtrArray *catalog_profiles(Catalog *catalog, GError **error);
 
-/* The year of a lot mark's year character, or 0 if the table does not reach it. */
+/* Sets `*year` to what a lot mark's year character stands for, or to 0 if the table does not have it. */
 bool catalog_year(Catalog *catalog, char code, int *year, GError **error);
 
-/* A list of all that has been asked for, each with what it extends merged in. */
+/* Lists each file that has been loaded so far, with what it extends merged in, for a recording of traffic. */
 json_t *catalog_describe_used(Catalog *catalog);
-/* From now on one of those takes the place of the installed file, unless the user's folder has its own. */
+/* Has an item of such a list take the place of the installed file, unless the user's folder has its own. */
 void catalog_pin(Catalog *catalog, const Node *root);
 
 /* Checks a document that is not a bench file, as if it lay in the user's folder. */

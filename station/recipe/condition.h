@@ -6,10 +6,10 @@
 
 typedef struct Condition Condition;
 
-/* `measured` maps the names measured so far to their Limits. What can be settled now is, into `*possible`, and then
- * `*condition` is NULL. */
+/* `measured` maps the names measured so far to their Limits. If the text needs no measurement, its result goes into
+ * `*possible` at once, and `*condition` is NULL. */
 bool condition_compile(Arena *arena, const Node *text, GHashTable *measured, bool *possible,
                        const Condition **condition, GError **error);
 
-/* False where the measurement was not taken, or has no value to compare. */
+/* A condition on a measurement that was not taken, or has no value, does not hold. */
 bool condition_holds(const Condition *condition, const Record *record);

@@ -5,7 +5,7 @@
 #include "station/recipe/recipe.h"
 
 typedef struct {
-    Air room; /* for recovery and for every way out; its humidity is also the dry air for changes of temperature */
+    Air room; /* for recovery, and whenever a run ends; the temperature is changed only at this humidity */
     Range temperature_c;
     Air band;
     Air inset;
@@ -28,11 +28,11 @@ typedef struct {
     bool powered;
 } EnvironmentTest;
 
-/* `place` is what needs them, for the message if they are missing. */
+/* Reads the `chamber` section. If it is missing, the error points at `place`, which needs it. */
 bool environment_read_rules(const Recipe *recipe, const Node *place, ChamberRules *rules, GError **error);
 bool environment_read_test(const Recipe *recipe, const Node *name, EnvironmentTest *test, GError **error);
 
-/* Where the chamber is set: the tests stand on the edge of the operating range, and no chamber holds still. */
+/* Gives the set point for a test. It is drawn in from the edge of the operating range, since a chamber's air swings. */
 Air environment_set_point(const EnvironmentTest *test, const ChamberRules *rules, const Operating *operating);
 /* Refuses a test that would harm the module, or that its set point would not meet. */
 bool environment_check_test(const EnvironmentTest *test, const ChamberRules *rules, const Operating *operating,

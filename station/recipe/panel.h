@@ -9,7 +9,7 @@ typedef enum { RAIL_VLCD, RAIL_VBL, RAIL_COUNT } RailId;
 extern const char *const RAIL_NAMES[];
 extern const char *const LEVEL_NAMES[];
 
-/* That the module rides out; zeros where the datasheet promises none. */
+/* A brief fall of a rail that the module must ride out. It is all zero where the datasheet promises none. */
 typedef struct {
     double to_v;
     double for_s;
@@ -68,7 +68,7 @@ typedef struct {
     Range humidity_percent;
     double wet_bulb_c;
     double static_picture_s;
-    double moving_picture_s; /* that must follow it */
+    double moving_picture_s; /* how long a moving picture must follow a static one */
     double panel_front_c;    /* 0 where the datasheet gives none */
 } Operating;
 

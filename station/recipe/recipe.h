@@ -33,7 +33,7 @@ typedef struct {
 typedef const Plan *(*PlanCompiler)(Arena *arena, const Recipe *recipe, const Node *name, const Node *steps,
                                     GError **error);
 
-/* `root` has its `extends` resolved already. */
+/* Reads and checks a recipe whose `extends` is resolved already. `defaults` has the keys that it may leave out. */
 const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, PlanCompiler compile, GError **error);
 
 /* Lays a file over what it extends. A changed limit does not keep the datasheet's basis and source. */
@@ -41,13 +41,13 @@ const Node *recipe_merge(Arena *arena, const Node *base, const Node *over);
 /* Checks the top-level keys of one file, which need not be a whole recipe. */
 bool recipe_check_sections(const Node *root, GError **error);
 
-/* All of it as JSON, and that text's hash. Made when first asked for, since a run needs only its own recipe's. */
+/* Give the whole recipe as JSON, and the hash of that text. Both are made when first asked for. */
 const char *recipe_document(const Recipe *recipe);
 const char *recipe_sha256(const Recipe *recipe);
 
-/* Compiles and checks the deferred plans too. */
+/* Compiles and checks the plans under `deferred_plans`, which are otherwise compiled only when first asked for. */
 bool recipe_check_plans(const Recipe *recipe, GError **error);
-/* Fails with ERROR_INPUT: also for a fault in a deferred plan, which is compiled when it is first asked for. */
+/* Fails with ERROR_INPUT if there is no such plan, or if it is a deferred one and has a fault. */
 const Plan *recipe_find_plan(const Recipe *recipe, const char *name, GError **error);
 /* The name of the plan that runs when none is asked for. */
 const char *recipe_default_plan(const Recipe *recipe);

@@ -18,9 +18,9 @@ bool pattern_is_white(const Pattern *pattern);
 /* Whether both are at one place, whatever their names. */
 bool point_equal(const Point *a, const Point *b);
 
-/* `name` is the node that names it; `root` the resolved recipe. */
+/* These look `name` up in the resolved recipe `root`, and fail with its line if it is unknown. */
 bool screen_find_pattern(const Node *root, const Node *name, Pattern *pattern, GError **error);
 bool screen_find_point(const Node *root, const Panel *panel, const Node *name, Point *point, GError **error);
 
-/* Checks them all, used or not. */
+/* Checks every pattern and point of the recipe, whether a plan uses it or not. */
 bool screen_check(const Node *root, const Panel *panel, GError **error);

@@ -1,4 +1,4 @@
-/* The timings that a module takes, and the corners of that space. */
+/* The video timings that a module accepts, and the extreme ones among them, which are called corners. */
 #pragma once
 
 #include "common/quantity.h"

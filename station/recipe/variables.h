@@ -11,7 +11,7 @@ typedef struct Variable {
     const struct Variable *outer;
 } Variable;
 
-/* `node` with its variables filled in. A value that is one variable and nothing else becomes that variable's node,
- * list or not; within text, a list is joined by commas. $$ is a dollar sign. */
+/* Gives `node` with its variables filled in. A value that is one variable and nothing else becomes that variable's
+ * node, list or not; within text, a list is joined by commas. $$ is a dollar sign. */
 const Node *variables_expand(Arena *arena, const Node *root, const Variable *variables, const Node *node,
                              GError **error);

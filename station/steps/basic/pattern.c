@@ -10,11 +10,6 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     return step_read_pattern(compiler, step, step->settings, error);
 }
 
-static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
-{
-    return step_check_pattern(step->settings, fixture, error);
-}
-
 static bool show(Run *run, const Step *step, GError **error)
 {
     return session_show(run_session(run), step->settings, error);
@@ -27,5 +22,4 @@ const StepKind STEP_PATTERN = {.name = "pattern",
                                .keeps_light = true,
                                .ignores_probe = true,
                                .compile = compile,
-                               .check_fixture = check_fixture,
                                .run = show};

@@ -64,11 +64,11 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     return margin_declare(compiler, step, arena_printf(compiler->arena, "%s.monotonic", step->name), error) != NULL;
 }
 
-static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
+static bool check_fixture(G_GNUC_UNUSED const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture,
+                          GError **error)
 {
-    return step_check_point(&((const Settings *)step->settings)->point, fixture, error) &&
-           (wiring_output(&fixture->wiring, "video_gate") ||
-            fail(error, ERROR_INPUT, "the io has no output \"video_gate\", to take the PWM away if the host dies"));
+    return wiring_output(&fixture->wiring, "video_gate") ||
+           fail(error, ERROR_INPUT, "the io has no output \"video_gate\", to take the PWM away if the host dies");
 }
 
 static bool sweep(Run *run, const Settings *settings, double *luminances, GError **error)

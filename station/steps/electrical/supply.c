@@ -33,11 +33,6 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     return step_read_pattern(compiler, step, &settings->pattern, error);
 }
 
-static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
-{
-    return step_check_pattern(&((const Settings *)step->settings)->pattern, fixture, error);
-}
-
 static bool read_rail(Run *run, const Step *step, GError **error)
 {
     const Settings *settings = step->settings;
@@ -65,5 +60,4 @@ const StepKind STEP_SUPPLY = {.name = "supply",
                               .keeps_light = true,
                               .ignores_probe = true,
                               .compile = compile,
-                              .check_fixture = check_fixture,
                               .run = read_rail};

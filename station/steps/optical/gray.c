@@ -66,7 +66,7 @@ static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, 
             return fail(error, ERROR_INPUT, "levels %g and %g are the same in the generator's 8 bits", levels[i - 1],
                         levels[i]);
     }
-    return step_check_point(&settings->white.point, fixture, error);
+    return true;
 }
 
 static bool sweep(Run *run, const Step *step, GError **error)

@@ -40,11 +40,6 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     return settings->place != NULL;
 }
 
-static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
-{
-    return step_check_pattern(&((const Settings *)step->settings)->pattern, fixture, error);
-}
-
 static bool locate(Run *run, const Limit *place, GError **error)
 {
     double index = 0;
@@ -85,5 +80,4 @@ const StepKind STEP_INSPECT = {.name = "inspect",
                                .settings_size = sizeof(Settings),
                                .needs_power = true,
                                .compile = compile,
-                               .check_fixture = check_fixture,
                                .run = inspect};

@@ -36,13 +36,6 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
              (settings->y = step_measures(compiler, step, arena_printf(compiler->arena, "%s.y", color), "", error))));
 }
 
-static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
-{
-    const Settings *settings = step->settings;
-    return step_check_pattern(&settings->target.pattern, fixture, error) &&
-           step_check_point(&settings->target.point, fixture, error);
-}
-
 static bool read_light(Run *run, const Step *step, GError **error)
 {
     const Settings *settings = step->settings;
@@ -63,5 +56,4 @@ const StepKind STEP_LIGHT = {.name = "light",
                              .needs_power = true,
                              .keeps_light = true,
                              .compile = compile,
-                             .check_fixture = check_fixture,
                              .run = read_light};

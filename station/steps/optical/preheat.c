@@ -8,14 +8,9 @@ static const Pattern MOVING = {.kind = PATTERN_MOVING};
 
 static bool compile(Compiler *compiler, Step *step, G_GNUC_UNUSED GError **error)
 {
+    step->pattern = &MOVING;
     step->duration_s = compiler->recipe->panel.conditions.warm_up_s;
     return true;
-}
-
-static bool check_fixture(G_GNUC_UNUSED const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture,
-                          GError **error)
-{
-    return step_check_pattern(&MOVING, fixture, error);
 }
 
 static bool preheat(Run *run, G_GNUC_UNUSED const Step *step, GError **error)
@@ -34,5 +29,4 @@ const StepKind STEP_PREHEAT = {.name = "preheat",
                                .needs_power = true,
                                .ignores_probe = true,
                                .compile = compile,
-                               .check_fixture = check_fixture,
                                .run = preheat};

@@ -136,7 +136,7 @@ static bool check_fixture(const Step *step, const Recipe *recipe, const Fixture 
                 return false;
         }
     }
-    return step_check_point(&settings->point, fixture, error);
+    return true;
 }
 
 /* One try of the step. */
