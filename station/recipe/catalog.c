@@ -243,6 +243,13 @@ static const Node *read_years(const Node *root, GError **error)
     return read ? years : NULL;
 }
 
+static const Node *find_defaults(Catalog *catalog, GError **error)
+{
+    g_autoptr(GPtrArray) chain = g_ptr_array_new();
+    const Node *root = find(catalog, FILE_RECIPE, "recipe-defaults", NULL, error);
+    return root && gather_chain(catalog, root, chain, error) ? merge_chain(catalog->arena, chain, 0) : NULL;
+}
+
 static const void *read_resolved(Catalog *catalog, const Node *root, GError **error)
 {
     g_autoptr(GPtrArray) chain = g_ptr_array_new();
@@ -255,7 +262,7 @@ static const void *read_resolved(Catalog *catalog, const Node *root, GError **er
         return profile_read(catalog->arena, merged, error);
     if (file_kind(root) == FILE_LOT_MARK)
         return read_years(merged, error);
-    const Node *defaults = find(catalog, FILE_RECIPE, "recipe-defaults", NULL, error);
+    const Node *defaults = find_defaults(catalog, error);
     const Recipe *recipe = defaults ? recipe_read(catalog->arena, merged, defaults, catalog->compile, error) : NULL;
     return recipe && check_against_datasheet(catalog, recipe, chain, error) ? recipe : NULL;
 }

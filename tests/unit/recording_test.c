@@ -1,5 +1,6 @@
 /* The recorder and the player, with made-up instruments in place of a bench. */
 #include "common/clock.h"
+#include "station/replay/format.h"
 #include "station/replay/player.h"
 #include "station/replay/recorder.h"
 #include "tests/support/scratch.h"
@@ -118,4 +119,37 @@ Test(recording, a_reel_cut_inside_an_entry_is_refused)
     g_autoptr(GString) chunk = end_recording(recorder);
     for (size_t size = before + 1; size < chunk->len; size++)
         cr_expect_null(load(chunk, size), "%zu bytes", size);
+}
+
+static LoadedRecording *recording_that_starts_with(const char *start, const char *bench_state)
+{
+    Recorder *recorder = keep(recorder_new(), (GDestroyNotify)recorder_free);
+    timeline_swap(&recorder_tap(recorder)->timeline);
+    recorder_note(recorder, (Entry){ENTRY_START, .reply = span_of(start)});
+    recorder_note(recorder, (Entry){ENTRY_STEP, .code = 1, .request = span_of("step"), .reply = span_of(bench_state)});
+    g_autoptr(GString) chunk = end_recording(recorder);
+    return keep(load(chunk, chunk->len), (GDestroyNotify)recording_free);
+}
+
+Test(recording, one_of_a_later_version_is_refused)
+{
+    g_autoptr(GError) error = NULL;
+    cr_expect(recording_upgrade(recording_that_starts_with(text("{\"version\": %d}", RECORDING_VERSION), ""), NULL));
+    cr_assert_not(
+        recording_upgrade(recording_that_starts_with(text("{\"version\": %d}", RECORDING_VERSION + 1), ""), &error));
+    expect_contains(error->message, "from a newer release");
+}
+
+Test(recording, the_bench_state_is_read_by_key_in_any_order_and_from_version_1_by_position)
+{
+    LoadedRecording *old = recording_that_starts_with("{}", "1 0 1023 511 0 0 0 0 0 0 1 0 0 2 -400.5 0 0 30 12 24.25 ");
+    cr_assert(recording_upgrade(old, NULL));
+    const char *texts[] = {
+        recording_event(old, 1)->entry.reply.bytes,
+        " vbl_v=24.25 later_key=7 up_deg=30 x_mm=-400.5 cover=2 aimed=1 green=511 red=1023 showing=1 vlcd_v=12"};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++) {
+        const BenchState state = format_read_bench_state(texts[i]);
+        cr_expect_str_eq(keep(format_write_bench_state(&state), g_free),
+                         " showing=1 red=1023 green=511 aimed=1 cover=2 x_mm=-400.5 up_deg=30 vlcd_v=12 vbl_v=24.25");
+    }
 }
