@@ -121,18 +121,26 @@ void bulk_import_floor(sqlite3 *database)
     Shared recipes = shared_new(database, "INSERT INTO recipes (sha256) VALUES (?)", NAMES("sha256"));
     List lists[] = {
         {"instruments", "INSERT INTO run_instruments VALUES (?, ?, ?)",
-         shared_new(database, "INSERT INTO instruments VALUES (NULL, ?, ?, ?, ?, ?)",
+         shared_new(database,
+                    "INSERT INTO instruments (number, role, model, serial, firmware, calibration_due) VALUES (NULL, ?, "
+                    "?, ?, ?, ?)",
                     NAMES("role", "model", "serial", "firmware", "calibration_due")),
          NAMES(NULL), NULL},
         {"deviations", "INSERT INTO deviations VALUES (?, ?, ?)", .members = NAMES(NULL)},
-        {"power_sequence", "INSERT INTO gaps VALUES (?1, ?2, ?3, round(?5 * 1000), round(?6 * 1000))",
+        {"power_sequence",
+         "INSERT INTO gaps (run, position, spec, least_us, most_us) VALUES (?1, ?2, ?3, round(?5 * 1000), round(?6 * "
+         "1000))",
          shared_new(database, "INSERT INTO specs VALUES (NULL, ?, 'ms', ?, NULL, ?, 'none')",
                     NAMES("name", "min_ms", "max_ms")),
          NAMES("at_least_ms", "at_most_ms"), NULL},
-        {"steps", "INSERT INTO steps VALUES (?1, ?2, ?3, ?5, ?6, ?7, ?4, ?8)",
+        {"steps",
+         "INSERT INTO steps (run, position, name, try, start_ms, duration_ms, outcome, message) VALUES (?1, ?2, ?3, "
+         "?5, ?6, ?7, ?4, ?8)",
          shared_new(database, "INSERT INTO step_names VALUES (NULL, ?)", NAMES("name")),
          NAMES("try", "start_ms", "duration_ms", "message"), NULL},
-        {"measurements", "INSERT INTO measurements VALUES (?1, ?2, -1, ?3, ?5, ?4, ?6)",
+        {"measurements",
+         "INSERT INTO measurements (run, position, step, spec, value, outcome, text) VALUES (?1, ?2, -1, ?3, ?5, ?4, "
+         "?6)",
          shared_new(database, "INSERT INTO specs VALUES (NULL, ?, ?, ?, ?, ?, ?)",
                     NAMES("name", "unit", "min", "typ", "max", "basis")),
          NAMES("value", "text"), NULL},

@@ -101,11 +101,12 @@ static void store_whole(Database *database, const GPtrArray *models, gint64 firs
 static void store_round(Database *database, const GPtrArray *models, gint64 first, gint64 count)
 {
     static const char *const COPIES[] = {
-        "INSERT INTO steps SELECT run + ?1, position, name, try, start_ms, duration_ms, outcome, message FROM steps "
-        "WHERE run <= ?2",
-        "INSERT INTO measurements SELECT run + ?1, position, step, spec, value, outcome, text FROM measurements WHERE "
-        "run <= ?2",
-        "INSERT INTO gaps SELECT run + ?1, position, spec, least_us, most_us FROM gaps WHERE run <= ?2",
+        ("INSERT INTO steps (run, position, name, try, start_ms, duration_ms, outcome, message) "
+         "SELECT run + ?1, position, name, try, start_ms, duration_ms, outcome, message FROM steps WHERE run <= ?2"),
+        ("INSERT INTO measurements (run, position, step, spec, value, outcome, text) "
+         "SELECT run + ?1, position, step, spec, value, outcome, text FROM measurements WHERE run <= ?2"),
+        ("INSERT INTO gaps (run, position, spec, least_us, most_us) "
+         "SELECT run + ?1, position, spec, least_us, most_us FROM gaps WHERE run <= ?2"),
         "INSERT INTO deviations SELECT run + ?1, position, text FROM deviations WHERE run <= ?2",
         "INSERT INTO run_instruments SELECT run + ?1, position, instrument FROM run_instruments WHERE run <= ?2",
         ("INSERT INTO runs (number, id, serial, scanned, work_order, started_ms, order_ms, finished_ms, month, "

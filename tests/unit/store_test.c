@@ -108,8 +108,12 @@ Test(store, a_file_of_every_earlier_version_is_copied_and_upgraded)
         const char *name = text("%u.db", version);
         sqlite3 *old = open_raw(name);
         run_sql(old, text("ATTACH '%s' AS source; BEGIN; %s", scratch("runs.db"), MIGRATIONS[0]));
-        for (size_t i = 0; i < G_N_ELEMENTS(TABLES); i++)
-            run_sql(old, text("INSERT INTO main.%s SELECT * FROM source.%s", TABLES[i], TABLES[i]));
+        for (size_t i = 0; i < G_N_ELEMENTS(TABLES); i++) {
+            const char *columns =
+                ask_sql(old, text("SELECT group_concat(name) FROM pragma_table_info('%s', 'main')", TABLES[i]));
+            run_sql(old,
+                    text("INSERT INTO main.%s (%s) SELECT %s FROM source.%s", TABLES[i], columns, columns, TABLES[i]));
+        }
         run_sql(old, "COMMIT; DETACH source; BEGIN");
         for (guint i = 1; i < version; i++)
             run_sql(old, MIGRATIONS[i]);
