@@ -1,7 +1,7 @@
 #include "db/exchange/outbox.h"
 
-#include "common/clock.h"
 #include "common/text.h"
+#include "db/record/record_json.h"
 
 /* With the destination as ?1, and the record's id as ?2. */
 #define THE_RECORD " WHERE destination = ?1 AND run = (SELECT number FROM runs WHERE id = ?2)"
@@ -194,21 +194,16 @@ char *outbox_describe_act(const char *id, gint64 count)
               : g_strdup_printf("%" G_GINT64_FORMAT " record%s", count, count == 1 ? "" : "s");
 }
 
-static json_t *time_or_null(const Row *row, int column)
-{
-    g_autofree char *time = column_type(row, column) == SQL_NULL ? NULL : clock_format(column_integer(row, column));
-    return time ? json_string(time) : json_null();
-}
-
 static void add_destination(const Row *row, void *list)
 {
     bool waits = column_integer(row, 1) > 0;
-    json_array_append_new(
-        list, json_pack("{ss sI sI sI so ss? so ss? so}", "name", column_text(row, 0), "waiting",
-                        (json_int_t)column_integer(row, 1), "parked", (json_int_t)column_integer(row, 2), "delivered",
-                        (json_int_t)column_integer(row, 3), "delivered_at", time_or_null(row, 4), "next_run",
-                        column_text(row, 5), "waiting_since", time_or_null(row, 6), "trouble",
-                        waits ? column_text(row, 7) : NULL, "retry_at", waits ? time_or_null(row, 8) : json_null()));
+    json_array_append_new(list,
+                          json_pack("{ss sI sI sI so ss? so ss? so}", "name", column_text(row, 0), "waiting",
+                                    (json_int_t)column_integer(row, 1), "parked", (json_int_t)column_integer(row, 2),
+                                    "delivered", (json_int_t)column_integer(row, 3), "delivered_at",
+                                    json_time(column_integer(row, 4)), "next_run", column_text(row, 5), "waiting_since",
+                                    json_time(column_integer(row, 6)), "trouble", waits ? column_text(row, 7) : NULL,
+                                    "retry_at", waits ? json_time(column_integer(row, 8)) : json_null()));
 }
 
 json_t *outbox_status(Database *database, GError **error)
@@ -241,7 +236,7 @@ static void add_parked(const Row *row, void *data)
     parked->last = column_integer(row, 0);
     json_array_append_new(json_object_get(parked->page, "records"),
                           json_pack("{ss ss so ss}", "run", column_text(row, 1), "serial", column_text(row, 2),
-                                    "finished_at", time_or_null(row, 3), "reason", column_text(row, 4)));
+                                    "finished_at", json_time(column_integer(row, 3)), "reason", column_text(row, 4)));
 }
 
 json_t *outbox_parked(Database *database, const char *destination, const char *cursor, int limit, GError **error)

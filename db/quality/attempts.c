@@ -1,7 +1,5 @@
 #include "db/quality/attempts.h"
 
-#include "common/clock.h"
-
 const char *const ATTEMPTS_NAMES[] = {"first", "latest", "all", NULL};
 
 RunFilter attempts_default_purpose(const RunFilter *filter)
@@ -9,12 +7,6 @@ RunFilter attempts_default_purpose(const RunFilter *filter)
     RunFilter copy = *filter;
     copy.purpose = copy.purpose ? copy.purpose : "production";
     return copy;
-}
-
-json_t *json_time(gint64 wall_ms)
-{
-    g_autofree char *text = wall_ms ? clock_format(wall_ms) : NULL;
-    return text ? json_string(text) : json_null();
 }
 
 json_t *json_share(gint64 part, gint64 whole)

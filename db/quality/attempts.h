@@ -3,6 +3,7 @@
 
 #include "db/quality/quality.h"
 #include "db/quality/summary/walk.h"
+#include "db/record/record_json.h"
 
 /* Returns a copy of the filter whose purpose is production, unless it already names one. */
 RunFilter attempts_default_purpose(const RunFilter *filter);
@@ -16,7 +17,5 @@ static inline bool attempts_include(Attempts attempts, gint64 state, bool with_s
     return state_place(state, with_simulated) & (attempts == ATTEMPTS_FIRST ? STATE_FIRST : STATE_LATEST);
 }
 
-/* Returns the time in ISO 8601, or JSON null for 0. */
-json_t *json_time(gint64 wall_ms);
 /* Returns part / whole, or JSON null if `whole` is 0. */
 json_t *json_share(gint64 part, gint64 whole);

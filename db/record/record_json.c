@@ -3,7 +3,7 @@
 #include "common/clock.h"
 #include "db/record/record_fields.h"
 
-static json_t *time_or_null(gint64 wall_ms)
+json_t *json_time(gint64 wall_ms)
 {
     g_autofree char *text = clock_format(wall_ms);
     return wall_ms ? json_string(text) : json_null();
@@ -20,7 +20,7 @@ static json_t *present_value(const RecordField *field, const void *item)
     case AS_FLAG:
         return json_boolean(value);
     case AS_TIME:
-        return time_or_null(value);
+        return json_time(value);
     case AS_US:
         return json_real((double)value / 1000);
     default:
@@ -129,7 +129,7 @@ json_t *record_to_portable_json(const Record *record, const char *recipe_documen
     if (recipe_document)
         json_object_set_new(json_object_get(json, "recipe"), "document", json_string(recipe_document));
     if (record->head.order_ms && record->head.order_ms != record->head.started_ms)
-        json_object_set_new(json, "ordered_at", time_or_null(record->head.order_ms));
+        json_object_set_new(json, "ordered_at", json_time(record->head.order_ms));
     return json;
 }
 

@@ -21,3 +21,5 @@ json_t *step_to_json(const StepTry *step);
 json_t *waveform_to_json(const PackedWaveform *waveform);
 /* Returns {"name", "unit", "min", "typ", "max", "basis"}. */
 json_t *spec_to_json(const Spec *spec);
+/* Returns a wall time in ISO 8601, or JSON null for 0. */
+json_t *json_time(gint64 wall_ms);

@@ -1,7 +1,9 @@
-/* The functions that each backend (SQLite, PostgreSQL, the pool) implements for database.h. Private to db/sql. */
+/* The functions that each backend (SQLite, PostgreSQL) implements for database.h. Private to db/sql. */
 #pragma once
 
 #include "db/sql/database.h"
+
+#define DEFAULT_LOCK_TIMEOUT_S 5.0
 
 typedef struct {
     bool (*each)(Database *database, const char *sql, const SqlValue *values, RowReader reader, void *data,
@@ -26,6 +28,9 @@ struct Database {
     double lock_timeout_s;
     bool has_added;    /* the present transaction has added an interned row */
     bool was_upgraded; /* this connection migrated the database from an older version */
+    /* Set by a pool. database_close() then calls it instead of closing the connection. */
+    void (*give_back)(void *pool_entry);
+    void *pool_entry;
 };
 
 typedef struct {

@@ -4,7 +4,6 @@
 #include "db/sql/postgres.h"
 #include "db/sql/sqlite_file.h"
 
-#define LOCK_TIMEOUT_S 5.0
 #define MOST_REMEMBERED 10000
 
 static UpgradeHook upgrade_hook;
@@ -23,7 +22,7 @@ void *database_new(const Backend *backend, size_t size, const char *location)
                    g_hash_table_new_full((GHashFunc)g_string_hash, (GEqualFunc)g_string_equal, free_string, NULL),
                    g_string_new(NULL),
                    INFINITY,
-                   .lock_timeout_s = LOCK_TIMEOUT_S};
+                   .lock_timeout_s = DEFAULT_LOCK_TIMEOUT_S};
     return database;
 }
 
@@ -43,6 +42,10 @@ Database *database_open(const char *location, bool create, GError **error)
 
 void database_close(Database *database)
 {
+    if (database->give_back) {
+        database->give_back(database->pool_entry);
+        return;
+    }
     database->backend->close(database);
     g_hash_table_unref(database->interned);
     g_string_free(database->intern_key, TRUE);

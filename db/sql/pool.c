@@ -15,18 +15,12 @@ struct DatabasePool {
 };
 
 typedef struct {
+    DatabasePool *pool;
     Database *database;
     int uses;
     struct stat file;
     gint64 version;
 } Pooled;
-
-/* What the borrower holds, and closes. */
-typedef struct {
-    Database database;
-    DatabasePool *pool;
-    Pooled *pooled;
-} Loan;
 
 DatabasePool *pool_new(const char *location)
 {
@@ -37,7 +31,9 @@ DatabasePool *pool_new(const char *location)
 
 static void pooled_free(void *pooled)
 {
-    database_close(((Pooled *)pooled)->database);
+    Database *database = ((Pooled *)pooled)->database;
+    database->give_back = NULL;
+    database_close(database);
     g_free(pooled);
 }
 
@@ -48,53 +44,17 @@ void pool_free(DatabasePool *pool)
     g_free(pool);
 }
 
-static Database *lent(const Database *loan)
+static void give_back(void *data)
 {
-    Database *database = ((const Loan *)loan)->pooled->database;
-    database->deadline_s = loan->deadline_s;
-    database->lock_timeout_s = loan->lock_timeout_s;
-    return database;
-}
-
-static bool each(Database *loan, const char *sql, const SqlValue *values, RowReader reader, void *data, GError **error)
-{
-    return database_each(lent(loan), sql, values, reader, data, error);
-}
-
-static bool append(Database *loan, const char *table, const SqlValue *values, GError **error)
-{
-    return database_append(lent(loan), table, values, error);
-}
-
-static bool begin(Database *loan, bool writes, GError **error)
-{
-    return (writes ? database_begin_write : database_begin_read)(lent(loan), error);
-}
-
-static bool commit(Database *loan, GError **error)
-{
-    return database_end_transaction(lent(loan), true, error);
-}
-
-static void roll_back(Database *loan)
-{
-    database_end_transaction(lent(loan), false, NULL);
-}
-
-static bool is_replica(const Database *loan)
-{
-    return database_is_replica(lent(loan));
-}
-
-static void give_back(Database *database)
-{
-    Loan *loan = (Loan *)database;
-    database_set_deadline(database, INFINITY);
-    roll_back(database);
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&loan->pool->lock);
-    g_queue_push_head(&loan->pool->idle, loan->pooled);
-    if (loan->pool->idle.length > MOST_IDLE)
-        pooled_free(g_queue_pop_tail(&loan->pool->idle));
+    Pooled *pooled = data;
+    DatabasePool *pool = pooled->pool;
+    database_set_deadline(pooled->database, INFINITY);
+    pooled->database->lock_timeout_s = DEFAULT_LOCK_TIMEOUT_S;
+    database_end_transaction(pooled->database, false, NULL);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&pool->lock);
+    g_queue_push_head(&pool->idle, pooled);
+    if (pool->idle.length > MOST_IDLE)
+        pooled_free(g_queue_pop_tail(&pool->idle));
 }
 
 static bool note_file_identity(Pooled *pooled)
@@ -119,18 +79,15 @@ static Pooled *take_idle(DatabasePool *pool)
 
 Database *pool_open(DatabasePool *pool, GError **error)
 {
-    static const Backend BACKEND = {each, append, begin, commit, roll_back, is_replica, give_back};
     Pooled *pooled = NULL;
     while ((pooled = take_idle(pool)) && (++pooled->uses == MOST_USES || !is_still_valid(pooled)))
         pooled_free(pooled);
-    if (!pooled) {
-        Pooled opened = {.database = database_open(pool->location, false, error)};
-        if (!opened.database || database_is_postgres(opened.database) || !note_file_identity(&opened))
-            return opened.database;
-        pooled = g_memdup2(&opened, sizeof opened);
+    if (pooled)
+        return pooled->database;
+    Pooled opened = {pool, .database = database_open(pool->location, false, error)};
+    if (opened.database && !database_is_postgres(opened.database) && note_file_identity(&opened)) {
+        opened.database->give_back = give_back;
+        opened.database->pool_entry = g_memdup2(&opened, sizeof opened);
     }
-    Loan *loan = database_new(&BACKEND, sizeof *loan, pool->location);
-    loan->pool = pool;
-    loan->pooled = pooled;
-    return &loan->database;
+    return opened.database;
 }
