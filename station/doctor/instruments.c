@@ -174,11 +174,6 @@ void examine_instruments(Examination *examination)
     }
 }
 
-static bool gives_readings(InstrumentKind kind)
-{
-    return kind == KIND_SUPPLY || kind == KIND_METER || kind == KIND_SCOPE;
-}
-
 void examine_calibration(Examination *examination)
 {
     for (guint i = 0; i < examination->roles->len; i++) {
@@ -197,7 +192,7 @@ void examine_calibration(Examination *examination)
         else if (due.state == DUE_VALID)
             finding_add(examined->findings, "calibration", LEVEL_OK, NULL, "calibration due %s",
                         config->calibration_due);
-        else if (gives_readings(config->profile->kind))
+        else if (config->profile->type->needs_calibration)
             finding_add(examined->findings, "calibration", LEVEL_NOTE, "Copy \"calibration_due\" from its certificate.",
                         "its calibration is not tracked");
     }

@@ -98,7 +98,7 @@ static void look_at(Examined *examined, Instrument *instrument, const Fixture *f
 {
     const InstrumentConfig *config = &examined->role->config;
     g_autoptr(GError) error = NULL;
-    if (config->profile->kind == KIND_SUPPLY)
+    if (profile_is(config->profile, "supply"))
         look_at_supply(examined, instrument);
     else if (g_str_equal(config->role, "io"))
         look_at_io(examined, instrument, &fixture->wiring);
@@ -106,8 +106,10 @@ static void look_at(Examined *examined, Instrument *instrument, const Fixture *f
         look_at_air(examined, instrument, fixture->recipes);
     else if (g_str_equal(config->role, "meter"))
         look_at_corrections(examined, instrument, fixture);
-    else if (config->profile->kind == KIND_CHAMBER && !chamber_check_faults(instrument, &error))
-        blame(examined, "state", "See to it on the chamber's own panel.", error);
+    else if (config->profile->type->check_faults && !config->profile->type->check_faults(instrument, &error)) {
+        g_autofree char *remedy = g_strdup_printf("See to it on the %s's own panel.", config->role);
+        blame(examined, "state", remedy, error);
+    }
 }
 
 bool examine_state(Examination *examination, Rig *rig)
@@ -124,8 +126,9 @@ bool examine_state(Examination *examination, Rig *rig)
     for (const char *const *role = POWER_ROLES; *role; role++)
         if (!rig_instrument(rig, *role))
             return false;
-    if (fixture_role(examination->fixture, "pwm") && !rig_instrument(rig, "pwm"))
-        return false;
+    for (const Role *source = NULL; (source = fixture_next_role(examination->fixture, ROLE_SIGNAL_SOURCE, source));)
+        if (!rig_instrument(rig, source->config.role))
+            return false;
     g_autoptr(GError) error = NULL;
     bool is_on = false;
     if (!power_is_found_on(rig, &is_on, &error) && !is_on)

@@ -10,6 +10,12 @@ static void add_role(GPtrArray *roles, const Fixture *fixture, const char *role)
         g_ptr_array_add(roles, (void *)role);
 }
 
+static void add_roles_with(GPtrArray *roles, const Fixture *fixture, unsigned traits)
+{
+    for (const Role *role = NULL; (role = fixture_next_role(fixture, traits, role));)
+        add_role(roles, fixture, role->config.role);
+}
+
 static bool check_role(const char *role, const Fixture *fixture, GError **error)
 {
     if (fixture_role(fixture, role))
@@ -28,11 +34,8 @@ static bool check_step(const Step *step, const Recipe *recipe, const Fixture *fi
         if (!check_role(step->roles->pdata[i], fixture, error))
             return false;
     const char *written = step->kind->writes ? step->roles->pdata[0] : "";
-    if (fixture->meter_neighbours > 0 && sharing_goes_with_meter(written))
-        return fail(error, ERROR_INPUT,
-                    "it would change %s for the other fixtures too; put a setting into its profile's \"setup\", which "
-                    "each turn makes",
-                    written);
+    if (!sharing_check_write(fixture, written, error))
+        return false;
     for (guint i = 0; i < step->inputs->len; i++)
         if (g_hash_table_contains(unmeasured, step->inputs->pdata[i]))
             return fail(error, ERROR_INPUT, "it builds on %s, which is waived", (const char *)step->inputs->pdata[i]);
@@ -57,7 +60,7 @@ GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixt
 {
     g_autoptr(GPtrArray) roles = g_ptr_array_new();
     g_autoptr(GHashTable) unmeasured = g_hash_table_new(g_str_hash, g_str_equal);
-    add_role(roles, fixture, "handler");
+    add_roles_with(roles, fixture, ROLE_USED_ALWAYS);
     for (guint i = 0; i < plan->actions->len; i++) {
         const Step *step = plan->actions->pdata[i];
         g_autoptr(GError) cause = NULL;
@@ -76,15 +79,9 @@ GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixt
             add_role(roles, fixture, step->kind->optional_role);
     }
     /* These are used where they are present, though no step insists on them. */
-    if (g_ptr_array_find_with_equal_func(roles, "meter", g_str_equal, NULL)) {
-        add_role(roles, fixture, "probe.x");
-        add_role(roles, fixture, "probe.y");
-        add_role(roles, fixture, "goniometer.horizontal");
-        add_role(roles, fixture, "goniometer.vertical");
-    }
-    if (plan->powers) {
-        add_role(roles, fixture, "ambient");
-        add_role(roles, fixture, "pwm"); /* left on, it would dim every reading */
-    }
+    if (g_ptr_array_find_with_equal_func(roles, "meter", g_str_equal, NULL))
+        add_roles_with(roles, fixture, ROLE_USED_WITH_METER);
+    if (plan->powers)
+        add_roles_with(roles, fixture, ROLE_USED_WITH_POWER);
     return g_steal_pointer(&roles);
 }

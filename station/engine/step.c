@@ -167,13 +167,6 @@ bool step_check_point(const Point *point, const Fixture *fixture, GError **error
            fail(error, ERROR_INPUT, "point %s needs the role \"probe\": a gantry, or \"probe: manual\"", point->name);
 }
 
-bool step_check_protocol(const char *role, Protocol protocol, const Fixture *fixture, GError **error)
-{
-    const Profile *profile = fixture_role(fixture, role)->config.profile;
-    return profile->protocol == protocol || fail(error, ERROR_INPUT, "%s (%s) speaks %s, not %s", role, profile->name,
-                                                 PROTOCOL_NAMES[profile->protocol], PROTOCOL_NAMES[protocol]);
-}
-
 bool step_is_waived(const Step *step, const Fixture *fixture)
 {
     for (guint i = 0; i < step->outputs->len; i++)

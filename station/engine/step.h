@@ -107,10 +107,9 @@ bool step_refuse_cleanup(const Compiler *compiler, const Step *step, const char 
 bool step_read_pattern(const Compiler *compiler, Step *step, Pattern *pattern, GError **error);
 bool step_read_point(const Compiler *compiler, Step *step, Point *point, GError **error);
 
-/* For `check_fixture`: can the fixture show the pattern, reach the point, speak the protocol to the role? */
+/* For `check_fixture`: can the fixture show the pattern, and reach the point? */
 bool step_check_pattern(const Pattern *pattern, const Fixture *fixture, GError **error);
 bool step_check_point(const Point *point, const Fixture *fixture, GError **error);
-bool step_check_protocol(const char *role, Protocol protocol, const Fixture *fixture, GError **error);
 
 /* Whether the bench waives all that the step measures, so that it is not run. */
 bool step_is_waived(const Step *step, const Fixture *fixture);

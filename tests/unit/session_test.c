@@ -40,7 +40,8 @@ static void on_connected(void *owner, G_GNUC_UNUSED const Instrument *instrument
 static Owner *power_a_module(void)
 {
     static const double HIGHEST_V[RAIL_COUNT] = {13, 24};
-    static const char *const ROLES[] = {"io", "vlcd", "vbl", "video", "meter", "probe.x", "probe.y"};
+    static const char *const ROLES[] = {
+        "io", "vlcd", "vbl", "video", "meter", "probe.x", "probe.y", "goniometer.horizontal", "goniometer.vertical"};
     g_setenv("LCMSTATION_LOCK_DIR", scratch(""), TRUE);
     Owner *owner = keep(g_new0(Owner, 1), g_free);
     owner->sim = sim_start("--panel FLM2 --noise 0 --speed 1000");

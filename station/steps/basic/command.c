@@ -1,10 +1,10 @@
 /* Sends a SCPI command in the recipe's own words, and checks that the instrument took it. */
 #include "common/text.h"
+#include "instruments/roles/access.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/header.h"
 #include "station/engine/step_run.h"
 #include "station/steps/basic/rail.h"
-#include "station/steps/basic/scpi_rules.h"
 
 typedef struct {
     const char *role;
@@ -24,7 +24,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     double volts = NAN;
     if (header_is_query(settings->command))
         return node_fail(command, error, "\"%s\" has a reply, so it belongs in a query step", settings->command);
-    if (!scpi_rules_check(settings->role, command, &volts, error))
+    if (!access_precheck_command(settings->role, command, &volts, error))
         return false;
     if (!isnan(volts)) {
         RailChange *change = arena_alloc(compiler->arena, sizeof(RailChange));
@@ -42,7 +42,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
 static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
 {
     const Settings *settings = step->settings;
-    return scpi_rules_admit(settings->role, settings->command, fixture, error);
+    return access_check_command(fixture_role(fixture, settings->role), settings->command, error);
 }
 
 static bool send_command(Run *run, const Step *step, GError **error)

@@ -1,9 +1,9 @@
 /* Asks a SCPI instrument in the recipe's own words, and judges the reply as a number or as text. */
 #include "common/text.h"
+#include "instruments/roles/access.h"
 #include "instruments/scpi/commands.h"
 #include "instruments/scpi/reply.h"
 #include "station/engine/step_run.h"
-#include "station/steps/basic/scpi_rules.h"
 
 typedef struct {
     const char *role;
@@ -28,7 +28,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     Settings *settings = step->settings;
     const Node *command = node_get(step->node, "command");
     double volts = NAN;
-    if (!scpi_rules_check(settings->role, command, &volts, error))
+    if (!access_precheck_command(settings->role, command, &volts, error))
         return false;
     if (!isnan(volts))
         return node_fail(command, error, "\"%s\" sets a voltage and has no reply; use a rail step", settings->command);
@@ -41,7 +41,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
 static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
 {
     const Settings *settings = step->settings;
-    return scpi_rules_admit(settings->role, settings->command, fixture, error);
+    return access_check_command(fixture_role(fixture, settings->role), settings->command, error);
 }
 
 /* An instrument meets a query that it does not know with silence, and says why only in its error queue. */

@@ -1,8 +1,8 @@
 /* Moves a rail to another voltage within the module's range. */
 #include "station/steps/basic/rail.h"
 
+#include "instruments/roles/access.h"
 #include "station/engine/step_run.h"
-#include "station/steps/basic/scpi_rules.h"
 
 static const Field FIELDS[] = {
     {"rail", FIELD_CHOICE, AT(RailChange, rail), .required = true, .choices = RAIL_NAMES},
@@ -26,7 +26,7 @@ static bool check_fixture(const Step *step, const Recipe *recipe, const Fixture 
 {
     const RailChange *change = step->settings;
     const char *command = node_get_text(step->node, "command");
-    return (!command || scpi_rules_admit_channel(step->roles->pdata[0], command, fixture, error)) &&
+    return (!command || access_check_channel(fixture_role(fixture, step->roles->pdata[0]), command, error)) &&
            rail_check_voltage(&recipe->panel, change->rail, change->volts, fixture, error);
 }
 

@@ -1,5 +1,6 @@
 /* Reads or writes a Modbus register or coil by its address. */
 #include "instruments/modbus/registers.h"
+#include "instruments/roles/access.h"
 #include "station/bench/wiring.h"
 #include "station/engine/step_run.h"
 
@@ -52,7 +53,7 @@ static bool compile_read(Compiler *compiler, Step *step, GError **error)
 
 static bool check_read(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
 {
-    return step_check_protocol(((const Settings *)step->settings)->role, PROTOCOL_MODBUS, fixture, error);
+    return access_check_register_read(fixture_role(fixture, ((const Settings *)step->settings)->role), error);
 }
 
 static bool read_register(Run *run, const Step *step, GError **error)
@@ -78,29 +79,10 @@ static bool compile_write(Compiler *compiler, Step *step, GError **error)
     return true;
 }
 
-/* Other registers can reach the same outputs (as one word, or as a pulse train), so only a spare coil is safe. */
-static bool is_spare_output(const Register *where, const Profile *profile, const Wiring *wiring)
-{
-    const Register *outputs = profile_register(profile, "outputs");
-    int channel = where->address - outputs->address;
-    return where->table == outputs->table && channel >= 0 && channel < outputs->count &&
-           !(wiring_all_outputs(wiring) >> channel & 1);
-}
-
-static bool check_write(const Step *step, const Recipe *recipe, const Fixture *fixture, GError **error)
+static bool check_write(const Step *step, G_GNUC_UNUSED const Recipe *recipe, const Fixture *fixture, GError **error)
 {
     const Settings *settings = step->settings;
-    const Profile *profile = fixture_role(fixture, settings->role)->config.profile;
-    if (!check_read(step, recipe, fixture, error))
-        return false;
-    if (g_str_equal(settings->role, "io"))
-        return is_spare_output(&settings->where, profile, &fixture->wiring) ||
-               fail(error, ERROR_INPUT,
-                    "on the io, a recipe may write only an output that the bench file does not name");
-    /* Nor any other I/O module's: a conveyor may act on the tower's pass. */
-    return (profile->kind != KIND_IO && profile->kind != KIND_SUPPLY && profile->kind != KIND_AXIS &&
-            profile->kind != KIND_VIDEO) ||
-           fail(error, ERROR_INPUT, "a recipe may read the registers of %s, but not write them", settings->role);
+    return access_check_register_write(fixture_role(fixture, settings->role), &settings->where, error);
 }
 
 static bool write_register(Run *run, const Step *step, GError **error)

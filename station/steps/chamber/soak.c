@@ -371,7 +371,7 @@ static bool compile_soak(Compiler *compiler, Step *step, GError **error)
 static bool check_stay(const Step *step, const Recipe *recipe, const Fixture *fixture, GError **error)
 {
     const Settings *settings = step->settings;
-    if (!fixture_has_chamber(fixture) || fixture_role(fixture, "surface")->config.profile->kind != KIND_THERMOMETER)
+    if (!fixture_has_chamber(fixture) || !profile_is(fixture_role(fixture, "surface")->config.profile, "thermometer"))
         return fail(error, ERROR_INPUT, "chamber needs a profile for a chamber, and surface one for a thermometer");
     return environment_check_test(&settings->test, &settings->rules, &recipe->panel.operating, error);
 }
