@@ -27,10 +27,10 @@ static WaitResult put_question(void *data, GString *reply, GError **error)
     return WAIT_READY;
 }
 
-bool tap_consult(const char *party, const char *question, Consultation ask, void *data, double *answer, GError **error)
+bool tap_consult(const char *party, const char *key, Consultation ask, void *data, double *answer, GError **error)
 {
     g_autoptr(GString) reply = g_string_new(NULL);
-    const Call call = {CALL_CONSULT, party, question, strlen(question), put_question, &(Question){ask, data}};
+    const Call call = {CALL_CONSULT, party, key, strlen(key), put_question, &(Question){ask, data}};
     if (tap_call(&call, reply, error) != WAIT_READY)
         return false;
     *answer = g_ascii_strtod(reply->str, NULL);
@@ -43,10 +43,10 @@ static bool give_value(void *value, double *answer, G_GNUC_UNUSED GError **error
     return true;
 }
 
-double tap_recall(const char *party, const char *question, double value)
+double tap_recall(const char *party, const char *key, double value)
 {
     double recalled = value;
-    tap_consult(party, question, give_value, &value, &recalled, NULL);
+    tap_consult(party, key, give_value, &value, &recalled, NULL);
     return recalled;
 }
 

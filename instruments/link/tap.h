@@ -1,6 +1,7 @@
-/* Where all that a thread says to the bench passes, to be recorded, or to be answered from a recording.
+/* All that a thread says to the bench passes through its tap, which records it or answers it from a recording.
  *
- * A tap is the thread's Timeline, and the only kind of one. Without a tap, each call here just does its work. */
+ * A tap is also the thread's Timeline, and the only kind of one. On a thread without a tap, each call just does its
+ * work. */
 #pragma once
 
 #include "common/timeline.h"
@@ -21,7 +22,7 @@ typedef struct {
     const char *party; /* the role; or who is consulted */
     const char *request;
     size_t request_size;
-    /* Does it for real, off the timeline, and appends what came back. Only WAIT_INTERRUPTED sets the error. */
+    /* Makes the real call, unrecorded, and appends what came back. Only WAIT_INTERRUPTED sets the error. */
     WaitResult (*act)(void *data, GString *reply, GError **error);
     void *data;
 } Call;
@@ -42,16 +43,18 @@ struct Tap {
     void (*release)(Tap *tap);
 };
 
-/* `reply` may be NULL for a call that has none. */
+/* Makes the call through the thread's tap. `reply` may be NULL for a call that has none. */
 WaitResult tap_call(const Call *call, GString *reply, GError **error);
 
 typedef bool (*Consultation)(void *data, double *answer, GError **error);
-/* Asks a person, the database or another program for a number. A replay gets the recorded one. */
-bool tap_consult(const char *party, const char *question, Consultation ask, void *data, double *answer, GError **error);
-/* The same for a value that another thread has had a hand in. */
-double tap_recall(const char *party, const char *question, double value);
+/* Asks a person or another program for a number. A replay finds the recorded one by `party` and `key`, so these must
+ * stay the same from release to release: see station/replay/format.h. */
+bool tap_consult(const char *party, const char *key, Consultation ask, void *data, double *answer, GError **error);
+/* Returns `value`, or in a replay the recorded one. Use it for a value that depends on what another thread has done. */
+double tap_recall(const char *party, const char *key, double value);
 
-/* g_thread_new(), for a thread whose traffic belongs to this one's run. */
+/* Starts a thread, as g_thread_new() does, whose traffic belongs to the same recording as this one's. */
 GThread *tap_thread_new(const char *name, TapDuty duty, GThreadFunc work, void *data);
-/* A watcher calls this after each round of its polling, so that rounds with no news can be left out. */
+/* A watcher calls this after each round of its polling, so that a recording can leave out rounds in which nothing
+ * changed. */
 void tap_end_poll(bool is_well);

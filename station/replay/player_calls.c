@@ -36,7 +36,7 @@ static guint find_next(const PlayerThread *thread, const Party *party, const Cal
         const Event *event = recording_event(player->recording, i);
         if (thread->side_check && event->side_check == thread->side_check && event->entry.kind == ENTRY_SIDE_CHECK_END)
             break;
-        if (is_with(event, call) && event->side_check == thread->side_check && !(is_request && event_is_heard(event)))
+        if (is_with(event, call) && event->side_check == thread->side_check && !(is_request && event_is_reply(event)))
             return i;
     }
     return 0;
@@ -86,10 +86,10 @@ static Event *borrow(const PlayerThread *thread, Party *party, const Call *call)
                            ABS(watched_event(player, found - 1)->entry.at_us - thread->now_us)))
             found = i + 1;
     }
-    bool is_heard = call->kind == CALL_RECEIVE;
+    bool is_reply = call->kind == CALL_RECEIVE;
     for (guint i = party->borrowed; !may_begin && !found && i > 0 && i <= player->recording->watched->len; i++) {
         const Event *event = watched_event(player, i - 1);
-        if (!is_with(event, call) || (!is_heard && event_is_heard(event)))
+        if (!is_with(event, call) || (!is_reply && event_is_reply(event)))
             continue;
         if (!is_same(event, call))
             break;
@@ -189,8 +189,8 @@ static WaitResult play_again(Player *player, const Call *call, GString *reply, G
     Party *party = party_of(player, call->party);
     if (call->kind == CALL_GLANCE)
         return WAIT_ELAPSED;
-    bool is_heard = call->kind == CALL_RECEIVE;
-    for (guint i = is_heard ? party->next : player->end - 1; i > 0 && i < player->end; i = is_heard ? i + 1 : i - 1) {
+    bool is_reply = call->kind == CALL_RECEIVE;
+    for (guint i = is_reply ? party->next : player->end - 1; i > 0 && i < player->end; i = is_reply ? i + 1 : i - 1) {
         const Event *event = recording_event(player->recording, i);
         if (event->is_used && is_same(event, call) && event->entry.result == WAIT_READY) {
             party->next = i + 1;

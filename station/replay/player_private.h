@@ -50,7 +50,7 @@ void player_thread_take(PlayerThread *thread, guint event);
 bool player_thread_check_scope(PlayerThread *thread, GError **error);
 Tap *player_thread_branch(Tap *tap, TapDuty duty);
 
-static inline bool event_is_heard(const Event *event)
+static inline bool event_is_reply(const Event *event)
 {
     const Entry *entry = &event->entry;
     return entry->kind == ENTRY_CALL && (entry->detail == CALL_RECEIVE || entry->detail == CALL_GLANCE);
@@ -59,5 +59,5 @@ static inline bool event_is_heard(const Event *event)
 /* Whether it is a request of the step itself, and not of a side check. */
 static inline bool event_is_request(const Event *event)
 {
-    return event->entry.kind == ENTRY_CALL && !event_is_heard(event) && !event->side_check;
+    return event->entry.kind == ENTRY_CALL && !event_is_reply(event) && !event->side_check;
 }

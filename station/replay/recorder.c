@@ -14,8 +14,8 @@ typedef struct {
     guint number;
     /* A watcher's: */
     Chunk poll;
-    GString *news; /* what this poll asked and heard, without the times */
-    GString *kept_news;
+    GString *contents; /* what this poll asked and heard, without the times */
+    GString *kept_contents;
     bool is_troubled;
     bool was_well;
     int omitted;
@@ -81,8 +81,8 @@ static bool wait_for(Timeline *timeline, double time_s, GError **error)
 static void add_to_poll(RecordedThread *thread, const Entry *entry)
 {
     chunk_append(&thread->poll, entry);
-    g_string_append_len(thread->news, entry->request.bytes, (gssize)entry->request.size);
-    g_string_append_len(thread->news, entry->reply.bytes, (gssize)entry->reply.size);
+    g_string_append_len(thread->contents, entry->request.bytes, (gssize)entry->request.size);
+    g_string_append_len(thread->contents, entry->reply.bytes, (gssize)entry->reply.size);
     thread->is_troubled |= entry->result != WAIT_READY || entry->detail == CALL_OPEN || entry->detail == CALL_GLANCE;
 }
 
@@ -126,17 +126,18 @@ static void end_poll(Tap *tap, bool is_well)
     gint64 now_us = g_get_monotonic_time();
     bool is_due = (double)(now_us - thread->kept_us) >= POLL_SPACING * (double)(now_us - thread->began_us);
     if (thread->is_troubled || is_well != thread->was_well ||
-        ((is_due || !is_well) && !g_string_equal(thread->news, thread->kept_news))) {
+        ((is_due || !is_well) && !g_string_equal(thread->contents, thread->kept_contents))) {
         ChunkReader reader = {thread->poll.bytes->str, thread->poll.bytes->str + thread->poll.bytes->len, 0};
         for (Entry entry; chunk_read(&reader, &entry); append(thread->recorder, &entry))
             note_omitted(thread, entry.at_us);
-        g_string_append_len(g_string_truncate(thread->kept_news, 0), thread->news->str, (gssize)thread->news->len);
+        g_string_append_len(g_string_truncate(thread->kept_contents, 0), thread->contents->str,
+                            (gssize)thread->contents->len);
         thread->kept_us = now_us;
     } else {
         thread->omitted = MIN(thread->omitted, G_MAXINT - 1) + 1;
     }
     thread->poll = (Chunk){g_string_truncate(thread->poll.bytes, 0), 0};
-    g_string_truncate(thread->news, 0);
+    g_string_truncate(thread->contents, 0);
     thread->is_troubled = false;
     thread->was_well = is_well;
 }
@@ -146,8 +147,8 @@ static void release(Tap *tap)
     RecordedThread *thread = (RecordedThread *)tap;
     note_omitted(thread, g_get_monotonic_time());
     g_string_free(thread->poll.bytes, TRUE);
-    g_string_free(thread->news, TRUE);
-    g_string_free(thread->kept_news, TRUE);
+    g_string_free(thread->contents, TRUE);
+    g_string_free(thread->kept_contents, TRUE);
     g_free(thread);
 }
 
