@@ -1,10 +1,11 @@
-/* Whether a fixture is fit to give verdicts now: its instruments' due dates, and this shift's golden check. */
+/* Reads whether a fixture may give verdicts now: its instruments' due dates, and this shift's golden check. */
 #pragma once
 
 #include "db/admin/accounts.h"
 #include "db/runs/calibration.h"
 #include "station/bench/calibration.h"
-#include "station/engine/run.h"
+
+#define CALIBRATION_OVERRIDE_ACTION "calibration.override"
 
 typedef enum { GOLDEN_NONE, GOLDEN_AGREED, GOLDEN_MISSING, GOLDEN_DRIFTED } GoldenState;
 extern const char *const GOLDEN_STATE_NAMES[];
@@ -13,39 +14,34 @@ typedef struct {
     const Role *role;
     Due due;
     Override override; /* its engineer is NULL where there is none */
-} Dated;
+} InstrumentDue;
 
 typedef struct {
     Arena *arena;
     const Fixture *fixture;
-    GPtrArray *dated; /* each role that has a due date */
+    GPtrArray *instruments; /* an InstrumentDue for each role that has a due date */
     GoldenState golden;
     GoldenCheck check; /* the latest, of any shift */
-    bool is_void;      /* it agreed in this shift, but with another set-up */
-} Fitness;
+    bool is_void;      /* that check agreed in this shift, but the set-up has changed since */
+} CalibrationStatus;
 
-/* Opens the database only if the fixture has a golden module or an overdue instrument. */
-Fitness *fitness_read(const Bench *bench, const Fixture *fixture, const char *database, GError **error);
-void fitness_free(Fitness *fitness);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Fitness, fitness_free)
+/* Opens the database at this path only if the fixture has a golden module or an overdue instrument. */
+CalibrationStatus *calibration_status_read(const Bench *bench, const Fixture *fixture, const char *database,
+                                           GError **error);
+void calibration_status_free(CalibrationStatus *status);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(CalibrationStatus, calibration_status_free)
 
-/* Why production is blocked, and what to do; NULL if the golden check does not block it. */
-const char *fitness_golden_obstacle(const Fitness *fitness);
+/* If the golden check blocks production, writes why and what to do into `text`. */
+void calibration_explain_golden(const CalibrationStatus *status, GString *text);
+/* Describes an override for the record and the audit log. The text lasts as long as the status. */
+const char *calibration_describe_override(const CalibrationStatus *status, const InstrumentDue *instrument);
 
-/* An engineer's name and a reason must each be one short line. */
-bool fitness_check_approval(const char *engineer, const char *reason, GError **error);
-/* Lets the overdue instruments serve to the end of this shift, and audits that as `by`'s actor and origin. ERROR_BUSY
- * if there are none. */
-bool fitness_override(Fitness *fitness, const char *database, const AuditEntry *by, const char *engineer,
-                      const char *reason, GError **error);
-
-typedef enum { HINDRANCE_NONE, HINDRANCE_OVERDUE, HINDRANCE_GOLDEN } Hindrance;
-
-/* Both or neither: lets one run use overdue instruments. The caller vouches for the engineer. */
-typedef struct {
-    const char *engineer;
-    const char *reason;
-} OneOverride;
-
-/* Refuses a new run with ERROR_INPUT, or puts on its record the overrides that it relies on. */
-bool fitness_admit(Run *run, const OneOverride *once, const char *database, Hindrance *hindrance, GError **error);
+/* Fails with ERROR_INPUT unless the engineer's name and the reason are each one short line. */
+bool approval_check_text(const char *engineer, const char *reason, GError **error);
+/* Fails with ERROR_INPUT if the database has accounts and none is an engineer of this name. It asks for no password,
+ * since it serves the command line, whose user can write the database anyway. */
+bool calibration_check_engineer(const char *database, const char *name, GError **error);
+/* Allows the overdue instruments until the end of this shift, and audits that under the actor and origin in `by`. Fails
+ * with ERROR_BUSY if none is overdue. */
+bool calibration_override_for_shift(CalibrationStatus *status, const char *database, const AuditEntry *by,
+                                    const char *engineer, const char *reason, GError **error);

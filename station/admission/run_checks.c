@@ -1,8 +1,7 @@
-#include "station/admission/run_checks.h"
-
+/* The checks that can be made only once a run has begun and its instruments have answered, but before power. */
 #include "common/clock.h"
 #include "db/runs/history.h"
-#include "station/admission/calibration_check.h"
+#include "station/admission/admission.h"
 #include "station/engine/resume.h"
 #include "station/replay/record_run.h"
 #include "station/uplink/route.h"
@@ -12,7 +11,7 @@ static bool needs_golden_instruments(const Run *run)
     return run_fixture(run)->golden->len > 0 && g_str_equal(run_record(run)->head.purpose, "production");
 }
 
-/* The last: a resumed run may have had two. */
+/* Returns the last instrument that had this role, since a resumed run may have had two. */
 static const InstrumentUsed *used_as(const Record *record, const char *role)
 {
     for (guint i = record_count(record, PART_INSTRUMENTS); i-- > 0;) {
@@ -32,12 +31,12 @@ static char *name_of(const InstrumentUsed *used)
 /* An instrument that is exchanged for another at the same address shows in no file. */
 static bool compare_instruments(Run *run, G_GNUC_UNUSED GString *deviation, GError **error)
 {
-    g_autoptr(Fitness) fitness =
-        fitness_read(run_config(run)->bench, run_fixture(run), store_path(run_store(run)), error);
-    if (!fitness || !fitness->check.id)
-        return fitness != NULL;
+    g_autoptr(CalibrationStatus) status =
+        calibration_status_read(run_config(run)->bench, run_fixture(run), store_path(run_store(run)), error);
+    if (!status || !status->check.id)
+        return status != NULL;
     g_autoptr(Database) database = database_open(store_path(run_store(run)), false, error);
-    g_autoptr(Record) check = database ? history_run(database, fitness->check.id, error) : NULL;
+    g_autoptr(Record) check = database ? history_run(database, status->check.id, error) : NULL;
     for (const char *const *role = GOLDEN_ROLES; check && *role; role++) {
         const InstrumentUsed *then = used_as(check, *role);
         const InstrumentUsed *now = used_as(run_record(run), *role);
@@ -45,7 +44,7 @@ static bool compare_instruments(Run *run, G_GNUC_UNUSED GString *deviation, GErr
         g_autofree char *is = now ? name_of(now) : NULL;
         if (was && is && !g_str_equal(was, is))
             return fail(error, ERROR_UNSAFE, "%s is %s, and at the golden check it was %s: test golden module %s again",
-                        *role, is, was, fitness->check.serial);
+                        *role, is, was, status->check.serial);
     }
     return check != NULL;
 }

@@ -3,37 +3,16 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "station/cli/cli.h"
-#include "station/http/secret.h"
+#include "station/service/secret.h"
 
 #include <sodium.h>
 #include <unistd.h>
 
 #define LONGEST_NAME 50 /* characters; at four bytes each, still short enough for a record */
 
-typedef enum { ACTION_ADD, ACTION_LIST, ACTION_REMOVE, ACTION_ROLE, ACTION_PASSWORD } Action;
-
-typedef struct {
-    const char *word; /* NULL ends a table */
-    Action action;
-    const char *summary;
-} Subcommand;
-
-static const Subcommand USER_SUBCOMMANDS[] = {
-    {"add", ACTION_ADD, "Add a user; the password comes from the terminal or standard input"},
-    {"list", ACTION_LIST, "List the users"},
-    {"remove", ACTION_REMOVE, "Remove a user, and end their sessions"},
-    {"role", ACTION_ROLE, "Change a user's role"},
-    {"password", ACTION_PASSWORD, "Change a user's password, and end their sessions"},
-    {0},
-};
-
-static const Subcommand TOKEN_SUBCOMMANDS[] = {
-    {"add", ACTION_ADD, "Make a token for a program, and print it this once"},
-    {"list", ACTION_LIST, "List the tokens"},
-    {"revoke", ACTION_REMOVE, "Revoke a token"},
-    {"role", ACTION_ROLE, "Change a token's role"},
-    {0},
-};
+typedef enum { ACTION_ADD, ACTION_LIST, ACTION_ROLE, ACTION_PASSWORD, ACTION_REMOVE } Action;
+/* "revoke" is the word for removing a token. */
+static const char *const ACTION_WORDS[] = {"add", "list", "role", "password", "remove", "revoke", NULL};
 
 static bool check_name(const char *name, GError **error)
 {
@@ -113,7 +92,8 @@ static bool list_accounts(Database *database, const Account *like, bool as_json,
 }
 
 /* The change and its audit entry are one transaction. Returns the account as it is now, or as it last was. */
-static json_t *change_account(Database *database, const Subcommand *subcommand, const Account *account, GError **error)
+static json_t *change_account(Database *database, Action change, const char *word, const Account *account,
+                              GError **error)
 {
     static bool (*const CHANGES[])(Database *, const Account *, GError **) = {
         [ACTION_ADD] = accounts_add,
@@ -121,15 +101,15 @@ static json_t *change_account(Database *database, const Subcommand *subcommand, 
         [ACTION_ROLE] = accounts_set_role,
         [ACTION_PASSWORD] = accounts_set_hash,
     };
-    g_autofree char *action = g_strconcat(ACCOUNT_KIND_NAMES[account->kind], ".", subcommand->word, NULL);
+    g_autofree char *action = g_strconcat(ACCOUNT_KIND_NAMES[account->kind], ".", word, NULL);
     g_autofree char *actor = g_utf8_make_valid(g_get_user_name(), -1);
     const AuditEntry entry = {clock_wall_ms(), actor,         "command line",
                               action,          account->name, account->role ? ACCOUNT_ROLE_NAMES[account->role] : NULL};
     g_autoptr(json_t) list = json_array();
     Listing listing = {account, list};
     bool done = database_begin_write(database, error) && accounts_each(database, add_to_list, &listing, error) &&
-                CHANGES[subcommand->action](database, account, error) &&
-                accounts_each(database, add_to_list, &listing, error) && audit_add(database, &entry, error);
+                CHANGES[change](database, account, error) && accounts_each(database, add_to_list, &listing, error) &&
+                audit_add(database, &entry, error);
     return database_end_transaction(database, done, error)
                ? json_incref(json_array_get(list, json_array_size(list) - 1))
                : NULL;
@@ -152,76 +132,72 @@ static void print_change(json_t *account, Action action, const char *token, bool
         cli_say("only the token's hash is kept, so it cannot be shown again");
 }
 
-static bool run_subcommand(AccountKind kind, const Subcommand *subcommand, int argc, char **argv, GError **error)
+static int run_action(Cli *cli, GError **error)
 {
-    Action action = subcommand->action;
-    const char *path = NULL;
+    AccountKind kind = g_str_has_prefix(cli->command->name, CLI_USER.name) ? ACCOUNT_USER : ACCOUNT_TOKEN;
+    Action action = (Action)MIN(text_index(ACTION_WORDS, cli->argv[0]), ACTION_REMOVE);
     const char *role = NULL;
-    gboolean as_json = FALSE;
-    char **operands = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The station's database, or the plant's URL", true},
-        {"json", NULL, &as_json, "Print JSON", false},
+        {"db", "FILE", &cli->database_path, "The station's database, or the plant's URL", true},
+        {"json", NULL, &cli->as_json, "Print JSON", false},
         {action == ACTION_ADD || action == ACTION_ROLE ? "role" : NULL, "ROLE", &role, "viewer, operator or engineer",
          true},
-        END_FLAGS,
     };
-    g_autofree char *name = g_strconcat(ACCOUNT_KIND_NAMES[kind], " ", subcommand->word, NULL);
-    const CliCommand command = {name, action == ACTION_LIST ? "" : "NAME", subcommand->summary, NULL};
     Account account = {.kind = kind};
-    if (!cli_parse(&command, flags, argc, argv, &operands, error) || (role && !read_role(role, &account.role, error)) ||
-        (operands[0] && !check_name(operands[0], error)))
-        return false;
-    account.name = operands[0];
+    if (!cli_parse(cli, flags, error) || (role && !read_role(role, &account.role, error)) ||
+        (cli->operands[0] && !check_name(cli->operands[0], error)))
+        return EXIT_BY_ERROR;
+    account.name = cli->operands[0];
     g_autofree char *token = kind == ACCOUNT_TOKEN && action == ACTION_ADD ? secret_new_key() : NULL;
     g_autofree char *hash = token ? secret_hash_key(token) : NULL;
     if (kind == ACCOUNT_USER && (action == ACTION_ADD || action == ACTION_PASSWORD) &&
         !(hash = hash_new_password(error)))
-        return false;
+        return EXIT_BY_ERROR;
     account.hash = hash;
     account.created_ms = clock_wall_ms();
-    g_autoptr(Database) database = database_open(path, action == ACTION_ADD, error);
+    g_autoptr(Database) database = database_open(cli->database_path, action == ACTION_ADD, error);
     if (!database || action == ACTION_LIST)
-        return database && list_accounts(database, &account, as_json, error);
-    g_autoptr(json_t) changed = change_account(database, subcommand, &account, error);
+        return database && list_accounts(database, &account, cli->as_json, error) ? EXIT_PASS : EXIT_BY_ERROR;
+    g_autoptr(json_t) changed = change_account(database, action, cli->argv[0], &account, error);
     if (!changed)
-        return false;
-    print_change(changed, action, token, as_json);
+        return EXIT_BY_ERROR;
+    print_change(changed, action, token, cli->as_json);
     gint64 left = 1;
     if (action == ACTION_REMOVE && accounts_count(database, &left, NULL) && left == 0)
         cli_say(
             "no account is left: a running service lets nobody in, and the next one will be open, on loopback only");
-    return true;
-}
-
-static int dispatch(AccountKind kind, const Subcommand *subcommands, int argc, char **argv, GError **error)
-{
-    const char *word = argc > 1 ? argv[1] : "";
-    g_autoptr(GString) words = g_string_new(NULL);
-    for (const Subcommand *subcommand = subcommands; subcommand->word; subcommand++) {
-        if (g_str_equal(subcommand->word, word))
-            return run_subcommand(kind, subcommand, argc - 1, argv + 1, error) ? EXIT_PASS : EXIT_BY_ERROR;
-        g_string_append_printf(words, "%s%s", words->len ? ", " : "", subcommand->word);
-    }
-    if (!g_str_equal(word, "--help") && !g_str_equal(word, "-h")) {
-        fail(error, ERROR_INPUT, "\"%s\" must be followed by one of: %s", argv[0], words->str);
-        return EXIT_BY_ERROR;
-    }
-    printf("Usage: lcmstation %s ACTION [NAME] --db FILE [--role ROLE] [--json]\n\n", argv[0]);
-    for (const Subcommand *subcommand = subcommands; subcommand->word; subcommand++)
-        printf("  %-9s %s\n", subcommand->word, subcommand->summary);
-    puts("\nThe roles are viewer, operator and engineer.");
     return EXIT_PASS;
 }
 
-static int user_command(int argc, char **argv, GError **error)
+static int run_one_of(Cli *cli, const CliCommand *actions, GError **error)
 {
-    return dispatch(ACCOUNT_USER, USER_SUBCOMMANDS, argc, argv, error);
+    return cli_run_action(cli, actions, "ACTION [NAME] --db FILE [--role ROLE] [--json]",
+                          "\nThe roles are viewer, operator and engineer.\n", error);
 }
 
-static int token_command(int argc, char **argv, GError **error)
+static int user_command(Cli *cli, GError **error)
 {
-    return dispatch(ACCOUNT_TOKEN, TOKEN_SUBCOMMANDS, argc, argv, error);
+    static const CliCommand ACTIONS[] = {
+        {"add", "NAME", "Add a user; the password comes from the terminal or standard input", run_action},
+        {"list", "", "List the users", run_action},
+        {"remove", "NAME", "Remove a user, and end their sessions", run_action},
+        {"role", "NAME", "Change a user's role", run_action},
+        {"password", "NAME", "Change a user's password, and end their sessions", run_action},
+        {0},
+    };
+    return run_one_of(cli, ACTIONS, error);
+}
+
+static int token_command(Cli *cli, GError **error)
+{
+    static const CliCommand ACTIONS[] = {
+        {"add", "NAME", "Make a token for a program, and print it this once", run_action},
+        {"list", "", "List the tokens", run_action},
+        {"revoke", "NAME", "Revoke a token", run_action},
+        {"role", "NAME", "Change a token's role", run_action},
+        {0},
+    };
+    return run_one_of(cli, ACTIONS, error);
 }
 
 const CliCommand CLI_USER = {"user", "ACTION", "Manage the people who may use the service", user_command};

@@ -17,28 +17,25 @@ static void say_staying(gint64 count, const char *why)
         printf("%" G_GINT64_FORMAT " stay%s: %s\n", count, count == 1 ? "s" : "", why);
 }
 
-static int archive(int argc, char **argv, GError **error)
+static int archive(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *before = NULL;
     const char *target = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The station's database", true},
+        {"db", "FILE", &cli->database_path, "The station's database", true},
         {"before", "DATE", &before, "Runs that finished before this date or time, in UTC", true},
         {"to", "FILE", &target, "A new file; or the archive of a command that was interrupted", true},
-        END_FLAGS,
     };
     gint64 before_ms = 0;
-    g_autoptr(Database) database = NULL;
-    if (!cli_parse(&CLI_ARCHIVE, flags, argc, argv, NULL, error) || !read_date(before, &before_ms, error) ||
-        !database_require_file(path, "archiving", error) || !database_require_file(target, "an archive", error) ||
-        !(database = database_open(path, false, error)))
+    if (!cli_parse(cli, flags, error) || !read_date(before, &before_ms, error) ||
+        !database_require_file(cli->database_path, "archiving", error) ||
+        !database_require_file(target, "an archive", error) || !cli_open_database(cli, false, error))
         return EXIT_BY_ERROR;
     ArchiveCounts counts;
-    bool done = archive_make(database, before_ms, target, &counts, error);
+    bool done = archive_make(cli->database, before_ms, target, &counts, error);
     if (counts.held > 0)
         printf("%s holds %" G_GINT64_FORMAT " record%s; %" G_GINT64_FORMAT " left %s%s\n", target, counts.held,
-               counts.held == 1 ? "" : "s", counts.moved, path,
+               counts.held == 1 ? "" : "s", counts.moved, cli->database_path,
                done ? "" : ", and the same command again moves the rest");
     else if (done)
         puts("nothing to archive, so no file was made");
@@ -48,9 +45,9 @@ static int archive(int argc, char **argv, GError **error)
     say_staying(counts.with_unit, "the unit has an attempt that stays, or must still rest");
     if (counts.left == 0)
         return EXIT_PASS;
-    fail(error, ERROR_INPUT, "%s was there already, and takes no more: name a new file for the other %" G_GINT64_FORMAT,
-         target, counts.left);
-    return EXIT_BY_ERROR;
+    return cli_fail(error, ERROR_INPUT,
+                    "%s was there already, and takes no more: name a new file for the other %" G_GINT64_FORMAT, target,
+                    counts.left);
 }
 
 const CliCommand CLI_ARCHIVE = {"archive", "", "Move old records to a file that verify accepts", archive};

@@ -1,16 +1,12 @@
-#include "db/sql/database.h"
 #include "station/cli/cli.h"
 
-static int back_up(int argc, char **argv, GError **error)
+static int back_up(Cli *cli, GError **error)
 {
-    const char *path = NULL;
-    char **operands = NULL;
-    const Flag flags[] = {{"db", "FILE", &path, "The station's database", true}, END_FLAGS};
-    g_autoptr(Database) database = NULL;
-    if (!cli_parse(&CLI_BACKUP, flags, argc, argv, &operands, error) ||
-        !(database = database_open(path, false, error)) || !database_back_up(database, operands[0], error))
+    const Flag flags[] = {{"db", "FILE", &cli->database_path, "The station's database", true}};
+    if (!cli_parse(cli, flags, error) || !cli_open_database(cli, false, error) ||
+        !database_back_up(cli->database, cli->operands[0], error))
         return EXIT_BY_ERROR;
-    printf("%s: a copy of %s\n", operands[0], path);
+    printf("%s: a copy of %s\n", cli->operands[0], cli->database_path);
     return EXIT_PASS;
 }
 

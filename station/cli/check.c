@@ -1,5 +1,4 @@
 #include "common/document.h"
-#include "station/bench/bench.h"
 #include "station/bench/ccmx.h"
 #include "station/bench/waivers.h"
 #include "station/cli/cli.h"
@@ -33,17 +32,15 @@ static bool check_file(const char *path, const char *recipes, GError **error)
     return root && check_with(path, root, recipes, error);
 }
 
-static int check(int argc, char **argv, GError **error)
+static int check(Cli *cli, GError **error)
 {
-    const char *recipes = NULL;
-    char **paths = NULL;
-    const Flag flags[] = {FLAG_RECIPES(&recipes), END_FLAGS};
-    if (!cli_parse(&CLI_CHECK, flags, argc, argv, &paths, error))
+    const Flag flags[] = {FLAG_RECIPES(cli)};
+    if (!cli_parse(cli, flags, error))
         return EXIT_BY_ERROR;
     int code = EXIT_PASS;
-    for (; *paths; paths++) {
+    for (char **paths = cli->operands; *paths; paths++) {
         g_autoptr(GError) fault = NULL;
-        if (check_file(*paths, recipes, &fault)) {
+        if (check_file(*paths, cli->recipes, &fault)) {
             printf("%s: ok\n", *paths);
             continue;
         }

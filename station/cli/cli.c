@@ -1,6 +1,7 @@
 #include "station/cli/cli.h"
 
 #include "station/label/image.h"
+#include "station/steps/table.h"
 
 #include <unistd.h>
 
@@ -14,21 +15,11 @@ static bool check_operands(const CliCommand *command, char **operands, GError **
            fail(error, ERROR_INPUT, "unexpected \"%s\" (put quotes around text that has blanks)", operands[most]);
 }
 
-/* GLib allocates each value; interning lets them all last without an owner. */
-static void intern_values(const Flag *flags, char **values)
+static bool parse(Cli *cli, const Flag *flags, size_t count, GError **error)
 {
-    for (size_t i = 0; flags[i].name; i++) {
-        if (values[i])
-            *(const char **)flags[i].target = g_intern_string(values[i]);
-        g_free(values[i]);
-    }
-}
-
-static bool parse(const CliCommand *command, const Flag *flags, int argc, char **argv, char ***operands, GError **error)
-{
-    size_t count = 0;
-    while (flags[count].name)
-        count++;
+    const CliCommand *command = cli->command;
+    int argc = cli->argc;
+    char **argv = cli->argv;
     g_autofree GOptionEntry *entries = g_new0(GOptionEntry, count + 1);
     g_autofree char **values = g_new0(char *, count + 1);
     /* As file names, values keep their bytes whatever the locale. */
@@ -46,22 +37,68 @@ static bool parse(const CliCommand *command, const Flag *flags, int argc, char *
     g_autoptr(GError) cause = NULL;
     if (!g_option_context_parse(context, &argc, &argv, &cause))
         return fail(error, ERROR_INPUT, "%s", cause->message);
-    intern_values(flags, values);
+    /* GLib allocates each value; interning lets them all last without an owner. */
+    for (size_t i = 0; i < count; i++) {
+        if (values[i])
+            *(const char **)flags[i].target = g_intern_string(values[i]);
+        g_free(values[i]);
+    }
     for (size_t i = 0; i < count; i++)
         if (flags[i].required && !*(const char **)flags[i].target)
             return fail(error, ERROR_INPUT, "--%s %s is missing", flags[i].name, flags[i].value_name);
     argv[argc] = NULL;
-    *operands = argv + 1 + (argc > 1 && g_str_equal(argv[1], "--"));
-    return check_operands(command, *operands, error);
+    cli->operands = argv + 1 + (argc > 1 && g_str_equal(argv[1], "--"));
+    return check_operands(command, cli->operands, error);
 }
 
-bool cli_parse(const CliCommand *command, const Flag *flags, int argc, char **argv, char ***operands, GError **error)
+bool cli_parse_flags(Cli *cli, const Flag *flags, size_t count, GError **error)
 {
-    g_autofree char *name = g_strconcat("lcmstation ", command->name, NULL);
+    g_autofree char *name = g_strconcat("lcmstation ", cli->command->name, NULL);
     g_set_prgname(name);
     g_autoptr(GError) cause = NULL;
-    return parse(command, flags, argc, argv, operands ? operands : &(char **){NULL}, &cause) ||
+    return parse(cli, flags, flags[count - 1].name ? count : count - 1, &cause) ||
            fail(error, ERROR_INPUT, "%s; see \"%s --help\"", cause->message, name);
+}
+
+int cli_run_action(Cli *cli, const CliCommand *actions, const char *usage, const char *footer, GError **error)
+{
+    const char *parent = cli->command->name;
+    const char *word = cli->argc > 1 ? cli->argv[1] : "";
+    g_autoptr(GString) words = g_string_new(NULL);
+    for (const CliCommand *action = actions; action->name; action++) {
+        g_string_append_printf(words, "%s%s", words->len ? ", " : "", action->name);
+        if (!g_str_equal(action->name, word))
+            continue;
+        g_autofree char *name = g_strconcat(parent, " ", word, NULL);
+        const CliCommand command = {name, action->operands, action->summary, action->run};
+        *cli = (Cli){&command, cli->argc - 1, .argv = cli->argv + 1};
+        int code = action->run(cli, error);
+        cli->command = NULL;
+        return code;
+    }
+    if (!g_str_equal(word, "--help") && !g_str_equal(word, "-h"))
+        return cli_fail(error, ERROR_INPUT, "\"%s\" must be followed by one of: %s", parent, words->str);
+    printf("Usage: lcmstation %s %s\n\n", parent, usage);
+    for (const CliCommand *action = actions; action->name; action++)
+        printf("  %-9s %s\n", action->name, action->summary);
+    fputs(footer, stdout);
+    return EXIT_PASS;
+}
+
+bool cli_open_database(Cli *cli, bool create, GError **error)
+{
+    return (cli->database = database_open(cli->database_path, create, error)) != NULL;
+}
+
+bool cli_open_catalog(Cli *cli, GError **error)
+{
+    return (cli->catalog = catalog_open(cli->recipes, steps_compile_plan, error)) != NULL;
+}
+
+bool cli_open_bench(Cli *cli, GError **error)
+{
+    return cli_open_catalog(cli, error) && (cli->bench = bench_load(cli->catalog, cli->bench_path, error)) &&
+           (!cli->fixture_name || (cli->fixture = bench_find_fixture(cli->bench, cli->fixture_name, error)));
 }
 
 const char *cli_choose_label(const char *text, const char *image, const char *text_name, const char *image_flag,
@@ -107,6 +144,11 @@ void cli_say(const char *format, ...)
     va_end(arguments);
     hide_passwords(line);
     fprintf(stderr, "lcmstation: %s\n", line);
+}
+
+void cli_say_line(const char *line)
+{
+    cli_say("%s", line);
 }
 
 bool cli_wants_colour(void)

@@ -10,7 +10,6 @@
 static const char *const COLOURS[FOUR_COUNT] = {"red", "green", "blue", "white"};
 
 typedef struct {
-    const char *database;
     const char *readings[FOUR_COUNT];
     const char *reference_run;
     const char *reference;
@@ -110,7 +109,7 @@ static bool read_reference(Arena *arena, Database *database, Options *options, c
     return true;
 }
 
-static void tell_errors(const Record *record, const FourColours *meter, const FourColours *reference)
+static void print_errors(const Record *record, const FourColours *meter, const FourColours *reference)
 {
     g_autofree char *started = clock_format(record->head.started_ms);
     cli_say("the meter's errors in run %s of %s, which the matrix takes out:", record->head.id, started);
@@ -133,12 +132,11 @@ static bool write_matrix(const char *path, const Ccmx *ccmx, GError **error)
     return !path || g_file_set_contents(path, text, -1, &cause) || fail(error, ERROR_INPUT, "%s", cause->message);
 }
 
-static int correction(int argc, char **argv, GError **error)
+static int correction(Cli *cli, GError **error)
 {
     Options options = {0};
-    char **operands = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &options.database, "The station's database, with the meter's run", true},
+        {"db", "FILE", &cli->database_path, "The station's database, with the meter's run", true},
         {"red", "X,Y", &options.readings[FOUR_RED], "The reference's chromaticity of red on the same module", false},
         {"green", "X,Y", &options.readings[FOUR_GREEN], "That of green", false},
         {"blue", "X,Y", &options.readings[FOUR_BLUE], "That of blue", false},
@@ -146,19 +144,17 @@ static int correction(int argc, char **argv, GError **error)
         {"reference-run", "ID", &options.reference_run, "A run with the reference as meter, in place of those", false},
         {"reference", "NAME", &options.reference, "What the reference instrument is, for the file", false},
         {"out", "FILE", &options.out, "Write this .ccmx file, in place of standard output", false},
-        END_FLAGS,
     };
     g_autoptr(Arena) arena = arena_new();
-    g_autoptr(Database) database = NULL;
     const Record *record = NULL;
     FourColours meter;
     FourColours reference;
     ColourMatrix matrix;
-    if (!cli_parse(&CLI_CORRECTION, flags, argc, argv, &operands, error) ||
+    if (!cli_parse(cli, flags, error) ||
         (options.out && !ccmx_is_named(options.out) && !fail(error, ERROR_INPUT, "--out must end in .ccmx")) ||
-        !(database = database_open(options.database, false, error)) ||
-        !(record = find_run(arena, database, operands[0], true, &meter, error)) ||
-        !read_reference(arena, database, &options, record, &reference, error) ||
+        !cli_open_database(cli, false, error) ||
+        !(record = find_run(arena, cli->database, cli->operands[0], true, &meter, error)) ||
+        !read_reference(arena, cli->database, &options, record, &reference, error) ||
         !matrix_from_four_colours(&meter, &reference, &matrix, error))
         return EXIT_BY_ERROR;
     const Unit *unit = &record->head.unit;
@@ -169,7 +165,7 @@ static int correction(int argc, char **argv, GError **error)
         used.model,    used.serial,
         unit->suffix,  options.reference,
         .created = now};
-    tell_errors(record, &meter, &reference);
+    print_errors(record, &meter, &reference);
     return write_matrix(options.out, &ccmx, error) ? EXIT_PASS : EXIT_BY_ERROR;
 }
 

@@ -2,8 +2,6 @@
 #include "instruments/discovery/discovery.h"
 #include "instruments/discovery/targets.h"
 #include "station/cli/cli.h"
-#include "station/recipe/catalog.h"
-#include "station/steps/table.h"
 
 #define LONGEST_TIMEOUT_S 20
 
@@ -102,47 +100,41 @@ static bool read_timeout(const char *text, double *timeout_s, GError **error)
            fail(error, ERROR_INPUT, "--timeout is a number of seconds, above 0 and at most %d", LONGEST_TIMEOUT_S);
 }
 
-static int discover(int argc, char **argv, GError **error)
+static int discover(Cli *cli, GError **error)
 {
     const char *interface = NULL;
     const char *timeout = "1";
-    const char *recipes = NULL;
-    gboolean json = FALSE;
-    char **named = NULL;
     const Flag flags[] = {
         {"interface", "NAME", &interface, "Ask by a VXI-11 broadcast on this network interface", false},
         {"timeout", "SECONDS", &timeout, "How long to wait for each connection and each answer (1)", false},
-        {"json", NULL, &json, "Print JSON", false},
-        FLAG_RECIPES(&recipes),
-        END_FLAGS,
+        {"json", NULL, &cli->as_json, "Print JSON", false},
+        FLAG_RECIPES(cli),
     };
     g_autoptr(Arena) arena = arena_new();
     Search search = {.arena = arena};
-    if (!cli_parse(&CLI_DISCOVER, flags, argc, argv, &named, error) || !read_timeout(timeout, &search.timeout_s, error))
+    if (!cli_parse(cli, flags, error) || !read_timeout(timeout, &search.timeout_s, error))
         return EXIT_BY_ERROR;
-    if (!interface && !*named) {
-        fail(error, ERROR_INPUT,
-             "name where to look: --interface NAME, or addresses such as 192.0.2.10, 192.0.2.10-20 or 192.0.2.0/24");
-        return EXIT_BY_ERROR;
-    }
+    if (!interface && !*cli->operands)
+        return cli_fail(
+            error, ERROR_INPUT,
+            "name where to look: --interface NAME, or addresses such as 192.0.2.10, 192.0.2.10-20 or 192.0.2.0/24");
     GPtrArray *targets = arena_array(arena);
-    for (; *named; named++)
+    for (char **named = cli->operands; *named; named++)
         if (!targets_add(arena, *named, targets, error))
             return EXIT_BY_ERROR;
-    g_autoptr(Catalog) catalog = catalog_open(recipes, steps_compile_plan, error);
-    g_autoptr(GPtrArray) profiles = catalog ? catalog_profiles(catalog, error) : NULL;
+    g_autoptr(GPtrArray) profiles = cli_open_catalog(cli, error) ? catalog_profiles(cli->catalog, error) : NULL;
     search.profiles = profiles;
     const GPtrArray *sightings = profiles ? discovery_run(&search, targets, interface, error) : NULL;
     if (!sightings)
         return EXIT_BY_ERROR;
-    if (json)
+    if (cli->as_json)
         cli_print_json(to_json(sightings));
     else if (sightings->len)
         print_table(sightings);
     else
         cli_say("no instrument answered. %s",
                 targets->len
-                    ? "Check its LAN settings, or name its port as HOST:PORT. Modbus devices are not looked for"
+                    ? "Check its LAN settings, or name its port as HOST:PORT. Modbus devices are not searched for"
                     : "Not all answer a broadcast: name their addresses, as in 192.0.2.0/24");
     return EXIT_PASS;
 }

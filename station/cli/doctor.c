@@ -3,7 +3,6 @@
 #include "common/wait.h"
 #include "station/cli/cli.h"
 #include "station/cli/signals.h"
-#include "station/steps/table.h"
 
 static void print_line(Level level, const char *subject, const char *text, const char *remedy)
 {
@@ -39,14 +38,14 @@ static void print_plans(const json_t *plans)
         const json_t *plan = json_array_get(plans, i);
         const json_t *runs = json_object_get(plan, "runs");
         g_autoptr(GString) suffixes = g_string_new(NULL);
-        bool is_told = false;
+        bool is_printed = false;
         for (size_t j = 0; j < json_array_size(plans); j++) {
             const json_t *other = json_array_get(plans, j);
-            is_told |= j < i && fares_alike(plan, other);
+            is_printed |= j < i && fares_alike(plan, other);
             if (fares_alike(plan, other))
                 g_string_append_printf(suffixes, "%s%s", suffixes->len ? ", " : "", json_text(other, "suffix"));
         }
-        if (is_told)
+        if (is_printed)
             continue;
         printf("  %-7s  %-15s  %s",
                json_is_true(runs)   ? "yes"
@@ -78,11 +77,6 @@ static void print_fixture(const json_t *fixture)
     putchar('\n');
 }
 
-static void say(const char *line)
-{
-    cli_say("%s", line);
-}
-
 static void on_signal(void *cancel, G_GNUC_UNUSED const char *name)
 {
     cancel_fire(cancel);
@@ -112,45 +106,35 @@ static bool examine(const Bench *bench, const Fixture *only, const DoctorOptions
     return is_whole;
 }
 
-static int doctor(int argc, char **argv, GError **error)
+static int doctor(Cli *cli, GError **error)
 {
     static const char *const CONCLUSIONS[] = {"The bench is fit to test.", "The bench is fit to test.",
                                               "The bench can test; see to the warnings.", "Not all could be checked.",
                                               "The bench is NOT fit to test; see to the problems."};
-    const char *bench_path = NULL;
-    const char *fixture_name = NULL;
-    const char *recipes = NULL;
     gboolean proves_watchdog = FALSE;
     gboolean is_unplugged = FALSE;
-    gboolean as_json = FALSE;
     const Flag flags[] = {
-        {"bench", "FILE", &bench_path, "The bench file", true},
-        {"fixture", "F", &fixture_name, "Only this fixture", false},
+        {"bench", "FILE", &cli->bench_path, "The bench file", true},
+        {"fixture", "F", &cli->fixture_name, "Only this fixture", false},
         {"prove-watchdog", NULL, &proves_watchdog, "With no module plugged in: see the I/O module's watchdog trip",
          false},
         {"unplugged", NULL, &is_unplugged, "Your word that none is plugged in, where there is no \"seated\" input",
          false},
-        {"json", NULL, &as_json, "Print the findings as JSON", false},
-        FLAG_RECIPES(&recipes),
-        END_FLAGS,
+        {"json", NULL, &cli->as_json, "Print the findings as JSON", false},
+        FLAG_RECIPES(cli),
     };
-    g_autoptr(Catalog) catalog = NULL;
-    g_autoptr(Bench) bench = NULL;
-    const Fixture *only = NULL;
-    if (!cli_parse(&CLI_DOCTOR, flags, argc, argv, NULL, error) ||
-        !(catalog = catalog_open(recipes, steps_compile_plan, error)) ||
-        !(bench = bench_load(catalog, bench_path, error)) ||
-        (fixture_name && !(only = bench_find_fixture(bench, fixture_name, error))))
+    if (!cli_parse(cli, flags, error) || !cli_open_bench(cli, error))
         return EXIT_BY_ERROR;
     g_autoptr(json_t) fixtures = json_array();
     Level worst = LEVEL_OK;
-    if (!examine(bench, only, &(DoctorOptions){proves_watchdog, is_unplugged, say}, fixtures, &worst)) {
+    if (!examine(cli->bench, cli->fixture, &(DoctorOptions){proves_watchdog, is_unplugged, cli_say_line}, fixtures,
+                 &worst)) {
         cli_say("interrupted%s", proves_watchdog ? "; \"lcmstation off\" confirms that the outputs are off" : "");
         return EXIT_ABORTED;
     }
-    if (as_json) {
-        cli_print_json(json_pack("{ss sb ss sO}", "station", bench->station, "simulated", bench->simulated, "level",
-                                 FINDING_LEVEL_NAMES[worst], "fixtures", fixtures));
+    if (cli->as_json) {
+        cli_print_json(json_pack("{ss sb ss sO}", "station", cli->bench->station, "simulated", cli->bench->simulated,
+                                 "level", FINDING_LEVEL_NAMES[worst], "fixtures", fixtures));
     } else {
         for (size_t i = 0; i < json_array_size(fixtures); i++)
             print_fixture(json_array_get(fixtures, i));

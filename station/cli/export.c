@@ -36,15 +36,14 @@ static bool write_files(Exporter *exporter, const char *folder, GError **error)
     return piece != NULL;
 }
 
-static int export_runs(int argc, char **argv, GError **error)
+static int export_runs(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *format = NULL;
     const char *decimal = NULL;
     const char *folder = NULL;
     FilterWords words = {.plain.with_simulated = true};
     const Flag flags[] = {
-        {"db", "FILE", &path, "The station's database, or the plant's URL", true},
+        {"db", "FILE", &cli->database_path, "The station's database, or the plant's URL", true},
         {"format", "FORMAT", &format, "jsonl (the default), csv, junit or openhtf", false},
         {"decimal", "MARK", &decimal, "For csv: point (the default), or comma with semicolons between cells", false},
         {"folder", "DIR", &folder, "For openhtf: a file for each run, in place of a line", false},
@@ -61,17 +60,14 @@ static int export_runs(int argc, char **argv, GError **error)
         {"from", "TIME", &words.from, "Only runs started at or after this date or time, in UTC", false},
         {"to", "TIME", &words.to, "Only runs started before this time, or up to the end of this date", false},
         {"simulated", "BOOL", &words.simulated, "false leaves out simulated runs", false},
-        END_FLAGS,
     };
     RunFilter filter;
     g_autoptr(Exporter) exporter = NULL;
-    if (!cli_parse(&CLI_EXPORT, flags, argc, argv, NULL, error) || !run_filter_parse(&words, &filter, error) ||
-        !(exporter = exporter_new(path, &filter, format, decimal, error)))
+    if (!cli_parse(cli, flags, error) || !run_filter_parse(&words, &filter, error) ||
+        !(exporter = exporter_new(cli->database_path, &filter, format, decimal, error)))
         return EXIT_BY_ERROR;
-    if (folder && (!format || g_ascii_strcasecmp(format, "openhtf") != 0)) {
-        fail(error, ERROR_INPUT, "--folder goes with --format openhtf");
-        return EXIT_BY_ERROR;
-    }
+    if (folder && (!format || g_ascii_strcasecmp(format, "openhtf") != 0))
+        return cli_fail(error, ERROR_INPUT, "--folder goes with --format openhtf");
     if (folder)
         return write_files(exporter, folder, error) ? EXIT_PASS : EXIT_BY_ERROR;
     /* An output that cannot be written ends this too, and main() says so. */

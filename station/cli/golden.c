@@ -99,25 +99,21 @@ static bool print_entry(const GPtrArray *runs, GError **error)
     return true;
 }
 
-static int golden(int argc, char **argv, GError **error)
+static int golden(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *fixture = NULL;
     const char *last = "5";
-    char **operands = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The station's database", true},
+        {"db", "FILE", &cli->database_path, "The station's database", true},
         {"fixture", "F", &fixture, "Whose runs to take; by default, the fixture of the latest", false},
         {"last", "N", &last, "How many of the latest golden runs to average; by default, 5", false},
-        END_FLAGS,
     };
     guint64 most = 0;
-    if (!cli_parse(&CLI_GOLDEN, flags, argc, argv, &operands, error) ||
-        !(g_ascii_string_to_unsigned(last, 10, 1, 1000, &most, NULL) ||
-          fail(error, ERROR_INPUT, "--last must be a whole number from 1 to 1000")))
+    if (!cli_parse(cli, flags, error) || !(g_ascii_string_to_unsigned(last, 10, 1, 1000, &most, NULL) ||
+                                           fail(error, ERROR_INPUT, "--last must be a whole number from 1 to 1000")))
         return EXIT_BY_ERROR;
-    g_autofree char *serial = lot_mark_serial(operands[0]);
-    g_autoptr(Database) database = database_open(path, false, error);
+    g_autofree char *serial = lot_mark_serial(cli->operands[0]);
+    g_autoptr(Database) database = database_open(cli->database_path, false, error);
     g_autoptr(GPtrArray) records = database ? history_unit(database, serial, error) : NULL;
     if (!records)
         return EXIT_BY_ERROR;

@@ -5,7 +5,6 @@
 #include "station/report/json_stream.h"
 #include "station/report/openhtf_reader.h"
 #include "station/report/record_reader.h"
-#include "station/steps/table.h"
 
 /* Gives NULL without an error for an object that is to be left out. */
 typedef Record *(*Converter)(json_t *object, void *data, GError **error);
@@ -33,23 +32,20 @@ static void say_differs(const char *origin, const char *id)
     cli_say("%s: run %s is stored already, with other content; the stored one stays", origin, id);
 }
 
-static int take_in(char **files, const char *path, Converter convert, void *data, DifferenceHook differs,
-                   GError **error)
+static int take_in(Cli *cli, Converter convert, void *data, DifferenceHook differs, GError **error)
 {
     g_autoptr(Intake) intake = intake_new(error);
     if (!intake)
         return EXIT_BY_ERROR;
-    for (g_autoptr(GError) cause = NULL; *files; files++)
-        if (!gather(intake, *files, convert, data, &cause)) {
-            fail(error, cause->code, "%s; nothing was imported", cause->message);
-            return EXIT_BY_ERROR;
-        }
-    g_autoptr(Database) database = database_open(path, true, error);
-    if (!database)
+    g_autoptr(GError) cause = NULL;
+    for (char **file = cli->operands; *file; file++)
+        if (!gather(intake, *file, convert, data, &cause))
+            return cli_fail(error, cause->code, "%s; nothing was imported", cause->message);
+    if (!cli_open_database(cli, true, error))
         return EXIT_BY_ERROR;
     IntakeCounts counts;
-    bool stored = intake_store(intake, database, differs, &counts, error);
-    printf("%s: %" G_GINT64_FORMAT " imported, %" G_GINT64_FORMAT " there already", database_name(database),
+    bool stored = intake_store(intake, cli->database, differs, &counts, error);
+    printf("%s: %" G_GINT64_FORMAT " imported, %" G_GINT64_FORMAT " there already", database_name(cli->database),
            counts.added, counts.known);
     if (counts.archived)
         printf(", %" G_GINT64_FORMAT " in its archives", counts.archived);
@@ -66,25 +62,19 @@ static Record *read_record(json_t *object, void *data, GError **error)
                                      : record_from_json(object, reader->ignored, error);
 }
 
-static int import(int argc, char **argv, GError **error)
+static int import(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *suffix = NULL;
-    const char *recipes = NULL;
-    char **files = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The database, which is created if need be; or the plant's URL", true},
+        {"db", "FILE", &cli->database_path, "The database, which is created if need be; or the plant's URL", true},
         {"suffix", "S", &suffix, "What other programs' OpenHTF records tested; by default, what each says", false},
-        FLAG_RECIPES(&recipes),
-        END_FLAGS,
+        FLAG_RECIPES(cli),
     };
-    g_autoptr(Catalog) catalog = NULL;
-    if (!cli_parse(&CLI_IMPORT, flags, argc, argv, &files, error) ||
-        !(catalog = catalog_open(recipes, steps_compile_plan, error)))
+    if (!cli_parse(cli, flags, error) || !cli_open_catalog(cli, error))
         return EXIT_BY_ERROR;
     g_autoptr(GHashTable) ignored = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    OpenhtfReader reader = {catalog, suffix, ignored, 0};
-    int code = take_in(files, path, read_record, &reader, say_differs, error);
+    OpenhtfReader reader = {cli->catalog, suffix, ignored, 0};
+    int code = take_in(cli, read_record, &reader, say_differs, error);
     if (reader.without_unit > 0 && code != EXIT_BY_ERROR)
         cli_say("%d left out for having ended before a unit was named", reader.without_unit);
     guint count = 0;
@@ -104,22 +94,16 @@ static Record *judge_readings(json_t *object, void *judge, GError **error)
     return simulated_run_judge(judge, object, error);
 }
 
-static int backfill(int argc, char **argv, GError **error)
+static int backfill(Cli *cli, GError **error)
 {
-    const char *path = NULL;
-    const char *recipes = NULL;
-    char **files = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The database, which is created if need be; or the plant's URL", true},
-        FLAG_RECIPES(&recipes),
-        END_FLAGS,
+        {"db", "FILE", &cli->database_path, "The database, which is created if need be; or the plant's URL", true},
+        FLAG_RECIPES(cli),
     };
-    g_autoptr(Catalog) catalog = NULL;
-    if (!cli_parse(&CLI_BACKFILL, flags, argc, argv, &files, error) ||
-        !(catalog = catalog_open(recipes, steps_compile_plan, error)))
+    if (!cli_parse(cli, flags, error) || !cli_open_catalog(cli, error))
         return EXIT_BY_ERROR;
-    g_autoptr(SimulatedRuns) runs = simulated_runs_new(catalog);
-    return take_in(files, path, judge_readings, runs, NULL, error);
+    g_autoptr(SimulatedRuns) runs = simulated_runs_new(cli->catalog);
+    return take_in(cli, judge_readings, runs, NULL, error);
 }
 
 const CliCommand CLI_BACKFILL = {"backfill", "FILE",

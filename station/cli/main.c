@@ -32,12 +32,22 @@ static void move_command_first(int argc, char **argv)
     }
 }
 
+static int run(const CliCommand *command, int argc, char **argv, GError **error)
+{
+    Cli cli = {command, argc, .argv = argv};
+    int code = command->run(&cli, error);
+    g_clear_pointer(&cli.database, database_close);
+    g_clear_pointer(&cli.bench, bench_free);
+    g_clear_pointer(&cli.catalog, catalog_close);
+    return code;
+}
+
 static int dispatch(int argc, char **argv, GError **error)
 {
     const char *names[G_N_ELEMENTS(COMMANDS) + 1] = {NULL};
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++) {
         if (g_str_equal(COMMANDS[i]->name, argv[0]))
-            return COMMANDS[i]->run(argc, argv, error);
+            return run(COMMANDS[i], argc, argv, error);
         names[i] = COMMANDS[i]->name;
     }
     if (g_str_equal(argv[0], "--version")) {
@@ -49,8 +59,7 @@ static int dispatch(int argc, char **argv, GError **error)
         return EXIT_PASS;
     }
     g_autofree char *hint = text_suggest(argv[0], names);
-    fail(error, ERROR_INPUT, "unknown command \"%s\"%s", argv[0], hint);
-    return EXIT_BY_ERROR;
+    return cli_fail(error, ERROR_INPUT, "unknown command \"%s\"%s", argv[0], hint);
 }
 
 int main(int argc, char **argv)

@@ -9,22 +9,19 @@ static void say_refused(const char *id, const char *why)
     cli_say("run %s: %s", shown, why);
 }
 
-static int push(int argc, char **argv, GError **error)
+static int push(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *url = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The station's database", true},
+        {"db", "FILE", &cli->database_path, "The station's database", true},
         {"to", "URL", &url, "The plant's, as postgresql://USER@HOST/DATABASE; the password may be in ~/.pgpass", true},
-        END_FLAGS,
     };
-    g_autoptr(Database) station = NULL;
     g_autoptr(Database) plant = NULL;
-    if (!cli_parse(&CLI_PUSH, flags, argc, argv, NULL, error) || !database_require_file(path, "--db of push", error) ||
-        !(station = database_open(path, false, error)) || !(plant = plant_open(url, NULL, error)))
+    if (!cli_parse(cli, flags, error) || !database_require_file(cli->database_path, "--db of push", error) ||
+        !cli_open_database(cli, false, error) || !(plant = plant_open(url, NULL, error)))
         return EXIT_BY_ERROR;
     PushCounts counts;
-    bool pushed = push_history(station, plant, say_refused, &counts, error);
+    bool pushed = push_history(cli->database, plant, say_refused, &counts, error);
     printf("%s: %" G_GINT64_FORMAT " sent, %" G_GINT64_FORMAT " there already", database_name(plant), counts.sent,
            counts.known);
     if (counts.refused)

@@ -2,26 +2,21 @@
 #include "station/replay/comparison.h"
 #include "station/replay/transcript.h"
 
-static int replay_command(int argc, char **argv, GError **error)
+static int replay_command(Cli *cli, GError **error)
 {
-    const char *path = NULL;
-    const char *recipes = NULL;
-    gboolean as_json = FALSE;
-    char **which = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The database, which is only read", true},
-        {"recipes", "DIR", &recipes, "Replay under the recipe that this folder gives, not the stored one", false},
-        {"json", NULL, &as_json, "Print the differences and the replay's record as JSON", false},
-        END_FLAGS,
+        {"db", "FILE", &cli->database_path, "The database, operands is only read", true},
+        {"recipes", "DIR", &cli->recipes, "Replay under the recipe that this folder gives, not the stored one", false},
+        {"json", NULL, &cli->as_json, "Print the differences and the replay's record as JSON", false},
     };
-    g_autoptr(Database) database = NULL;
     g_autoptr(Replay) replay = NULL;
-    if (!cli_parse(&CLI_REPLAY, flags, argc, argv, &which, error) || !database_require_file(path, "replay", error) ||
-        !(database = database_open(path, false, error)) || !(replay = replay_run(database, which[0], recipes, error)))
+    if (!cli_parse(cli, flags, error) || !database_require_file(cli->database_path, "replay", error) ||
+        !cli_open_database(cli, false, error) ||
+        !(replay = replay_run(cli->database, cli->operands[0], cli->recipes, error)))
         return EXIT_BY_ERROR;
     g_autoptr(json_t) comparison = comparison_to_json(replay);
     g_autoptr(GString) table = g_string_new(NULL);
-    if (as_json)
+    if (cli->as_json)
         cli_print_json(json_incref(comparison));
     else
         comparison_append_table(table, replay, comparison);
@@ -34,24 +29,20 @@ static int replay_command(int argc, char **argv, GError **error)
 const CliCommand CLI_REPLAY = {"replay", "RUN", "Run a stored run again from its traffic, and show what differs",
                                replay_command};
 
-static int traffic_command(int argc, char **argv, GError **error)
+static int traffic_command(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *role = NULL;
     gboolean is_whole = FALSE;
-    char **which = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The database", true},
+        {"db", "FILE", &cli->database_path, "The database", true},
         {"role", "ROLE", &role, "Only this instrument's traffic", false},
         {"whole", NULL, &is_whole, "Do not shorten long replies", false},
-        END_FLAGS,
     };
-    g_autoptr(Database) database = NULL;
     g_autoptr(Record) record = NULL;
     g_autoptr(GPtrArray) recordings = NULL;
-    if (!cli_parse(&CLI_TRAFFIC, flags, argc, argv, &which, error) ||
-        !database_require_file(path, "recorded traffic", error) || !(database = database_open(path, false, error)) ||
-        !replay_find(database, which[0], &record, &recordings, error))
+    if (!cli_parse(cli, flags, error) || !database_require_file(cli->database_path, "recorded traffic", error) ||
+        !cli_open_database(cli, false, error) ||
+        !replay_find(cli->database, cli->operands[0], &record, &recordings, error))
         return EXIT_BY_ERROR;
     const RecordHead *head = &record->head;
     printf("run %s of %s: %s\n", head->id, head->unit.serial, VERDICT_NAMES[head->verdict]);

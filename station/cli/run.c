@@ -1,32 +1,18 @@
 #include "db/record/record_json.h"
-#include "station/admission/calibration_check.h"
-#include "station/admission/run_checks.h"
+#include "station/admission/admission.h"
 #include "station/bench/waivers.h"
 #include "station/cli/cli.h"
-#include "station/cli/console.h"
+#include "station/cli/progress.h"
 #include "station/cli/signals.h"
-#include "station/cli/uplink.h"
 #include "station/engine/unfinished.h"
 #include "station/report/junit.h"
 #include "station/report/table.h"
-#include "station/steps/table.h"
 
 #include <errno.h>
 #include <malloc.h>
 #include <sys/stat.h>
 
 #define HEAP_STEP_BYTES (8 * 1024 * 1024)
-
-typedef struct {
-    RunRequest request;
-    OneOverride override;
-    const char *bench;
-    const char *database;
-    const char *recipes;
-    const char *junit;
-    const char *label_image;
-    gboolean as_json;
-} Options;
 
 typedef struct {
     Run *run;
@@ -37,25 +23,25 @@ static void on_signal(void *data, const char *name)
 {
     Interruptions *interruptions = data;
     g_autofree char *reason = g_strconcat("stopped by ", name, NULL);
-    /* These are the machine going down or the terminal going away, not somebody's word on the run. */
+    /* These are the machine going down or the terminal going away, not a person's decision to abort the run. */
     if (g_strv_contains((const char *const[]){"SIGTERM", "SIGHUP", "SIGPWR", NULL}, name))
         run_interrupt(interruptions->run, reason);
     else
         run_stop(interruptions->run, STOP_ABORT, reason);
     if (++interruptions->count > 1)
         run_stop(interruptions->run, STOP_CLEANUPS, "");
-    console_say("stopping; the module is powered down first");
+    progress_say("stopping; the module is powered down first");
 }
 
 static void execute(Run *run)
 {
     Interruptions interruptions = {run, 0};
-    RunHooks hooks = console_hooks();
-    console_open();
+    RunHooks hooks = progress_hooks();
+    progress_open();
     SignalWatch *watch = signals_watch(on_signal, &interruptions);
     run_execute_checked(run, &hooks);
     signals_unwatch(watch);
-    console_close();
+    progress_close();
 }
 
 static bool write_junit(const char *path, const char *xml, GError **error)
@@ -75,29 +61,28 @@ static bool is_same_file(const char *path, const char *other_path)
 }
 
 /* At the very start: a bad path is found before power, and an earlier unit's pass is never left standing. */
-static bool empty_junit(const Options *options, GError **error)
+static bool empty_junit(const Cli *cli, const char *path, GError **error)
 {
-    const char *path = options->junit;
     if (!path)
         return true;
-    if (is_same_file(path, options->bench))
+    if (is_same_file(path, cli->bench_path))
         return fail(error, ERROR_INPUT, "--junit %s would overwrite the bench file", path);
     /* Asked again once it exists, since the database may be a new one. */
-    bool is_database = is_same_file(path, options->database);
+    bool is_database = is_same_file(path, cli->database_path);
     if (!is_database && !write_junit(path, "", error))
         return false;
-    return !is_same_file(path, options->database) ||
+    return !is_same_file(path, cli->database_path) ||
            fail(error, ERROR_INPUT, "--junit %s would overwrite the database", path);
 }
 
-static int report(const Record *record, const Options *options)
+static int report(const Cli *cli, const Record *record, const char *junit)
 {
     static const int CODES[] = {EXIT_ABORTED, EXIT_PASS, EXIT_FAIL, EXIT_STATION_ERROR, EXIT_ABORTED};
     g_autoptr(GError) error = NULL;
-    g_autofree char *xml = options->junit && record->head.verdict != VERDICT_RUNNING ? junit_from_record(record) : NULL;
-    if (xml && !write_junit(options->junit, xml, &error))
+    g_autofree char *xml = junit && record->head.verdict != VERDICT_RUNNING ? junit_from_record(record) : NULL;
+    if (xml && !write_junit(junit, xml, &error))
         cli_say("%s", error->message);
-    if (options->as_json) {
+    if (cli->as_json) {
         if (record->head.reason)
             cli_say("%s: %s", VERDICT_NAMES[record->head.verdict], record->head.reason);
         cli_print_json(record_to_json(record));
@@ -130,87 +115,77 @@ static bool resume(Unfinished *unfinished, Catalog *catalog, Run **run, GError *
                 obstacle ? obstacle->message : "");
 }
 
-static bool test_unit(Catalog *catalog, const Bench *bench, Run **run, const Options *options, Uplink *uplink,
-                      GError **error)
+static bool test_unit(const Cli *cli, Admission *admission, Uplink *uplink, GError **error)
 {
-    const Fixture *fixture = run_fixture(*run);
-    g_autoptr(FixtureLock) claim = fixture_lock_take(fixture, error);
-    if (!claim)
+    const Fixture *fixture = admission->fixture;
+    g_autoptr(FixtureLock) lock = fixture_lock_take(fixture, error);
+    if (!lock)
         return false;
     /* Before the database, which may be what is wrong. If it fails, the run tries again and records why. */
-    if (fixture_lock_is_live(claim)) {
+    if (fixture_lock_is_live(lock)) {
         cli_say("fixture %s was left live; switching it off first", fixture->name);
-        fixture_make_safe(fixture, claim, NULL);
+        fixture_make_safe(fixture, lock, NULL);
     }
-    g_autoptr(Store) store = store_open(options->database, error);
-    g_auto(Unfinished) unfinished = {bench, fixture, store, .lock = claim};
-    if (!store || !uplink_configure(uplink, &bench->uplink, error) || !unfinished_find(&unfinished, error) ||
-        !(unfinished.record ? resume(&unfinished, catalog, run, error)
-                            : fitness_admit(*run, &options->override, options->database, &(Hindrance){0}, error) &&
-                                  run_begin(*run, store, claim, error)))
+    g_autoptr(Store) store = store_open(cli->database_path, error);
+    g_auto(Unfinished) unfinished = {cli->bench, fixture, store, .lock = lock};
+    if (!store || !uplink_configure(uplink, &cli->bench->uplink, error) || !unfinished_find(&unfinished, error) ||
+        !(unfinished.record ? resume(&unfinished, cli->catalog, &admission->run, error)
+                            : admission_begin_run(admission, store, lock, error)))
         return false;
-    execute(*run);
+    execute(admission->run);
     return true;
 }
 
-static void say_line(const char *line)
-{
-    cli_say("%s", line);
-}
-
-static int run_command(int argc, char **argv, GError **error)
+static int run_command(Cli *cli, GError **error)
 {
     /* Loading the recipes would otherwise grow the heap in dozens of small steps, before the first command. */
     mallopt(M_TOP_PAD, HEAP_STEP_BYTES);
-    Options options = {0};
-    RunRequest *request = &options.request;
+    RunRequest request = {0};
+    const char *junit = NULL;
+    const char *label_image = NULL;
+    g_auto(Admission) admission = {.origin = FROM_COMMAND_LINE};
+    Approval *override = &admission.approvals[APPROVAL_CALIBRATION];
     const Flag flags[] = {
-        {"bench", "FILE", &options.bench, "The bench file", true},
-        {"db", "FILE", &options.database, "The station's database; made if it is not there", true},
-        {"label", "TEXT", &request->label, "The lot mark, as scanned or typed", false},
-        {"label-image", "FILE", &options.label_image, "A PNG or JPEG image of the label, in place of --label", false},
-        {"suffix", "S", &request->suffix, "The suffix or the label's model line, where the size does not settle it",
+        {"bench", "FILE", &cli->bench_path, "The bench file", true},
+        {"db", "FILE", &cli->database_path, "The station's database; made if it is not there", true},
+        {"label", "TEXT", &request.label, "The lot mark, as scanned or typed", false},
+        {"label-image", "FILE", &label_image, "A PNG or JPEG image of the label, in place of --label", false},
+        {"suffix", "S", &request.suffix, "The suffix or the label's model line, where the size does not settle it",
          false},
-        {"plan", "NAME", &request->plan, "The plan to run; by default, line", false},
-        {"fixture", "F", &request->fixture, "The fixture, on a bench with several", false},
-        {"operator", "NAME", &request->operator_name, "Who is testing", false},
-        {"work-order", "ID", &request->work_order, "The work order; the bench file may give its suffix", false},
-        {"purpose", "P", &request->purpose, "production (for line), audit (for other plans), gauge or golden", false},
-        {"override-calibration", "REASON", &options.override.reason, "Test although an instrument is overdue; audited",
-         false},
-        {"engineer", "NAME", &options.override.engineer, "Who answers for that override", false},
-        {"json", NULL, &options.as_json, "Print the record as JSON, in place of the table", false},
-        {"junit", "FILE", &options.junit, "Also write the result as JUnit XML", false},
-        FLAG_RECIPES(&options.recipes),
-        END_FLAGS,
+        {"plan", "NAME", &request.plan, "The plan to run; by default, line", false},
+        {"fixture", "F", &request.fixture, "The fixture, on a bench with several", false},
+        {"operator", "NAME", &request.operator_name, "Who is testing", false},
+        {"work-order", "ID", &request.work_order, "The work order; the bench file may give its suffix", false},
+        {"purpose", "P", &request.purpose, "production (for line), audit (for other plans), gauge or golden", false},
+        {"override-calibration", "REASON", &override->reason, "Test although an instrument is overdue; audited", false},
+        {"engineer", "NAME", &override->engineer, "Who answers for that override", false},
+        {"json", NULL, &cli->as_json, "Print the record as JSON, in place of the table", false},
+        {"junit", "FILE", &junit, "Also write the result as JUnit XML", false},
+        FLAG_RECIPES(cli),
     };
-    g_autoptr(Catalog) catalog = NULL;
-    g_autoptr(Bench) bench = NULL;
-    g_autoptr(Run) run = NULL;
-    if (!cli_parse(&CLI_RUN, flags, argc, argv, NULL, error) || !empty_junit(&options, error) ||
-        !(request->label =
-              cli_choose_label(request->label, options.label_image, "--label TEXT", "--label-image", error)) ||
-        !(catalog = catalog_open(options.recipes, steps_compile_plan, error)) ||
-        !(bench = bench_load(catalog, options.bench, error)) ||
-        ((options.override.engineer || options.override.reason) &&
-         !fitness_check_approval(options.override.engineer, options.override.reason, error)) ||
-        !(run = run_new(catalog, bench, request, error))) {
-        waivers_tell_idle(bench, say_line);
+    if (!cli_parse(cli, flags, error) || !empty_junit(cli, junit, error) ||
+        !(request.label = cli_choose_label(request.label, label_image, "--label TEXT", "--label-image", error)) ||
+        !cli_open_bench(cli, error) ||
+        ((override->engineer || override->reason) &&
+         !approval_check_text(override->engineer, override->reason, error)) ||
+        !admission_create_run(&admission, cli->catalog, cli->bench, &request, error)) {
+        waivers_tell_idle(cli->bench, cli_say_line);
         return EXIT_BY_ERROR;
     }
+    admission.database = cli->database_path;
     signals_hold();
-    g_autoptr(Uplink) uplink = uplink_new(options.database, NULL);
-    if (!test_unit(catalog, bench, &run, &options, uplink, error))
+    g_autoptr(Uplink) uplink = uplink_new(cli->database_path, NULL);
+    if (!test_unit(cli, &admission, uplink, error))
         return EXIT_BY_ERROR;
-    int code = report(run_record(run), &options);
+    int code = report(cli, run_record(admission.run), junit);
     /* Only where one may be the cause: finding out can cost the compiling of every plan. */
     if (code != EXIT_PASS)
-        waivers_tell_idle(bench, say_line);
-    if (bench->uplink.destination_count > 0) {
+        waivers_tell_idle(cli->bench, cli_say_line);
+    if (cli->bench->uplink.destination_count > 0) {
         /* The verdict is out and the fixture free before anything waits for a receiver. */
         fflush(stdout);
-        uplink_linger(uplink, bench->uplink.linger_s);
-        cli_tell_backlog(uplink);
+        uplink_linger(uplink, cli->bench->uplink.linger_s);
+        cli_report_backlog(uplink);
     }
     return code;
 }

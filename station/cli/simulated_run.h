@@ -1,11 +1,11 @@
-/* Records from the readings that "lcmsim --history" prints, judged by the default plan of the real recipes. */
+/* Makes records from the readings that "lcmsim --history" prints, judged by the default plan of the real recipes. */
 #pragma once
 
 #include "station/recipe/catalog.h"
 
 typedef struct SimulatedRuns SimulatedRuns;
 
-/* Their times count back from now. */
+/* The runs' times are counted back from the moment of this call. */
 SimulatedRuns *simulated_runs_new(Catalog *catalog);
 void simulated_runs_free(SimulatedRuns *runs);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SimulatedRuns, simulated_runs_free)

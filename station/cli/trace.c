@@ -5,25 +5,21 @@
 #include "station/label/lot_mark.h"
 #include "station/report/table.h"
 
-static int trace(int argc, char **argv, GError **error)
+static int trace(Cli *cli, GError **error)
 {
-    const char *path = NULL;
-    gboolean as_json = FALSE;
-    char **operands = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The station's database, or the plant's URL", true},
-        {"json", NULL, &as_json, "Print {\"serial\", \"runs\"} with the whole records", false},
-        END_FLAGS,
+        {"db", "FILE", &cli->database_path, "The station's database, or the plant's URL", true},
+        {"json", NULL, &cli->as_json, "Print {\"serial\", \"runs\"} with the whole records", false},
     };
-    if (!cli_parse(&CLI_TRACE, flags, argc, argv, &operands, error))
+    if (!cli_parse(cli, flags, error))
         return EXIT_BY_ERROR;
-    g_autofree char *serial = lot_mark_serial(operands[0]);
+    g_autofree char *serial = lot_mark_serial(cli->operands[0]);
     if (!*serial || !text_is_plain(serial)) {
-        g_autofree char *shown = text_printable(operands[0]);
+        g_autofree char *shown = text_printable(cli->operands[0]);
         fail(error, ERROR_INPUT, "\"%s\" is not a serial", shown);
         return EXIT_BY_ERROR;
     }
-    g_autoptr(Database) database = database_open(path, false, error);
+    g_autoptr(Database) database = database_open(cli->database_path, false, error);
     g_autoptr(GPtrArray) records = database ? history_unit(database, serial, error) : NULL;
     g_autofree char *archived = records ? archive_locate(database, serial, error) : NULL;
     if (!archived)
@@ -32,7 +28,7 @@ static int trace(int argc, char **argv, GError **error)
         cli_say("%s has archived runs, which are not shown: %s", serial, archived);
     else if (records->len == 0)
         cli_say("%s has no run of %s", database_name(database), serial);
-    if (as_json) {
+    if (cli->as_json) {
         cli_print_json(history_unit_to_json(serial, records));
         return EXIT_PASS;
     }

@@ -26,28 +26,25 @@ static int verify_one(Database *database, const char *head, Database *origin, GE
     return EXIT_PASS;
 }
 
-static int verify(int argc, char **argv, GError **error)
+static int verify(Cli *cli, GError **error)
 {
-    const char *path = NULL;
     const char *head = NULL;
     const char *archive_path = NULL;
     const Flag flags[] = {
-        {"db", "FILE", &path, "The database, or a backup or an archive of it", true},
+        {"db", "FILE", &cli->database_path, "The database, or a backup or an archive of it", true},
         {"head", "HASH", &head, "A head that an earlier verify printed, which must still be in the chain", false},
         {"archive", "FILE", &archive_path, "An archive, which must hold what the database says went there", false},
-        END_FLAGS,
     };
-    g_autoptr(Database) database = NULL;
-    if (!cli_parse(&CLI_VERIFY, flags, argc, argv, NULL, error) ||
-        !database_require_file(path, "the hash chain stays with each station, so verify", error) ||
-        !(database = database_open(path, false, error)))
+    if (!cli_parse(cli, flags, error) ||
+        !database_require_file(cli->database_path, "the hash chain stays with each station, so verify", error) ||
+        !cli_open_database(cli, false, error))
         return EXIT_BY_ERROR;
     g_autoptr(Database) archive = NULL;
     if (archive_path && (!database_require_file(archive_path, "an archive", error) ||
                          !(archive = database_open(archive_path, false, error))))
         return EXIT_BY_ERROR;
-    int code = verify_one(database, head, NULL, error);
-    int archive_code = archive && code != EXIT_BY_ERROR ? verify_one(archive, NULL, database, error) : EXIT_PASS;
+    int code = verify_one(cli->database, head, NULL, error);
+    int archive_code = archive && code != EXIT_BY_ERROR ? verify_one(archive, NULL, cli->database, error) : EXIT_PASS;
     return archive_code == EXIT_PASS ? code : archive_code;
 }
 

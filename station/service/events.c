@@ -59,9 +59,9 @@ gint64 events_last_id(Events *events)
     return events->last_id;
 }
 
-EventsResult events_read(Events *events, gint64 *cursor, double patience_s, EventReader reader, void *data)
+EventsResult events_read(Events *events, gint64 *cursor, double timeout_s, EventReader reader, void *data)
 {
-    gint64 until_us = g_get_monotonic_time() + (gint64)(patience_s * G_USEC_PER_SEC);
+    gint64 until_us = g_get_monotonic_time() + (gint64)(timeout_s * G_USEC_PER_SEC);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&events->lock);
     while (*cursor == events->last_id && !events->ended && g_cond_wait_until(&events->changed, &events->lock, until_us))
         ;

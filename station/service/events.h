@@ -13,16 +13,16 @@ typedef struct Events Events;
 Events *events_new(void);
 void events_free(Events *events);
 
-/* `type` is a literal. Takes over `data`. */
+/* `type` must be a string literal. Takes over `data`. */
 void events_publish(Events *events, const char *type, json_t *data);
-/* There will be no more. */
+/* Makes events_read() return EVENTS_ENDED to each reader that has caught up. */
 void events_end(Events *events);
 
-/* Ids count up by one. */
+/* Returns the latest event's id. Ids count up by one. */
 gint64 events_last_id(Events *events);
 
 typedef enum {
-    EVENTS_READ,   /* none, if the patience ran out */
+    EVENTS_READ,   /* possibly none, if the timeout passed */
     EVENTS_MISSED, /* those after the cursor are no longer kept, or it is not one of ours */
     EVENTS_ENDED,
 } EventsResult;
@@ -30,4 +30,4 @@ typedef enum {
 typedef void (*EventReader)(void *data, gint64 id, const char *type, const char *json);
 
 /* Waits for events after the id in `*cursor`, hands them to `reader`, which must not block, and moves the cursor. */
-EventsResult events_read(Events *events, gint64 *cursor, double patience_s, EventReader reader, void *data);
+EventsResult events_read(Events *events, gint64 *cursor, double timeout_s, EventReader reader, void *data);

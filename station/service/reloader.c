@@ -6,7 +6,7 @@
 #include "station/bench/waivers.h"
 #include "station/steps/table.h"
 
-#define LOOK_PERIOD_S 0.5
+#define POLL_PERIOD_S 0.5
 /* A file that is being saved may be missing or cut short, and still be valid: one without its last limits. */
 #define SETTLE_S 0.2
 #define MOST_SETTLE_TRIES 10
@@ -19,7 +19,7 @@ struct Reloader {
     Uplink *uplink;
     Cancel *stopping;
     GThread *thread;
-    GMutex looking; /* of the watch; the members below are changed only under both locks */
+    GMutex polling; /* guards the watch; the members below are changed only under both locks */
     Watch *watch;   /* of the latest try, good or bad */
     GMutex lock;
     Setup *setup;
@@ -49,8 +49,7 @@ static Setup *load_settled(Reloader *reloader, GError **error)
             return g_steal_pointer(&setup);
         g_clear_error(error);
     }
-    fail(error, ERROR_INPUT, "the files keep changing");
-    return NULL;
+    return fail_null(error, ERROR_INPUT, "the files keep changing");
 }
 
 static void reload(Reloader *reloader)
@@ -74,8 +73,8 @@ static void reload(Reloader *reloader)
     reloader->count++;
 }
 
-/* Returns whether that has changed who waits. */
-static bool lead_dispatcher(Reloader *reloader)
+/* Returns whether the list of waiting fixtures has changed. */
+static bool update_dispatcher(Reloader *reloader)
 {
     g_autoptr(json_t) waiting = dispatcher_follow(reloader->dispatcher, reloader->setup);
     if (json_equal(waiting, reloader->waiting))
@@ -92,34 +91,34 @@ static bool lead_dispatcher(Reloader *reloader)
     return true;
 }
 
-static void tell(Reloader *reloader)
+static void publish(Reloader *reloader)
 {
     json_t *event = reloader_status(reloader);
     json_object_set_new(event, "fixtures", dispatcher_status(reloader->dispatcher, NULL));
     events_publish(dispatcher_events(reloader->dispatcher), "reload", event);
 }
 
-static void look(Reloader *reloader)
+static void poll_files(Reloader *reloader)
 {
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&reloader->looking);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&reloader->polling);
     WaitScope scope = wait_swap_scope(WAIT_UNBOUNDED);
-    bool is_news = watch_has_changed(reloader->watch);
-    if (is_news)
+    bool has_changed = watch_has_changed(reloader->watch);
+    if (has_changed)
         reload(reloader);
-    if (reloader->dispatcher && (lead_dispatcher(reloader) || is_news))
-        tell(reloader);
+    if (reloader->dispatcher && (update_dispatcher(reloader) || has_changed))
+        publish(reloader);
     wait_swap_scope(scope);
 }
 
-static void *keep_looking(void *data)
+static void *keep_polling(void *data)
 {
     Reloader *reloader = data;
     Setup *first = reloader_current(reloader);
     waivers_tell_idle(first->bench, reloader->log);
     setup_release(first);
     wait_swap_scope((WaitScope){reloader->stopping, INFINITY});
-    while (wait_seconds(LOOK_PERIOD_S, NULL))
-        look(reloader);
+    while (wait_seconds(POLL_PERIOD_S, NULL))
+        poll_files(reloader);
     return NULL;
 }
 
@@ -127,7 +126,7 @@ Reloader *reloader_open(const char *recipes, const char *bench_path, void (*log)
 {
     g_autoptr(Reloader) reloader = g_new(Reloader, 1);
     *reloader = (Reloader){recipes, bench_path, log, .stopping = cancel_new(), .waiting = json_array()};
-    g_mutex_init(&reloader->looking);
+    g_mutex_init(&reloader->polling);
     g_mutex_init(&reloader->lock);
     reloader->setup = load(reloader, error);
     return reloader->setup ? g_steal_pointer(&reloader) : NULL;
@@ -137,25 +136,20 @@ void reloader_start(Reloader *reloader, Dispatcher *dispatcher, Uplink *uplink)
 {
     reloader->dispatcher = dispatcher;
     reloader->uplink = uplink;
-    reloader->thread = g_thread_new("reloader", keep_looking, reloader);
-}
-
-void reloader_stop(Reloader *reloader)
-{
-    cancel_fire(reloader->stopping);
-    if (reloader->thread)
-        g_thread_join(g_steal_pointer(&reloader->thread));
+    reloader->thread = g_thread_new("reloader", keep_polling, reloader);
 }
 
 void reloader_close(Reloader *reloader)
 {
-    reloader_stop(reloader);
+    cancel_fire(reloader->stopping);
+    if (reloader->thread)
+        g_thread_join(reloader->thread);
     cancel_free(reloader->stopping);
     g_clear_pointer(&reloader->setup, setup_release);
     watch_free(reloader->watch);
     json_decref(reloader->waiting);
     g_free(reloader->error);
-    g_mutex_clear(&reloader->looking);
+    g_mutex_clear(&reloader->polling);
     g_mutex_clear(&reloader->lock);
     g_free(reloader);
 }
@@ -168,7 +162,7 @@ Setup *reloader_current(Reloader *reloader)
 
 Setup *reloader_latest(Reloader *reloader)
 {
-    look(reloader);
+    poll_files(reloader);
     return reloader_current(reloader);
 }
 

@@ -6,20 +6,19 @@
 
 typedef struct Reloader Reloader;
 
-/* Loads the files for the first time. Either path may be NULL; both must outlive it. */
+/* Loads the files for the first time. Either path may be NULL; both must outlive the reloader. */
 Reloader *reloader_open(const char *recipes, const char *bench_path, void (*log)(const char *line), GError **error);
 void reloader_close(Reloader *reloader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Reloader, reloader_close)
 
-/* From now until reloader_stop(), watches the files and has `dispatcher` and `uplink` follow them. Without a bench
+/* Starts the thread that watches the files and makes `dispatcher` and `uplink` follow them. Without a bench
  * both are NULL. */
 void reloader_start(Reloader *reloader, Dispatcher *dispatcher, Uplink *uplink);
-void reloader_stop(Reloader *reloader);
 
-/* The caller releases what these return. This one never waits. */
+/* Returns the setup in force, for the caller to release. It never waits. */
 Setup *reloader_current(Reloader *reloader);
-/* For a run that is about to start: looks at the files first, so that none was saved and is not yet read. */
+/* The same, but it first reloads any file that has changed. Use it for a run that is about to start. */
 Setup *reloader_latest(Reloader *reloader);
 
-/* As `reload` in the status. */
+/* Returns a new object, which is `reload` in GET /status. */
 json_t *reloader_status(Reloader *reloader);

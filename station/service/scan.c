@@ -41,3 +41,9 @@ ScanKind scan_classify(const Bench *bench, const char *scanned, char **value)
     *value = g_strdup(listed ? listed : text);
     return is_order ? SCAN_WORK_ORDER : SCAN_UNIT;
 }
+
+bool scan_check_model(Catalog *catalog, const char *model_line, GError **error)
+{
+    return catalog_recipe(catalog, strrchr(model_line, '-') + 1, NULL) ||
+           fail(error, ERROR_INPUT, "there is no recipe for %s", model_line);
+}

@@ -4,19 +4,16 @@
 #include "common/text.h"
 #include "common/wait.h"
 #include "db/record/record_json.h"
-#include "db/runs/tally.h"
 #include "station/label/scanner_line.h"
 #include "station/service/scan.h"
 
 #define RECONNECT_S 1
-/* A scanner held on a label reads it again and again. A run that fails at once must not be started by each. */
-#define DOUBLE_SCAN_S 3
 #define FOLLOW_PERIOD_S 0.25
 #define CLEAR_CODE "CLEAR"
 
 typedef struct {
     Scanners *all;
-    Setup *setup; /* that it began in: only the name and the scanner of this fixture still count */
+    Setup *setup; /* the one that it began in; only the fixture's name and scanner address are read from it */
     const Fixture *fixture;
     Cancel *stopping;
     GThread *thread;
@@ -51,7 +48,7 @@ static json_t *describe(const Scanner *scanner)
                      scanner->work_order, "suffix", scanner->model_line);
 }
 
-static void tell(Scanner *scanner, const char *message, bool is_refusal)
+static void publish(Scanner *scanner, const char *message, bool is_refusal)
 {
     Scanners *all = scanner->all;
     g_mutex_lock(&all->lock);
@@ -70,66 +67,38 @@ static void tell(Scanner *scanner, const char *message, bool is_refusal)
     scanner->last_logged_s = clock_now_s();
 }
 
-/* Says why a scan that is nobody's fault starts nothing; NULL if it is not a repeat. */
-static char *explain_repeat(Scanner *scanner, const char *serial)
-{
-    bool is_repeat =
-        g_strcmp0(serial, scanner->last_serial) == 0 && clock_now_s() - scanner->last_scan_s < DOUBLE_SCAN_S;
-    replace(&scanner->last_serial, serial);
-    scanner->last_scan_s = clock_now_s();
-    g_autoptr(json_t) fixtures = dispatcher_status(scanner->all->config.dispatcher, NULL);
-    for (size_t i = 0; i < json_array_size(fixtures); i++) {
-        const json_t *fixture = json_array_get(fixtures, i);
-        if (g_strcmp0(json_text(json_object_get(fixture, "run"), "serial"), serial) == 0)
-            return g_strdup_printf("%s is already being tested on fixture %s", serial, json_text(fixture, "name"));
-    }
-    return is_repeat ? g_strdup_printf("%s was scanned a moment ago; to test it again, wait three seconds", serial)
-                     : NULL;
-}
-
-static bool check_attempts(Scanner *scanner, const Bench *bench, const RunRequest *request, const RecordHead *head,
-                           GError **error)
-{
-    const ScannersConfig *config = &scanner->all->config;
-    gint64 failures = 0;
-    g_autoptr(Database) database = database_open(config->database, false, error);
-    if (!database || !tally_failed_attempts(database, head->unit.serial, head->simulated, &failures, error))
-        return false;
-    if (!operation_needs_engineer(&bench->operation, failures))
-        return true;
-    scanner->retest = json_pack("{so sI s{ss ss ss* ss*}}", "unit", unit_to_json(&head->unit), "failed_attempts",
-                                (json_int_t)failures, "request", "label", request->label, "fixture", request->fixture,
-                                "suffix", request->suffix, "work_order", request->work_order);
-    replace(&scanner->model_line, NULL);
-    return fail(error, ERROR_INPUT,
-                "%s has failed %" G_GINT64_FORMAT " time%s: another test needs an engineer, at the operator's page",
-                head->unit.serial, failures, failures > 1 ? "s" : "");
-}
-
+/* Returns a message for the operator, or NULL with an error if the unit is refused. */
 static char *take_unit(Scanner *scanner, const Setup *setup, const char *label, GError **error)
 {
     const ScannersConfig *config = &scanner->all->config;
     const RunRequest request = {label, scanner->model_line, .fixture = scanner->fixture->name,
                                 .work_order = scanner->work_order};
-    g_autoptr(Run) run = run_new(setup->catalog, setup->bench, &request, error);
-    if (!run)
+    g_auto(Admission) admission = {FROM_SCANNER, .database = config->database};
+    if (!admission_create_run(&admission, setup->catalog, setup->bench, &request, error))
         return NULL;
-    g_autofree char *serial = g_strdup(run_record(run)->head.unit.serial);
-    char *repeat = explain_repeat(scanner, serial);
-    if (repeat)
-        replace(&scanner->model_line, NULL);
-    if (repeat || !check_attempts(scanner, setup->bench, &request, &run_record(run)->head, error))
-        return repeat;
-    g_autofree char *id = dispatcher_start(config->dispatcher, g_steal_pointer(&run), NULL, error);
-    if (!id) {
-        fail_within(error, "%s was not started: ", serial);
-        return NULL;
-    }
-    g_autofree char *origin = g_strconcat("scanner ", scanner->fixture->scanner.text, NULL);
-    config->audit(config->audit_data, &(AuditEntry){clock_wall_ms(), NULL, origin, "run.start", id, serial});
+    const Unit *unit = &run_record(admission.run)->head.unit;
+    bool is_same_unit = g_strcmp0(unit->serial, scanner->last_serial) == 0;
+    admission.since_same_scan_s = is_same_unit ? clock_now_s() - scanner->last_scan_s : INFINITY;
+    replace(&scanner->last_serial, unit->serial);
+    scanner->last_scan_s = clock_now_s();
+
+    g_autoptr(GError) cause = NULL;
+    g_autofree char *id = dispatcher_start(config->dispatcher, &admission, &cause);
+    bool is_repeat = admission.refusal && admission.refusal->is_repeat;
+    bool needs_engineer = admission.refusal && admission.refusal->lifted_by == APPROVAL_RETEST;
+    if (!id && !is_repeat && !needs_engineer)
+        return fail_null(error, cause->code, "%s was not started: %s", unit->serial, cause->message);
+    if (needs_engineer)
+        scanner->retest = json_pack("{so sI s{ss ss ss* ss*}}", "unit", unit_to_json(unit), "failed_attempts",
+                                    (json_int_t)admission.failed_attempts, "request", "label", label, "fixture",
+                                    request.fixture, "suffix", request.suffix, "work_order", request.work_order);
     /* Each module carries its own model line. */
     replace(&scanner->model_line, NULL);
-    return g_strconcat("started ", serial, NULL);
+    if (!id)
+        return is_repeat ? g_strdup(cause->message) : fail_null(error, ERROR_INPUT, "%s", cause->message);
+    g_autofree char *origin = g_strconcat("scanner ", scanner->fixture->scanner.text, NULL);
+    audit_log_add(config->audit, &(AuditEntry){clock_wall_ms(), NULL, origin, "run.start", id, scanner->last_serial});
+    return g_strconcat("started ", scanner->last_serial, NULL);
 }
 
 static bool is_listed(const Scanner *scanner, const Setup *setup)
@@ -138,14 +107,13 @@ static bool is_listed(const Scanner *scanner, const Setup *setup)
     return fixture && is_same_address(&fixture->scanner, &scanner->fixture->scanner);
 }
 
-/* Says what came of it. */
+/* Acts on one scanned code, and returns as take_unit() does. */
 static char *take_code(Scanner *scanner, const char *code, GError **error)
 {
     g_autoptr(Setup) setup = reloader_latest(scanner->all->config.reloader);
-    if (!is_listed(scanner, setup)) {
-        fail(error, ERROR_INPUT, "the bench file no longer gives this scanner to fixture %s", scanner->fixture->name);
-        return NULL;
-    }
+    if (!is_listed(scanner, setup))
+        return fail_null(error, ERROR_INPUT, "the bench file no longer gives this scanner to fixture %s",
+                         scanner->fixture->name);
     g_autofree char *value = NULL;
     ScanKind kind = scan_classify(setup->bench, code, &value);
     if (g_ascii_strcasecmp(value, CLEAR_CODE) == 0) {
@@ -156,14 +124,14 @@ static char *take_code(Scanner *scanner, const char *code, GError **error)
     if (kind == SCAN_UNIT)
         return take_unit(scanner, setup, code, error);
     if (kind == SCAN_FIXTURE && g_ascii_strcasecmp(value, scanner->fixture->name) != 0)
-        fail(error, ERROR_INPUT, "this scanner starts runs on fixture %s only", scanner->fixture->name);
-    else if (kind == SCAN_MODEL && !catalog_recipe(setup->catalog, strrchr(value, '-') + 1, NULL))
-        fail(error, ERROR_INPUT, "there is no recipe for %s", value);
-    else if (!text_is_plain(value))
-        fail(error, ERROR_INPUT, "a work order must be one line of text");
-    else if (kind != SCAN_FIXTURE)
+        return fail_null(error, ERROR_INPUT, "this scanner starts runs on fixture %s only", scanner->fixture->name);
+    if (kind == SCAN_MODEL && !scan_check_model(setup->catalog, value, error))
+        return NULL;
+    if (!text_is_plain(value))
+        return fail_null(error, ERROR_INPUT, "a work order must be one line of text");
+    if (kind != SCAN_FIXTURE)
         replace(kind == SCAN_MODEL ? &scanner->model_line : &scanner->work_order, value);
-    return *error ? NULL : g_strdup_printf("read %s; now scan the lot mark", value);
+    return g_strdup_printf("read %s; now scan the lot mark", value);
 }
 
 /* Returns with the error that ended the connection. */
@@ -173,7 +141,7 @@ static void listen_once(Scanner *scanner, GError **error)
     if (!line)
         return;
     replace(&scanner->trouble, NULL);
-    tell(scanner, "connected", false);
+    publish(scanner, "connected", false);
     for (;;) {
         g_autoptr(GError) refusal = NULL;
         g_autofree char *code = scanner_line_read(line, &refusal);
@@ -182,7 +150,7 @@ static void listen_once(Scanner *scanner, GError **error)
             return;
         }
         g_autofree char *outcome = code ? take_code(scanner, code, &refusal) : NULL;
-        tell(scanner, outcome ? outcome : refusal->message, !outcome);
+        publish(scanner, outcome ? outcome : refusal->message, !outcome);
     }
 }
 
@@ -196,7 +164,7 @@ static void *keep_listening(void *data)
         g_autofree char *trouble = g_strdup_printf("%s: %s", scanner->fixture->scanner.text, error->message);
         if (!error_is(error, ERROR_CANCELLED) && g_strcmp0(trouble, scanner->trouble) != 0) {
             replace(&scanner->trouble, trouble);
-            tell(scanner, trouble, false);
+            publish(scanner, trouble, false);
         }
     } while (wait_seconds(RECONNECT_S, NULL));
     return NULL;
@@ -242,7 +210,7 @@ static bool has_scanner(const Scanners *scanners, const Fixture *fixture)
     return false;
 }
 
-/* One whose entry has not changed keeps its connection and its work order. */
+/* A scanner whose entry has not changed keeps its connection and its work order. */
 static void follow_bench(Scanners *scanners)
 {
     g_autoptr(Setup) setup = reloader_current(scanners->config.reloader);

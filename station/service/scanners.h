@@ -1,8 +1,8 @@
-/* The fixtures' own scanners, which start runs by the rules of the operator's page. Each has a thread that keeps
- * connecting. What it does is told as a `scanner` event, and in the log. They come and go with the bench file. */
+/* The fixtures' own barcode scanners, which start runs. Each has a thread that keeps it connected, and reports each
+ * scan as a `scanner` event and in the log. Scanners are added and removed as the bench file changes. */
 #pragma once
 
-#include "db/admin/accounts.h"
+#include "station/service/audit_log.h"
 #include "station/service/reloader.h"
 
 typedef struct Scanners Scanners;
@@ -12,13 +12,12 @@ typedef struct {
     Dispatcher *dispatcher; /* NULL: there are none */
     const char *database;
     void (*log)(const char *line);
-    void (*audit)(void *data, const AuditEntry *entry);
-    void *audit_data;
+    AuditLog *audit;
 } ScannersConfig;
 
-/* What `config` points to must outlive them. */
+/* What `config` points to must outlive the scanners. */
 Scanners *scanners_start(const ScannersConfig *config);
 void scanners_stop(Scanners *scanners);
 
-/* A list, with the state of each. */
+/* Returns a new list of the scanners' states. */
 json_t *scanners_status(Scanners *scanners);

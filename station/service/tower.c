@@ -1,8 +1,7 @@
 #include "station/service/tower.h"
 
 #include "instruments/core/io.h"
-#include "station/admission/calibration_check.h"
-#include "station/engine/plan_fit.h"
+#include "station/admission/admission.h"
 
 /* Restores the outputs after the module restarts, and feeds its watchdog, which clears them if the station dies. */
 #define REFRESH_US (G_USEC_PER_SEC / 2)
@@ -13,9 +12,9 @@ struct Tower {
     const char *database;
     GThread *thread;
     Setup *io_setup; /* which `io` is a part of */
-    Instrument *io;  /* NULL until it has been greeted */
+    Instrument *io;  /* NULL until it is connected */
     bool in_trouble;
-    GMutex lock; /* of all below */
+    GMutex lock; /* guards all the members below */
     GCond changed;
     Setup *setup;
     const Role *role;
@@ -54,32 +53,14 @@ static uint32_t levels_for(const Role *role, unsigned lit)
     return levels;
 }
 
-/* An overdue instrument that only a lab's plan uses stops no production. */
-static bool is_on_the_line(const Fixture *fixture, const Role *role)
-{
-    bool is_used = false;
-    for (guint i = 0; !is_used && i < fixture->recipes->len; i++) {
-        const Recipe *recipe = fixture->recipes->pdata[i];
-        const Plan *line = recipe_find_plan(recipe, recipe_default_plan(recipe), NULL);
-        g_autoptr(GPtrArray) roles = line ? plan_check_fixture(recipe, line, fixture, NULL) : NULL;
-        is_used = roles && g_ptr_array_find_with_equal_func(roles, role->config.role, g_str_equal, NULL);
-    }
-    return is_used;
-}
-
-/* This changes with the clock, and by what other processes write, so nobody could tell the tower. */
+/* The answer changes with the clock and with what other processes write, so the tower asks at each refresh. */
 static bool admits_production(const Bench *bench, const Role *role, const char *database)
 {
     Fixture **fixture = (Fixture **)bench->fixtures->pdata;
     while (fixture_role(*fixture, "tower") != role)
         fixture++;
-    g_autoptr(Fitness) fitness = fitness_read(bench, *fixture, database, NULL);
-    for (guint i = 0; fitness && i < fitness->dated->len; i++) {
-        const Dated *dated = fitness->dated->pdata[i];
-        if (dated->due.state == DUE_OVERDUE && !dated->override.engineer && is_on_the_line(*fixture, dated->role))
-            return false;
-    }
-    return fitness && !fitness_golden_obstacle(fitness);
+    g_auto(Admission) admission = {FROM_READY_LAMP, database, bench, .fixture = *fixture};
+    return admission_check(&admission, NULL);
 }
 
 static void *drive(void *data)

@@ -11,11 +11,11 @@ typedef void (*TowerTrouble)(void *data, const char *message);
 
 /* `role` is a part of `setup`. `database` must outlive it. */
 Tower *tower_open(Setup *setup, const Role *role, const char *database, TowerTrouble on_trouble, void *data);
-/* The same tower in a later setup. Its lamps stay as they are. */
+/* Moves the tower to a reloaded setup. Its lamps stay as they are. */
 void tower_follow(Tower *tower, Setup *setup, const Role *role);
-/* Leaves every lamp off. */
+/* Switches every lamp off, ends the thread and frees the tower. */
 void tower_close(Tower *tower);
 
-/* `lit` has bit n for Lamp n. Returns at once.
- * `ready` stays dark while a due date or the golden check blocks production, which the tower looks up for itself. */
+/* Sets the lamps, and returns at once. Bit n of `lit` is Lamp n. The `ready` lamp stays dark while admission_check()
+ * refuses production on the fixture. */
 void tower_show(Tower *tower, unsigned lit);

@@ -1,8 +1,8 @@
 /* What is scanned or typed: labels, quantities and query strings. */
 #include "common/clock.h"
 #include "common/text.h"
-#include "station/http/filter.h"
-#include "station/http/routes.h"
+#include "station/http/api/resources.h"
+#include "station/http/server/router.h"
 #include "station/label/identify.h"
 #include "station/service/scan.h"
 #include "tests/fuzz/fuzz.h"
@@ -104,8 +104,8 @@ void fuzz_query(Input input)
     if (!parts[0])
         return;
     g_autofree char *argument = NULL;
-    g_autofree char *methods = routes_methods(parts[0]);
-    const Route *route = routes_find("GET", parts[0], &argument);
+    g_autofree char *methods = routes_methods(API_ROUTES, parts[0]);
+    const Route *route = routes_find(API_ROUTES, "GET", parts[0], &argument);
     require(!route == !strstr(methods, "GET") && (!route || g_utf8_validate(argument, -1, NULL)));
 
     g_autoptr(GError) error = NULL;

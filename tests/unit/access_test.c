@@ -1,7 +1,7 @@
 /* The service's rules that need no socket. */
-#include "station/http/lanes.h"
-#include "station/http/listener.h"
-#include "station/http/throttle.h"
+#include "station/http/server/listener.h"
+#include "station/http/server/queues.h"
+#include "station/http/server/throttle.h"
 #include "tests/support/scratch.h"
 
 TestSuite(access, .fini = test_cleanup);
@@ -55,15 +55,15 @@ Test(access, guessing_is_slowed_by_name_and_by_address)
     }
 }
 
-Test(access, viewers_leave_half_of_a_lane_to_operators)
+Test(access, viewers_leave_half_of_a_queue_to_operators)
 {
-    Lanes *lanes = keep(lanes_new(), (GDestroyNotify)lanes_free);
-    while (lanes_enter(lanes, LANE_EVENTS, ROLE_VIEWER, NULL))
+    Queues *queues = keep(queues_new(), (GDestroyNotify)queues_free);
+    while (queues_enter(queues, QUEUE_EVENTS, ROLE_VIEWER, NULL))
         continue;
-    cr_expect_eq(lanes_count(lanes, LANE_EVENTS), 24);
-    while (lanes_enter(lanes, LANE_EVENTS, ROLE_OPERATOR, NULL))
+    cr_expect_eq(queues_count(queues, QUEUE_EVENTS), 24);
+    while (queues_enter(queues, QUEUE_EVENTS, ROLE_OPERATOR, NULL))
         continue;
-    cr_expect_eq(lanes_count(lanes, LANE_EVENTS), 48);
-    lanes_leave(lanes, LANE_EVENTS);
-    cr_expect(lanes_enter(lanes, LANE_EVENTS, ROLE_OPERATOR, NULL));
+    cr_expect_eq(queues_count(queues, QUEUE_EVENTS), 48);
+    queues_leave(queues, QUEUE_EVENTS);
+    cr_expect(queues_enter(queues, QUEUE_EVENTS, ROLE_OPERATOR, NULL));
 }
