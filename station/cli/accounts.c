@@ -169,36 +169,29 @@ static int run_action(Cli *cli, GError **error)
     return EXIT_PASS;
 }
 
-static int run_one_of(Cli *cli, const CliCommand *actions, GError **error)
+static const CliCommand USER_ACTIONS[] = {
+    {"add", "NAME", "Add a user; the password comes from the terminal or standard input", run_action},
+    {"list", "", "List the users", run_action},
+    {"remove", "NAME", "Remove a user, and end their sessions", run_action},
+    {"role", "NAME", "Change a user's role", run_action},
+    {"password", "NAME", "Change a user's password, and end their sessions", run_action},
+    {0},
+};
+
+static const CliCommand TOKEN_ACTIONS[] = {
+    {"add", "NAME", "Make a token for a program, and print it this once", run_action},
+    {"list", "", "List the tokens", run_action},
+    {"revoke", "NAME", "Revoke a token", run_action},
+    {"role", "NAME", "Change a token's role", run_action},
+    {0},
+};
+
+static int accounts(Cli *cli, GError **error)
 {
-    return cli_run_action(cli, actions, "ACTION [NAME] --db FILE [--role ROLE] [--json]",
+    return cli_run_action(cli, cli->command == &CLI_USER ? USER_ACTIONS : TOKEN_ACTIONS,
+                          "ACTION [NAME] --db FILE [--role ROLE] [--json]",
                           "\nThe roles are viewer, operator and engineer.\n", error);
 }
 
-static int user_command(Cli *cli, GError **error)
-{
-    static const CliCommand ACTIONS[] = {
-        {"add", "NAME", "Add a user; the password comes from the terminal or standard input", run_action},
-        {"list", "", "List the users", run_action},
-        {"remove", "NAME", "Remove a user, and end their sessions", run_action},
-        {"role", "NAME", "Change a user's role", run_action},
-        {"password", "NAME", "Change a user's password, and end their sessions", run_action},
-        {0},
-    };
-    return run_one_of(cli, ACTIONS, error);
-}
-
-static int token_command(Cli *cli, GError **error)
-{
-    static const CliCommand ACTIONS[] = {
-        {"add", "NAME", "Make a token for a program, and print it this once", run_action},
-        {"list", "", "List the tokens", run_action},
-        {"revoke", "NAME", "Revoke a token", run_action},
-        {"role", "NAME", "Change a token's role", run_action},
-        {0},
-    };
-    return run_one_of(cli, ACTIONS, error);
-}
-
-const CliCommand CLI_USER = {"user", "ACTION", "Manage the people who may use the service", user_command};
-const CliCommand CLI_TOKEN = {"token", "ACTION", "Manage the programs that may use the service", token_command};
+const CliCommand CLI_USER = {"user", "ACTION", "Manage the people who may use the service", accounts};
+const CliCommand CLI_TOKEN = {"token", "ACTION", "Manage the programs that may use the service", accounts};

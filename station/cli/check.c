@@ -5,31 +5,26 @@
 #include "station/recipe/folder.h"
 #include "station/steps/table.h"
 
-/* Without our name in front, so that an editor can jump to the line. */
+/* Prints without our name in front, so that an editor can jump to the line. */
 static void say_fault(const char *line)
 {
     fprintf(stderr, "%s\n", line);
 }
 
-/* False without an error where it has said the faults itself. */
-static bool check_with(const char *path, const Node *root, const char *folder, GError **error)
-{
-    g_autoptr(Catalog) catalog = catalog_open(folder, steps_compile_plan, error);
-    if (!catalog)
-        return false;
-    if (file_kind(root) != FILE_BENCH)
-        return catalog_check(catalog, root, error);
-    g_autoptr(Bench) bench = bench_load(catalog, path, error);
-    return bench && !waivers_tell_idle(bench, say_fault);
-}
-
+/* Returns false without an error if it has printed the faults itself. */
 static bool check_file(const char *path, const char *recipes, GError **error)
 {
     g_autoptr(Arena) arena = arena_new();
     if (ccmx_is_named(path))
         return ccmx_load(arena, path, &(Ccmx){0}, error);
     const Node *root = document_load(arena, path, error);
-    return root && check_with(path, root, recipes, error);
+    g_autoptr(Catalog) catalog = root ? catalog_open(recipes, steps_compile_plan, error) : NULL;
+    if (!catalog)
+        return false;
+    if (file_kind(root) != FILE_BENCH)
+        return catalog_check(catalog, root, error);
+    g_autoptr(Bench) bench = bench_load(catalog, path, error);
+    return bench && !waivers_tell_idle(bench, say_fault);
 }
 
 static int check(Cli *cli, GError **error)

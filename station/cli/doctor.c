@@ -4,34 +4,29 @@
 #include "station/cli/cli.h"
 #include "station/cli/signals.h"
 
-static void print_line(Level level, const char *subject, const char *text, const char *remedy)
-{
-    static const char *const COLOURS[] = {"32", "36", "33", "35", "1;31"};
-    if (cli_wants_colour())
-        printf("  \033[%sm%-7s\033[0m", COLOURS[level], FINDING_LEVEL_NAMES[level]);
-    else
-        printf("  %-7s", FINDING_LEVEL_NAMES[level]);
-    printf("  %-11s  %s\n", subject, text);
-    if (remedy)
-        printf("%24s-> %s\n", "", remedy);
-}
-
 static void print_findings(const json_t *findings)
 {
+    static const char *const COLOURS[] = {"32", "36", "33", "35", "1;31"};
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
-        print_line(finding_level(finding), json_text(finding, "check"), json_text(finding, "text"),
-                   json_text(finding, "remedy"));
+        Level level = finding_level(finding);
+        if (cli_wants_colour())
+            printf("  \033[%sm%-7s\033[0m", COLOURS[level], FINDING_LEVEL_NAMES[level]);
+        else
+            printf("  %-7s", FINDING_LEVEL_NAMES[level]);
+        printf("  %-11s  %s\n", json_text(finding, "check"), json_text(finding, "text"));
+        if (json_text(finding, "remedy"))
+            printf("%24s-> %s\n", "", json_text(finding, "remedy"));
     }
 }
 
-static bool fares_alike(const json_t *a, const json_t *b)
+static bool has_same_result(const json_t *a, const json_t *b)
 {
     return g_str_equal(json_text(a, "plan"), json_text(b, "plan")) &&
            g_strcmp0(json_text(a, "reason"), json_text(b, "reason")) == 0;
 }
 
-/* One line for all the suffixes whose plan fares alike. */
+/* Prints one line for all the suffixes whose plan has the same result. */
 static void print_plans(const json_t *plans)
 {
     for (size_t i = 0; i < json_array_size(plans); i++) {
@@ -41,8 +36,8 @@ static void print_plans(const json_t *plans)
         bool is_printed = false;
         for (size_t j = 0; j < json_array_size(plans); j++) {
             const json_t *other = json_array_get(plans, j);
-            is_printed |= j < i && fares_alike(plan, other);
-            if (fares_alike(plan, other))
+            is_printed |= j < i && has_same_result(plan, other);
+            if (has_same_result(plan, other))
                 g_string_append_printf(suffixes, "%s%s", suffixes->len ? ", " : "", json_text(other, "suffix"));
         }
         if (is_printed)
@@ -82,7 +77,7 @@ static void on_signal(void *cancel, G_GNUC_UNUSED const char *name)
     cancel_fire(cancel);
 }
 
-/* False if it was interrupted. */
+/* Returns false if it was interrupted. */
 static bool examine(const Bench *bench, const Fixture *only, const DoctorOptions *options, json_t *fixtures,
                     Level *worst)
 {

@@ -113,8 +113,8 @@ static int golden(Cli *cli, GError **error)
                                            fail(error, ERROR_INPUT, "--last must be a whole number from 1 to 1000")))
         return EXIT_BY_ERROR;
     g_autofree char *serial = lot_mark_serial(cli->operands[0]);
-    g_autoptr(Database) database = database_open(cli->database_path, false, error);
-    g_autoptr(GPtrArray) records = database ? history_unit(database, serial, error) : NULL;
+    g_autoptr(GPtrArray) records =
+        cli_open_database(cli, false, error) ? history_unit(cli->database, serial, error) : NULL;
     if (!records)
         return EXIT_BY_ERROR;
     g_autoptr(GPtrArray) runs = choose_runs(records, fixture, (guint)most);

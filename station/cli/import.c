@@ -102,8 +102,8 @@ static int backfill(Cli *cli, GError **error)
     };
     if (!cli_parse(cli, flags, error) || !cli_open_catalog(cli, error))
         return EXIT_BY_ERROR;
-    g_autoptr(SimulatedRuns) runs = simulated_runs_new(cli->catalog);
-    return take_in(cli, judge_readings, runs, NULL, error);
+    g_autoptr(Arena) arena = arena_new();
+    return take_in(cli, judge_readings, simulated_runs_new(arena, cli->catalog), NULL, error);
 }
 
 const CliCommand CLI_BACKFILL = {"backfill", "FILE",

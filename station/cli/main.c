@@ -32,34 +32,26 @@ static void move_command_first(int argc, char **argv)
     }
 }
 
-static int run(const CliCommand *command, int argc, char **argv, GError **error)
+static int dispatch(Cli *cli, GError **error)
 {
-    Cli cli = {command, argc, .argv = argv};
-    int code = command->run(&cli, error);
-    g_clear_pointer(&cli.database, database_close);
-    g_clear_pointer(&cli.bench, bench_free);
-    g_clear_pointer(&cli.catalog, catalog_close);
-    return code;
-}
-
-static int dispatch(int argc, char **argv, GError **error)
-{
+    const char *word = cli->argv[0];
     const char *names[G_N_ELEMENTS(COMMANDS) + 1] = {NULL};
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++) {
-        if (g_str_equal(COMMANDS[i]->name, argv[0]))
-            return run(COMMANDS[i], argc, argv, error);
+        cli->command = COMMANDS[i];
+        if (g_str_equal(COMMANDS[i]->name, word))
+            return COMMANDS[i]->run(cli, error);
         names[i] = COMMANDS[i]->name;
     }
-    if (g_str_equal(argv[0], "--version")) {
+    if (g_str_equal(word, "--version")) {
         puts("lcmstation " LCM_VERSION);
         return EXIT_PASS;
     }
-    if (g_strv_contains((const char *[]){"--help", "-h", "help", NULL}, argv[0])) {
+    if (g_strv_contains((const char *[]){"--help", "-h", "help", NULL}, word)) {
         print_usage(stdout);
         return EXIT_PASS;
     }
-    g_autofree char *hint = text_suggest(argv[0], names);
-    return cli_fail(error, ERROR_INPUT, "unknown command \"%s\"%s", argv[0], hint);
+    g_autofree char *hint = text_suggest(word, names);
+    return cli_fail(error, ERROR_INPUT, "unknown command \"%s\"%s", word, hint);
 }
 
 int main(int argc, char **argv)
@@ -75,7 +67,11 @@ int main(int argc, char **argv)
     }
     move_command_first(argc, argv);
     g_autoptr(GError) error = NULL;
-    int code = dispatch(argc - 1, argv + 1, &error);
+    Cli cli = {.argc = argc - 1, .argv = argv + 1};
+    int code = dispatch(&cli, &error);
+    g_clear_pointer(&cli.database, database_close);
+    g_clear_pointer(&cli.bench, bench_free);
+    g_clear_pointer(&cli.catalog, catalog_close);
     if (error) {
         cli_say("%s", error->message);
         return error_is(error, ERROR_INPUT) || error_is(error, ERROR_NOT_FOUND) ? EXIT_BAD_INPUT : EXIT_STATION_ERROR;

@@ -87,7 +87,7 @@ static int serve_command(Cli *cli, GError **error)
     if (!cli_parse(cli, flags, error) ||
         (cli->bench_path && !database_require_file(cli->database_path, "--bench", error)) ||
         !read_tls_files(certificate_path, key_path, &certificate, &key, error) ||
-        !(service = service_new(&(DispatcherConfig){cli->database_path, bench_answers, progress_say}, cli->recipes,
+        !(service = service_new(&(ServiceConfig){cli->database_path, bench_answers, .log = progress_say}, cli->recipes,
                                 cli->bench_path, error)))
         return EXIT_BY_ERROR;
     signals_hold();

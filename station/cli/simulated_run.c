@@ -31,18 +31,14 @@ typedef struct {
     GString *trouble;
 } Script;
 
-SimulatedRuns *simulated_runs_new(Catalog *catalog)
+SimulatedRuns *simulated_runs_new(Arena *arena, Catalog *catalog)
 {
-    SimulatedRuns runs = {catalog, clock_wall_ms(), g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                          g_hash_table_new(NULL, NULL)};
-    return g_memdup2(&runs, sizeof runs);
-}
-
-void simulated_runs_free(SimulatedRuns *runs)
-{
-    g_hash_table_unref(runs->open_units);
-    g_hash_table_unref(runs->recipes_sent);
-    g_free(runs);
+    SimulatedRuns *runs = arena_alloc(arena, sizeof *runs);
+    *runs = (SimulatedRuns){catalog, clock_wall_ms(), g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+                            g_hash_table_new(NULL, NULL)};
+    arena_keep(arena, runs->open_units, (GDestroyNotify)g_hash_table_unref);
+    arena_keep(arena, runs->recipes_sent, (GDestroyNotify)g_hash_table_unref);
+    return runs;
 }
 
 static void end_step(Script *script, const char *name, const char *kind, Outcome outcome)

@@ -6,9 +6,7 @@
 typedef struct SimulatedRuns SimulatedRuns;
 
 /* The runs' times are counted back from the moment of this call. */
-SimulatedRuns *simulated_runs_new(Catalog *catalog);
-void simulated_runs_free(SimulatedRuns *runs);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(SimulatedRuns, simulated_runs_free)
+SimulatedRuns *simulated_runs_new(Arena *arena, Catalog *catalog);
 
 /* The record is always marked as simulated. NULL without an error is the retest of a unit that has passed: the
  * simulator knows no limits, so it offers one wherever it might be needed. */

@@ -19,15 +19,15 @@ static int trace(Cli *cli, GError **error)
         fail(error, ERROR_INPUT, "\"%s\" is not a serial", shown);
         return EXIT_BY_ERROR;
     }
-    g_autoptr(Database) database = database_open(cli->database_path, false, error);
-    g_autoptr(GPtrArray) records = database ? history_unit(database, serial, error) : NULL;
-    g_autofree char *archived = records ? archive_locate(database, serial, error) : NULL;
+    g_autoptr(GPtrArray) records =
+        cli_open_database(cli, false, error) ? history_unit(cli->database, serial, error) : NULL;
+    g_autofree char *archived = records ? archive_locate(cli->database, serial, error) : NULL;
     if (!archived)
         return EXIT_BY_ERROR;
     if (*archived)
         cli_say("%s has archived runs, which are not shown: %s", serial, archived);
     else if (records->len == 0)
-        cli_say("%s has no run of %s", database_name(database), serial);
+        cli_say("%s has no run of %s", database_name(cli->database), serial);
     if (cli->as_json) {
         cli_print_json(history_unit_to_json(serial, records));
         return EXIT_PASS;

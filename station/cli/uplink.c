@@ -10,11 +10,6 @@ static json_int_t count_of(const json_t *destination, const char *key)
     return json_integer_value(json_object_get(destination, key));
 }
 
-static bool has_backlog(const json_t *destination)
-{
-    return count_of(destination, "waiting") + count_of(destination, "parked") > 0;
-}
-
 static char *describe(const json_t *destination)
 {
     const char *trouble = json_text(destination, "trouble");
@@ -28,10 +23,12 @@ bool cli_report_backlog(Uplink *uplink)
     g_autoptr(json_t) status = uplink_status(uplink);
     bool is_clear = true;
     for (size_t i = 0; i < json_array_size(status); i++) {
-        g_autofree char *line = has_backlog(json_array_get(status, i)) ? describe(json_array_get(status, i)) : NULL;
-        if (line)
-            cli_say("%s", line);
-        is_clear &= !line;
+        const json_t *destination = json_array_get(status, i);
+        if (count_of(destination, "waiting") + count_of(destination, "parked") == 0)
+            continue;
+        g_autofree char *line = describe(destination);
+        cli_say_line(line);
+        is_clear = false;
     }
     return is_clear;
 }

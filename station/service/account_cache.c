@@ -3,6 +3,8 @@
 #include "common/clock.h"
 #include "station/service/secret.h"
 
+#define USER_PREFIX "user:"
+
 typedef struct {
     Caller caller;
     AccountKind kind;
@@ -10,19 +12,14 @@ typedef struct {
     char hash[]; /* the account's */
 } Member;
 
-typedef struct {
-    GHashTable *by_key; /* the hash of a token or a cookie -> Member */
-    GHashTable *users;  /* a name -> Member */
-    gint64 revision;
-} Copy;
-
 struct AccountCache {
     Database *database; /* the thread's */
     GThread *thread;
     GMutex lock;
     GCond asked;
     GCond answered;
-    Copy copy;
+    GHashTable *members; /* a Member by the hash of a token or a cookie, or by USER_PREFIX and a name */
+    gint64 revision;
     bool is_closed;
     guint64 questions;       /* how many have asked for a refresh */
     guint64 answers;         /* and how many of them have had it */
@@ -31,9 +28,8 @@ struct AccountCache {
     bool is_ending;
 };
 
-static void add_member(const Account *account, const char *session_hash, gint64 expires_ms, void *data)
+static void add_member(const Account *account, const char *session_hash, gint64 expires_ms, void *members)
 {
-    Copy *copy = data;
     size_t hash_size = strlen(account->hash) + 1;
     Member *member = g_malloc(sizeof *member + hash_size);
     member->caller = (Caller){g_intern_string(account->name), account->role};
@@ -41,34 +37,26 @@ static void add_member(const Account *account, const char *session_hash, gint64 
     member->expires_ms = session_hash ? expires_ms : G_MAXINT64;
     memcpy(member->hash, account->hash, hash_size);
     if (account->kind == ACCOUNT_USER && !session_hash)
-        g_hash_table_insert(copy->users, g_strdup(account->name), member);
+        g_hash_table_insert(members, g_strconcat(USER_PREFIX, account->name, NULL), member);
     else
-        g_hash_table_insert(copy->by_key, g_strdup(session_hash ? session_hash : account->hash), member);
-}
-
-static void copy_clear(Copy *copy)
-{
-    g_clear_pointer(&copy->by_key, g_hash_table_unref);
-    g_clear_pointer(&copy->users, g_hash_table_unref);
+        g_hash_table_insert(members, g_strdup(session_hash ? session_hash : account->hash), member);
 }
 
 static bool reload(AccountCache *cache, GError **error)
 {
-    Copy copy = {0};
-    if (!accounts_revision(cache->database, &copy.revision, error))
+    gint64 revision = 0;
+    if (!accounts_revision(cache->database, &revision, error))
         return false;
-    if (cache->copy.users && copy.revision == cache->copy.revision)
+    if (cache->members && revision == cache->revision)
         return true;
-    copy.by_key = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
-    copy.users = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
-    if (!accounts_each(cache->database, add_member, &copy, error)) {
-        copy_clear(&copy);
+    g_autoptr(GHashTable) members = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    if (!accounts_each(cache->database, add_member, members, error))
         return false;
-    }
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&cache->lock);
-    copy_clear(&cache->copy);
-    cache->copy = copy;
-    cache->is_closed |= g_hash_table_size(copy.users) > 0 || g_hash_table_size(copy.by_key) > 0;
+    g_clear_pointer(&cache->members, g_hash_table_unref);
+    cache->members = g_steal_pointer(&members);
+    cache->revision = revision;
+    cache->is_closed |= g_hash_table_size(cache->members) > 0;
     return true;
 }
 
@@ -116,7 +104,7 @@ void account_cache_close(AccountCache *cache)
     g_mutex_unlock(&cache->lock);
     g_thread_join(cache->thread);
     database_close(cache->database);
-    copy_clear(&cache->copy);
+    g_hash_table_unref(cache->members);
     g_free(cache);
 }
 
@@ -125,7 +113,7 @@ bool account_cache_refresh(AccountCache *cache, double timeout_s)
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&cache->lock);
     guint64 question = ++cache->questions;
     g_cond_signal(&cache->asked);
-    /* Behind a read that is stuck already, nobody waits afresh. */
+    /* The timeout counts from the start of the read in progress, so that a stuck read delays only the first callers. */
     gint64 since_us = cache->reading_since_us ? cache->reading_since_us : g_get_monotonic_time();
     while (cache->answers < question)
         if (!g_cond_wait_until(&cache->answered, &cache->lock, since_us + (gint64)(timeout_s * G_USEC_PER_SEC)))
@@ -145,15 +133,16 @@ Caller account_cache_identify(AccountCache *cache, AccountKind kind, const char 
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&cache->lock);
     if (!cache->is_closed)
         return (Caller){NULL, ROLE_ENGINEER};
-    const Member *member = key ? g_hash_table_lookup(cache->copy.by_key, hash) : NULL;
+    const Member *member = key ? g_hash_table_lookup(cache->members, hash) : NULL;
     return member && member->kind == kind && clock_wall_ms() < member->expires_ms ? member->caller
                                                                                   : (Caller){NULL, ROLE_PUBLIC};
 }
 
 char *account_cache_password_hash(AccountCache *cache, const char *name, AccountRole *role)
 {
+    g_autofree char *key = g_strconcat(USER_PREFIX, name, NULL);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&cache->lock);
-    const Member *member = g_hash_table_lookup(cache->copy.users, name);
+    const Member *member = g_hash_table_lookup(cache->members, key);
     *role = member ? member->caller.role : ROLE_PUBLIC;
     return member ? g_strdup(member->hash) : NULL;
 }

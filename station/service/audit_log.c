@@ -4,7 +4,7 @@
 
 #define MOST_WAITING 10000
 #define MOST_FIELD_BYTES 1024
-/* Between transactions, so that the records always find the database free. */
+/* The pause between transactions, so that the records always find the database free. */
 #define REST_US (G_USEC_PER_SEC / 20)
 #define READER_TIMEOUT_US ((gint64)5 * G_USEC_PER_SEC)
 
@@ -80,10 +80,8 @@ AuditLog *audit_log_open(const char *database, void (*log)(const char *line), GE
     Database *connection = database_open(database, false, error);
     if (!connection)
         return NULL;
-    AuditLog *audit = g_new0(AuditLog, 1);
-    audit->database = connection;
-    audit->log = log;
-    audit->waiting = g_ptr_array_new_with_free_func(entry_free);
+    AuditLog *audit = g_new(AuditLog, 1);
+    *audit = (AuditLog){connection, log, .waiting = g_ptr_array_new_with_free_func(entry_free)};
     audit->thread = g_thread_new("audit", write_entries, audit);
     return audit;
 }

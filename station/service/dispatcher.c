@@ -1,9 +1,8 @@
 #include "station/service/fixture_worker.h"
 
 struct Dispatcher {
-    DispatcherConfig config;
+    const ServiceConfig *config;
     Store *store;
-    Events *events;
     GMutex
         starting; /* guards the next three, so that two fixtures cannot take one unit, and no reload crosses a start */
     Setup *setup; /* the latest; a worker that is busy may still have an earlier one */
@@ -40,19 +39,15 @@ static bool is_abandoned(const char *fixture_lock, void *data)
     return false;
 }
 
-Dispatcher *dispatcher_open(Setup *setup, const DispatcherConfig *config, GError **error)
+Dispatcher *dispatcher_open(Setup *setup, const ServiceConfig *config, GError **error)
 {
-    g_autoptr(Dispatcher) dispatcher = g_new0(Dispatcher, 1);
-    dispatcher->config = *config;
-    dispatcher->setup = setup_hold(setup);
-    dispatcher->waiting = json_array();
+    g_autoptr(Dispatcher) dispatcher = g_new(Dispatcher, 1);
+    *dispatcher = (Dispatcher){config, .setup = setup_hold(setup), .waiting = json_array()};
     g_mutex_init(&dispatcher->starting);
     g_mutex_init(&dispatcher->lock);
-    dispatcher->events = events_new();
     dispatcher->workers = g_ptr_array_new_with_free_func((GDestroyNotify)worker_release);
     for (guint i = 0; i < setup->bench->fixtures->len; i++) {
-        FixtureWorker *worker =
-            worker_open(setup, setup->bench->fixtures->pdata[i], config, dispatcher->events, NULL, error);
+        FixtureWorker *worker = worker_open(setup, setup->bench->fixtures->pdata[i], config, NULL, error);
         if (!worker)
             return NULL;
         g_ptr_array_add(dispatcher->workers, worker);
@@ -81,7 +76,7 @@ void dispatcher_shut_down(Dispatcher *dispatcher, const char *reason)
         worker_retire(dispatcher->workers->pdata[i], reason);
     for (guint i = 0; i < dispatcher->workers->len; i++)
         worker_join(dispatcher->workers->pdata[i]);
-    events_end(dispatcher->events);
+    events_end(dispatcher->config->events);
 }
 
 void dispatcher_close(Dispatcher *dispatcher)
@@ -92,7 +87,6 @@ void dispatcher_close(Dispatcher *dispatcher)
     setup_release(dispatcher->setup);
     json_decref(dispatcher->waiting);
     g_clear_pointer(&dispatcher->store, store_close);
-    events_free(dispatcher->events);
     g_mutex_clear(&dispatcher->starting);
     g_mutex_clear(&dispatcher->lock);
     g_free(dispatcher);
@@ -112,19 +106,14 @@ static FixtureWorker *find_worker(const Dispatcher *dispatcher, const char *name
     return worker;
 }
 
-/* A worker that a reload has just opened may be slow to hear from its instruments, and must hold up no other. */
-static void await_worker(Dispatcher *dispatcher, const char *name)
-{
-    g_autoptr(GPtrArray) workers = copy_workers(dispatcher);
-    FixtureWorker *worker = workers_find(workers, name);
-    if (worker)
-        worker_await_check(worker);
-}
-
 char *dispatcher_start(Dispatcher *dispatcher, Admission *admission, GError **error)
 {
     const RecordHead *head = &run_record(admission->run)->head;
-    await_worker(dispatcher, admission->fixture->name);
+    g_autoptr(GPtrArray) workers = copy_workers(dispatcher);
+    FixtureWorker *worker = workers_find(workers, admission->fixture->name);
+    /* A worker that a reload has just opened may be slow to hear from its instruments, and must hold up no other. */
+    if (worker)
+        worker_await_check(worker);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&dispatcher->starting);
     g_clear_pointer(&admission->tested_on, g_free);
     g_clear_error(&admission->fixture_error);
@@ -133,7 +122,7 @@ char *dispatcher_start(Dispatcher *dispatcher, Admission *admission, GError **er
         if (worker_is_testing_unit(dispatcher->workers->pdata[i], head->unit.serial))
             admission->tested_on = g_strdup(worker_name(dispatcher->workers->pdata[i]));
     g_autofree char *id = g_strdup(head->id);
-    FixtureWorker *worker = find_worker(dispatcher, admission->fixture->name, &admission->fixture_error);
+    worker = find_worker(dispatcher, admission->fixture->name, &admission->fixture_error);
     if (!worker)
         admission_check(admission, error);
     return worker && worker_start(worker, admission, dispatcher->store, error) ? g_steal_pointer(&id) : NULL;
@@ -178,11 +167,6 @@ json_t *dispatcher_status(Dispatcher *dispatcher, json_t *readings)
     return fixtures;
 }
 
-Events *dispatcher_events(Dispatcher *dispatcher)
-{
-    return dispatcher->events;
-}
-
 static void note_waiting(json_t *waiting, const char *fixture, const char *reason)
 {
     g_autofree char *valid = g_utf8_make_valid(reason, -1);
@@ -202,15 +186,6 @@ static bool check_takes_nothing(const Dispatcher *dispatcher, const Fixture *fix
                         role->config.address.text, role->config.role);
     }
     return true;
-}
-
-static FixtureWorker *open_worker(Dispatcher *dispatcher, const Fixture *fixture, const GPtrArray *behind,
-                                  GError **error)
-{
-    return check_takes_nothing(dispatcher, fixture, behind, error)
-               ? worker_open(dispatcher->setup, fixture, &dispatcher->config, dispatcher->events, dispatcher->store,
-                             error)
-               : NULL;
 }
 
 /* Brings the workers into line with the latest setup. All are closed before any is opened, so that two fixtures can
@@ -238,7 +213,10 @@ static void follow(Dispatcher *dispatcher)
         const Fixture *fixture = fixtures->pdata[i];
         g_autoptr(GError) obstacle = NULL;
         FixtureWorker *worker = workers_find(kept, fixture->name);
-        worker = worker ? worker_hold(worker) : open_worker(dispatcher, fixture, behind, &obstacle);
+        if (worker)
+            worker_hold(worker);
+        else if (check_takes_nothing(dispatcher, fixture, behind, &obstacle))
+            worker = worker_open(dispatcher->setup, fixture, dispatcher->config, dispatcher->store, &obstacle);
         if (worker)
             g_ptr_array_add(workers, worker);
         else if (obstacle)

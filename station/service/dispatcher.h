@@ -3,21 +3,15 @@
 
 #include "station/admission/admission.h"
 #include "station/bench/setup.h"
-#include "station/service/events.h"
+#include "station/service/config.h"
 
 /* Like fail(), for a function that returns a pointer. */
 #define fail_null(error, code, ...) (g_set_error(error, LCM_ERROR, code, __VA_ARGS__), NULL)
 
 typedef struct Dispatcher Dispatcher;
 
-typedef struct {
-    const char *database;
-    bool prefer_operator_role; /* see RunHooks */
-    void (*log)(const char *line);
-} DispatcherConfig;
-
-/* Switches off what an earlier process left on, and closes or resumes its runs. The config's texts must outlive it. */
-Dispatcher *dispatcher_open(Setup *setup, const DispatcherConfig *config, GError **error);
+/* Switches off what an earlier process left on, and closes or resumes its runs. `config` must outlive it. */
+Dispatcher *dispatcher_open(Setup *setup, const ServiceConfig *config, GError **error);
 /* Aborts every run, or suspends it if it is in a chamber, and waits for them. No run starts afterwards. */
 void dispatcher_shut_down(Dispatcher *dispatcher, const char *reason);
 void dispatcher_close(Dispatcher *dispatcher);
@@ -39,4 +33,3 @@ bool dispatcher_answer(Dispatcher *dispatcher, const char *id, const char *promp
 json_t *dispatcher_prompt(Dispatcher *dispatcher, const char *id);
 /* Returns a new list of the fixtures' states. Appends the latest runs' `reading` events to `readings`, unless NULL. */
 json_t *dispatcher_status(Dispatcher *dispatcher, json_t *readings);
-Events *dispatcher_events(Dispatcher *dispatcher);

@@ -17,7 +17,7 @@ void worker_log(const FixtureWorker *worker, const char *format, ...)
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     g_autofree char *line = g_strdup_printf("fixture %s: %s", worker->name, text);
-    worker->config.log(line);
+    worker->config->log(line);
 }
 
 static void set_state(FixtureWorker *worker, WorkerState state)
@@ -145,8 +145,8 @@ static void *serve_fixture(void *data)
     return NULL;
 }
 
-FixtureWorker *worker_open(Setup *setup, const Fixture *fixture, const DispatcherConfig *config, Events *events,
-                           Store *store, GError **error)
+FixtureWorker *worker_open(Setup *setup, const Fixture *fixture, const ServiceConfig *config, Store *store,
+                           GError **error)
 {
     FixtureLock *fixture_lock = fixture_lock_take(fixture, error);
     if (!fixture_lock)
@@ -154,8 +154,7 @@ FixtureWorker *worker_open(Setup *setup, const Fixture *fixture, const Dispatche
     FixtureWorker *worker = g_new(FixtureWorker, 1);
     *worker = (FixtureWorker){g_strdup(fixture->name),
                               1,
-                              *config,
-                              events,
+                              config,
                               .closing = cancel_new(),
                               .setup = setup_hold(setup),
                               .fixture = fixture,

@@ -10,8 +10,8 @@ typedef struct FixtureWorker FixtureWorker;
 
 /* Takes the fixture's lock and starts the thread, which first switches the fixture off if it was left on. With a
  * `store`, it then calls worker_find_unfinished(). worker_await_check() waits for both. */
-FixtureWorker *worker_open(Setup *setup, const Fixture *fixture, const DispatcherConfig *config, Events *events,
-                           Store *store, GError **error);
+FixtureWorker *worker_open(Setup *setup, const Fixture *fixture, const ServiceConfig *config, Store *store,
+                           GError **error);
 void worker_await_check(FixtureWorker *worker);
 /* Searches the store for a run to resume. While the fixture has one, it takes no other. */
 bool worker_find_unfinished(FixtureWorker *worker, Store *store, GError **error);

@@ -92,7 +92,7 @@ void worker_publish_state(FixtureWorker *worker)
 {
     if (worker->tower)
         tower_show(worker->tower, lit_lamps(worker));
-    events_publish(worker->events, "fixture", worker_describe(worker));
+    events_publish(worker->config->events, "fixture", worker_describe(worker));
 }
 
 /* Takes over `json`, and returns it with the fixture and the run that it is about. */
@@ -111,13 +111,14 @@ static json_t *about_the_run(const FixtureWorker *worker, json_t *json)
 void worker_publish_start(FixtureWorker *worker)
 {
     json_array_clear(worker->readings);
-    events_publish(worker->events, "start", about_the_run(worker, record_head_to_json(&run_record(worker->run)->head)));
+    events_publish(worker->config->events, "start",
+                   about_the_run(worker, record_head_to_json(&run_record(worker->run)->head)));
     worker_publish_state(worker);
 }
 
 static void worker_publish_prompt(FixtureWorker *worker)
 {
-    events_publish(worker->events, "prompt",
+    events_publish(worker->config->events, "prompt",
                    about_the_run(worker, json_pack("{so}", "prompt", worker_describe_prompt(worker))));
     worker_publish_state(worker);
 }
@@ -135,7 +136,7 @@ void worker_publish_verdict(FixtureWorker *worker, const Record *record)
     worker->last_run = describe_run(head);
     json_object_update_new(worker->last_run, json_pack("{ss ss? so}", "verdict", VERDICT_NAMES[head->verdict], "reason",
                                                        head->reason, "deviations", deviations));
-    events_publish(worker->events, "verdict", about(worker, head, record_head_to_json(head)));
+    events_publish(worker->config->events, "verdict", about(worker, head, record_head_to_json(head)));
 }
 
 static void on_step(void *data, const char *name, int number, int total)
@@ -171,9 +172,9 @@ static void on_step_ended(void *data, const Record *record, guint first_measurem
     for (guint i = first_measurement; i < record_count(record, PART_MEASUREMENTS); i++) {
         json_t *reading = about_the_run(worker, measurement_to_json(record_measurement(record, i)));
         json_array_append(worker->readings, reading);
-        events_publish(worker->events, "reading", reading);
+        events_publish(worker->config->events, "reading", reading);
     }
-    events_publish(worker->events, "step",
+    events_publish(worker->config->events, "step",
                    about_the_run(worker, step_to_json(record_step(record, record_count(record, PART_STEPS) - 1))));
 }
 
@@ -213,6 +214,6 @@ static bool on_prompt(void *data, const Prompt *prompt, double *answer, GError *
 RunHooks worker_hooks(FixtureWorker *worker)
 {
     return (RunHooks){
-        worker,      on_step, on_step_ended, on_notice, on_finishing, on_prompt, worker->config.prefer_operator_role,
+        worker,      on_step, on_step_ended, on_notice, on_finishing, on_prompt, worker->config->prefer_operator_role,
         on_time_left};
 }

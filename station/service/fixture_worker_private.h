@@ -24,8 +24,7 @@ typedef struct {
 struct FixtureWorker {
     char *name;
     atomic_int holders;
-    DispatcherConfig config;
-    Events *events;
+    const ServiceConfig *config;
     GThread *thread;
     Cancel *closing;
     bool is_parked; /* the unfinished run's chamber is at room conditions; only the thread uses this */

@@ -14,7 +14,7 @@
 struct Reloader {
     const char *recipes;
     const char *bench_path;
-    void (*log)(const char *line);
+    const ServiceConfig *config;
     Dispatcher *dispatcher;
     Uplink *uplink;
     Cancel *stopping;
@@ -61,8 +61,8 @@ static void reload(Reloader *reloader)
     g_autofree char *line =
         setup ? g_strdup("reloaded: new runs use the files as they are now")
               : g_strconcat("not reloaded, the last good files stay in force: ", error->message, NULL);
-    reloader->log(line);
-    waivers_tell_idle(setup ? setup->bench : NULL, reloader->log);
+    reloader->config->log(line);
+    waivers_tell_idle(setup ? setup->bench : NULL, reloader->config->log);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&reloader->lock);
     g_free(reloader->error);
     reloader->error = setup ? NULL : g_utf8_make_valid(error->message, -1);
@@ -83,19 +83,12 @@ static bool update_dispatcher(Reloader *reloader)
         const json_t *entry = json_array_get(waiting, i);
         g_autofree char *line = g_strdup_printf("fixture %s waits to take up the files: %s",
                                                 json_text(entry, "fixture"), json_text(entry, "reason"));
-        reloader->log(line);
+        reloader->config->log(line);
     }
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&reloader->lock);
     json_decref(reloader->waiting);
     reloader->waiting = g_steal_pointer(&waiting);
     return true;
-}
-
-static void publish(Reloader *reloader)
-{
-    json_t *event = reloader_status(reloader);
-    json_object_set_new(event, "fixtures", dispatcher_status(reloader->dispatcher, NULL));
-    events_publish(dispatcher_events(reloader->dispatcher), "reload", event);
 }
 
 static void poll_files(Reloader *reloader)
@@ -105,8 +98,11 @@ static void poll_files(Reloader *reloader)
     bool has_changed = watch_has_changed(reloader->watch);
     if (has_changed)
         reload(reloader);
-    if (reloader->dispatcher && (update_dispatcher(reloader) || has_changed))
-        publish(reloader);
+    if (reloader->dispatcher && (update_dispatcher(reloader) || has_changed)) {
+        json_t *event = reloader_status(reloader);
+        json_object_set_new(event, "fixtures", dispatcher_status(reloader->dispatcher, NULL));
+        events_publish(reloader->config->events, "reload", event);
+    }
     wait_swap_scope(scope);
 }
 
@@ -114,7 +110,7 @@ static void *keep_polling(void *data)
 {
     Reloader *reloader = data;
     Setup *first = reloader_current(reloader);
-    waivers_tell_idle(first->bench, reloader->log);
+    waivers_tell_idle(first->bench, reloader->config->log);
     setup_release(first);
     wait_swap_scope((WaitScope){reloader->stopping, INFINITY});
     while (wait_seconds(POLL_PERIOD_S, NULL))
@@ -122,14 +118,15 @@ static void *keep_polling(void *data)
     return NULL;
 }
 
-Reloader *reloader_open(const char *recipes, const char *bench_path, void (*log)(const char *line), GError **error)
+Reloader *reloader_open(const char *recipes, const char *bench_path, const ServiceConfig *config, GError **error)
 {
-    g_autoptr(Reloader) reloader = g_new(Reloader, 1);
-    *reloader = (Reloader){recipes, bench_path, log, .stopping = cancel_new(), .waiting = json_array()};
+    Reloader *reloader = g_new(Reloader, 1);
+    *reloader = (Reloader){recipes, bench_path, config, .stopping = cancel_new(), .waiting = json_array()};
     g_mutex_init(&reloader->polling);
     g_mutex_init(&reloader->lock);
-    reloader->setup = load(reloader, error);
-    return reloader->setup ? g_steal_pointer(&reloader) : NULL;
+    if (!(reloader->setup = load(reloader, error)))
+        g_clear_pointer(&reloader, reloader_close);
+    return reloader;
 }
 
 void reloader_start(Reloader *reloader, Dispatcher *dispatcher, Uplink *uplink)

@@ -6,10 +6,9 @@
 
 typedef struct Reloader Reloader;
 
-/* Loads the files for the first time. Either path may be NULL; both must outlive the reloader. */
-Reloader *reloader_open(const char *recipes, const char *bench_path, void (*log)(const char *line), GError **error);
+/* Loads the files for the first time. Either path may be NULL; the arguments must outlive the reloader. */
+Reloader *reloader_open(const char *recipes, const char *bench_path, const ServiceConfig *config, GError **error);
 void reloader_close(Reloader *reloader);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Reloader, reloader_close)
 
 /* Starts the thread that watches the files and makes `dispatcher` and `uplink` follow them. Without a bench
  * both are NULL. */

@@ -29,7 +29,10 @@ typedef struct {
 } Scanner;
 
 struct Scanners {
-    ScannersConfig config;
+    const ServiceConfig *config;
+    Reloader *reloader;
+    Dispatcher *dispatcher;
+    AuditLog *audit;
     Cancel *stopping;
     GThread *thread; /* which alone changes the list */
     GMutex lock;
@@ -58,11 +61,11 @@ static void publish(Scanner *scanner, const char *message, bool is_refusal)
     json_t *event = describe(scanner);
     json_object_update_new(event, json_pack("{ss sb so*}", "message", message, "refused", is_refusal, "retest",
                                             g_steal_pointer(&scanner->retest)));
-    events_publish(dispatcher_events(all->config.dispatcher), "scanner", event);
+    events_publish(all->config->events, "scanner", event);
     g_autofree char *line =
         g_strdup_printf("fixture %s, scanner: %s%s", scanner->fixture->name, is_refusal ? "refused: " : "", message);
     if (g_strcmp0(line, scanner->last_logged) != 0 || clock_now_s() - scanner->last_logged_s > DOUBLE_SCAN_S)
-        all->config.log(line);
+        all->config->log(line);
     replace(&scanner->last_logged, line);
     scanner->last_logged_s = clock_now_s();
 }
@@ -70,10 +73,10 @@ static void publish(Scanner *scanner, const char *message, bool is_refusal)
 /* Returns a message for the operator, or NULL with an error if the unit is refused. */
 static char *take_unit(Scanner *scanner, const Setup *setup, const char *label, GError **error)
 {
-    const ScannersConfig *config = &scanner->all->config;
+    const Scanners *all = scanner->all;
     const RunRequest request = {label, scanner->model_line, .fixture = scanner->fixture->name,
                                 .work_order = scanner->work_order};
-    g_auto(Admission) admission = {FROM_SCANNER, .database = config->database};
+    g_auto(Admission) admission = {FROM_SCANNER, .database = all->config->database};
     if (!admission_create_run(&admission, setup->catalog, setup->bench, &request, error))
         return NULL;
     const Unit *unit = &run_record(admission.run)->head.unit;
@@ -83,7 +86,7 @@ static char *take_unit(Scanner *scanner, const Setup *setup, const char *label, 
     scanner->last_scan_s = clock_now_s();
 
     g_autoptr(GError) cause = NULL;
-    g_autofree char *id = dispatcher_start(config->dispatcher, &admission, &cause);
+    g_autofree char *id = dispatcher_start(all->dispatcher, &admission, &cause);
     bool is_repeat = admission.refusal && admission.refusal->is_repeat;
     bool needs_engineer = admission.refusal && admission.refusal->lifted_by == APPROVAL_RETEST;
     if (!id && !is_repeat && !needs_engineer)
@@ -97,7 +100,7 @@ static char *take_unit(Scanner *scanner, const Setup *setup, const char *label, 
     if (!id)
         return is_repeat ? g_strdup(cause->message) : fail_null(error, ERROR_INPUT, "%s", cause->message);
     g_autofree char *origin = g_strconcat("scanner ", scanner->fixture->scanner.text, NULL);
-    audit_log_add(config->audit, &(AuditEntry){clock_wall_ms(), NULL, origin, "run.start", id, scanner->last_serial});
+    audit_log_add(all->audit, &(AuditEntry){clock_wall_ms(), NULL, origin, "run.start", id, scanner->last_serial});
     return g_strconcat("started ", scanner->last_serial, NULL);
 }
 
@@ -110,7 +113,7 @@ static bool is_listed(const Scanner *scanner, const Setup *setup)
 /* Acts on one scanned code, and returns as take_unit() does. */
 static char *take_code(Scanner *scanner, const char *code, GError **error)
 {
-    g_autoptr(Setup) setup = reloader_latest(scanner->all->config.reloader);
+    g_autoptr(Setup) setup = reloader_latest(scanner->all->reloader);
     if (!is_listed(scanner, setup))
         return fail_null(error, ERROR_INPUT, "the bench file no longer gives this scanner to fixture %s",
                          scanner->fixture->name);
@@ -196,7 +199,7 @@ static void end_unlisted(Scanners *scanners, const Setup *setup)
         g_mutex_unlock(&scanners->lock);
         g_autofree char *name = g_strdup(scanner->fixture->name);
         scanner_end(scanner);
-        events_publish(dispatcher_events(scanners->config.dispatcher), "scanner",
+        events_publish(scanners->config->events, "scanner",
                        json_pack("{ss sn sn sn ss sb}", "fixture", name, "trouble", "work_order", "suffix", "message",
                                  "taken out of service", "refused", false));
     }
@@ -213,7 +216,7 @@ static bool has_scanner(const Scanners *scanners, const Fixture *fixture)
 /* A scanner whose entry has not changed keeps its connection and its work order. */
 static void follow_bench(Scanners *scanners)
 {
-    g_autoptr(Setup) setup = reloader_current(scanners->config.reloader);
+    g_autoptr(Setup) setup = reloader_current(scanners->reloader);
     end_unlisted(scanners, setup);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&scanners->lock);
     for (guint i = 0; i < setup->bench->fixtures->len; i++) {
@@ -238,11 +241,12 @@ static void *keep_following(void *data)
     return NULL;
 }
 
-Scanners *scanners_start(const ScannersConfig *config)
+Scanners *scanners_start(const ServiceConfig *config, Reloader *reloader, Dispatcher *dispatcher, AuditLog *audit)
 {
     Scanners *scanners = g_new(Scanners, 1);
-    *scanners = (Scanners){*config, cancel_new(), .list = g_ptr_array_new_with_free_func(scanner_end)};
-    if (config->dispatcher) {
+    *scanners = (Scanners){config, reloader,     dispatcher,
+                           audit,  cancel_new(), .list = g_ptr_array_new_with_free_func(scanner_end)};
+    if (dispatcher) {
         follow_bench(scanners);
         scanners->thread = g_thread_new("scanners", keep_following, scanners);
     }

@@ -7,16 +7,8 @@
 
 typedef struct Scanners Scanners;
 
-typedef struct {
-    Reloader *reloader;
-    Dispatcher *dispatcher; /* NULL: there are none */
-    const char *database;
-    void (*log)(const char *line);
-    AuditLog *audit;
-} ScannersConfig;
-
-/* What `config` points to must outlive the scanners. */
-Scanners *scanners_start(const ScannersConfig *config);
+/* Without a dispatcher there are no scanners. All the arguments must outlive the scanners. */
+Scanners *scanners_start(const ServiceConfig *config, Reloader *reloader, Dispatcher *dispatcher, AuditLog *audit);
 void scanners_stop(Scanners *scanners);
 
 /* Returns a new list of the scanners' states. */

@@ -7,17 +7,13 @@
 #define KEY_BYTES 32
 /* Lets people, and scanners for leaked secrets, tell what it is. */
 #define KEY_PREFIX "lcm_"
+/* Keyboards differ in how they compose the same letter. */
+#define PASSWORD_FORM G_NORMALIZE_NFKC
 
 static void start_sodium(void)
 {
     if (sodium_init() < 0)
         g_error("cannot start libsodium");
-}
-
-/* Keyboards differ in how they compose the same letter. */
-static char *normalized(const char *password)
-{
-    return g_utf8_normalize(password, -1, G_NORMALIZE_NFKC);
 }
 
 static char *argon2id(const char *password)
@@ -37,7 +33,7 @@ char *secret_hash_password(const char *password, GError **error)
              PASSWORD_MOST_CHARACTERS);
         return NULL;
     }
-    g_autofree char *normal = normalized(password);
+    g_autofree char *normal = g_utf8_normalize(password, -1, PASSWORD_FORM);
     char *hash = argon2id(normal);
     if (!hash)
         fail(error, ERROR_STORAGE, "there is not enough memory to hash the password");
@@ -46,7 +42,7 @@ char *secret_hash_password(const char *password, GError **error)
 
 bool secret_matches_password(const char *hash, const char *password)
 {
-    g_autofree char *normal = normalized(password);
+    g_autofree char *normal = g_utf8_normalize(password, -1, PASSWORD_FORM);
     if (!normal)
         return false;
     if (!hash) {

@@ -4,22 +4,24 @@
 #include "station/service/supervisor.h"
 
 struct Service {
-    DispatcherConfig config;
     ServiceParts parts;
     SummaryKeeper *summaries;
     Supervisor *supervisor;
 };
 
-Service *service_new(const DispatcherConfig *config, const char *recipes, const char *bench_path, GError **error)
+Service *service_new(const ServiceConfig *config, const char *recipes, const char *bench_path, GError **error)
 {
-    const Service service = {
-        *config, .parts = {config->database, .reloader = reloader_open(recipes, bench_path, config->log, error)}};
-    return service.parts.reloader ? g_memdup2(&service, sizeof service) : NULL;
+    Service *service = g_new0(Service, 1);
+    service->parts.config = *config;
+    service->parts.config.events = events_new();
+    if (!(service->parts.reloader = reloader_open(recipes, bench_path, &service->parts.config, error)))
+        g_clear_pointer(&service, service_free);
+    return service;
 }
 
 const ServiceParts *service_start(Service *service, bool needs_accounts, GError **error)
 {
-    const DispatcherConfig *config = &service->config;
+    const ServiceConfig *config = &service->parts.config;
     ServiceParts *parts = &service->parts;
     g_autoptr(Setup) setup = reloader_current(parts->reloader);
     if (setup->bench) {
@@ -33,14 +35,13 @@ const ServiceParts *service_start(Service *service, bool needs_accounts, GError 
     if (!(parts->accounts = account_cache_open(config->database, needs_accounts, error)) ||
         !(parts->audit = audit_log_open(config->database, config->log, error)))
         return NULL;
-    parts->scanners = scanners_start(
-        &(ScannersConfig){parts->reloader, parts->dispatcher, config->database, config->log, parts->audit});
+    parts->scanners = scanners_start(config, parts->reloader, parts->dispatcher, parts->audit);
     return parts;
 }
 
 void service_announce_ready(Service *service)
 {
-    service->summaries = summary_keeper_start(service->config.database, service->config.log);
+    service->summaries = summary_keeper_start(service->parts.config.database, service->parts.config.log);
     service->supervisor = supervisor_ready(service->parts.dispatcher);
 }
 
@@ -58,8 +59,9 @@ void service_free(Service *service)
     g_clear_pointer(&parts->scanners, scanners_stop);
     g_clear_pointer(&parts->audit, audit_log_close);
     g_clear_pointer(&parts->accounts, account_cache_close);
-    reloader_close(parts->reloader);
+    g_clear_pointer(&parts->reloader, reloader_close);
     g_clear_pointer(&parts->uplink, uplink_free);
     g_clear_pointer(&parts->dispatcher, dispatcher_close);
+    events_free(parts->config.events);
     g_free(service);
 }

@@ -9,7 +9,7 @@ typedef struct Service Service;
 
 /* Each part is thread-safe, and lasts from service_start() to service_free(). */
 typedef struct {
-    const char *database; /* its path or URL */
+    ServiceConfig config;
     Reloader *reloader;
     Dispatcher *dispatcher; /* NULL without a bench */
     Uplink *uplink;         /* NULL without a bench */
@@ -19,7 +19,7 @@ typedef struct {
 } ServiceParts;
 
 /* Loads the files, and starts no thread yet. Either path may be NULL. All the texts must outlive the service. */
-Service *service_new(const DispatcherConfig *config, const char *recipes, const char *bench_path, GError **error);
+Service *service_new(const ServiceConfig *config, const char *recipes, const char *bench_path, GError **error);
 /* Starts the threads, and creates the database if need be. With `needs_accounts`, the service stays closed to strangers
  * even if every account is removed. */
 const ServiceParts *service_start(Service *service, bool needs_accounts, GError **error);

@@ -57,7 +57,7 @@ Test(access, guessing_is_slowed_by_name_and_by_address)
 
 Test(access, viewers_leave_half_of_a_queue_to_operators)
 {
-    Queues *queues = keep(queues_new(), (GDestroyNotify)queues_free);
+    Queues *queues = keep(queues_new(), g_free);
     while (queues_enter(queues, QUEUE_EVENTS, ROLE_VIEWER, NULL))
         continue;
     cr_expect_eq(queues_count(queues, QUEUE_EVENTS), 24);

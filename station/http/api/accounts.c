@@ -99,7 +99,7 @@ static bool change_session(Request *request, const Account *user, const char *ke
     const char *cookie = gate_cookie(request->exchange);
     g_autofree char *old_hash = secret_hash_key(cookie ? cookie : "");
     g_autofree char *new_hash = secret_hash_key(key);
-    g_autoptr(Database) database = api_open_database(request, error);
+    Database *database = api_open_database(request, error) ? request->database : NULL;
     gint64 expires_ms = clock_wall_ms() + (gint64)SESSION_S * 1000;
     bool done = database && database_begin_write(database, error) && accounts_end_session(database, old_hash, error) &&
                 (!user || accounts_add_session(database, user, new_hash, expires_ms, error));
@@ -154,8 +154,7 @@ static json_t *audit_get(Request *request, GError **error)
     if (!api_read_parameters(request->query, parameters, error) || !api_read_limit(limit, &count, error))
         return NULL;
     audit_log_flush(request->api->service->audit);
-    g_autoptr(Database) database = api_open_database(request, error);
-    return database ? audit_page(database, &like, cursor, count, error) : NULL;
+    return api_open_database(request, error) ? audit_page(request->database, &like, cursor, count, error) : NULL;
 }
 
 const Route ACCOUNTS_ROUTES[] = {

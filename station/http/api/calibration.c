@@ -68,21 +68,20 @@ static bool settle_engineer(Request *request, const char **engineer, const char 
 static json_t *overrides_post(Request *request, GError **error)
 {
     g_autoptr(Setup) setup = reloader_latest(request->api->service->reloader);
-    const Bench *bench = setup->bench;
-    const char *database = request->api->service->database;
+    const char *database = request->api->service->config.database;
     const char *name = NULL;
     const char *reason = NULL;
     const char *engineer = NULL;
     const char *password = NULL;
-    const Parameter parameters[] = {
-        {"fixture", &name}, {"reason", &reason}, {"engineer", &engineer}, {"password", &password}, {NULL, NULL}};
+    const Parameter *parameters =
+        PARAMETERS({"fixture", &name}, {"reason", &reason}, {"engineer", &engineer}, {"password", &password});
     const Fixture *fixture = NULL;
     g_autoptr(CalibrationStatus) status = NULL;
     const AuditEntry by = {.actor = request->caller.name, .origin = request->exchange->peer};
     if (!status_check_bench(request, error) || !api_read_parameters(request->body, parameters, error) ||
-        !(fixture = bench_find_fixture(bench, name, error)) ||
+        !(fixture = bench_find_fixture(setup->bench, name, error)) ||
         !settle_engineer(request, &engineer, password, reason, error) ||
-        !(status = calibration_status_read(bench, fixture, database, error)) ||
+        !(status = calibration_status_read(setup->bench, fixture, database, error)) ||
         !calibration_override_for_shift(status, database, &by, engineer, reason, error))
         return NULL;
     return describe(status);

@@ -7,7 +7,6 @@
 
 typedef struct {
     const Api *api;
-    Events *events;
     gint64 cursor;
     bool has_begun;
     json_t *uplink; /* as this stream last sent it */
@@ -30,7 +29,7 @@ static void append_json(GString *piece, const char *type, const json_t *data)
 /* The cursor is taken first, so an event may be sent twice but none is lost. Its id goes with the next heartbeat. */
 static void append_present(Listener *listener, GString *piece)
 {
-    listener->cursor = events_last_id(listener->events);
+    listener->cursor = events_last_id(listener->api->service->config.events);
     g_autoptr(json_t) readings = json_array();
     g_autoptr(json_t) status = status_to_json(listener->api, readings);
     append_json(piece, "status", status);
@@ -57,8 +56,8 @@ static void append_uplink_change(Listener *listener, GString *piece)
 static bool read_events(void *data, GString *piece, G_GNUC_UNUSED GError **error)
 {
     Listener *listener = data;
-    EventsResult result =
-        events_read(listener->events, &listener->cursor, listener->has_begun ? HEARTBEAT_S : 0, append_event, piece);
+    EventsResult result = events_read(listener->api->service->config.events, &listener->cursor,
+                                      listener->has_begun ? HEARTBEAT_S : 0, append_event, piece);
     listener->has_begun = true;
     if (result == EVENTS_MISSED)
         append_present(listener, piece);
@@ -72,20 +71,15 @@ static bool read_events(void *data, GString *piece, G_GNUC_UNUSED GError **error
 static void listener_free(void *data)
 {
     Listener *listener = data;
-    if (!listener->api->service->dispatcher)
-        events_free(listener->events);
     json_decref(listener->uplink);
     g_free(listener);
 }
 
 static json_t *events_get(Request *request, G_GNUC_UNUSED GError **error)
 {
-    const Api *api = request->api;
     const char *last_id = exchange_header(request->exchange, "Last-Event-ID");
     Listener *listener = g_new(Listener, 1);
-    /* Without a bench nothing ever happens, and there are only heartbeats. */
-    *listener = (Listener){api, api->service->dispatcher ? dispatcher_events(api->service->dispatcher) : events_new(),
-                           .cursor = last_id ? g_ascii_strtoll(last_id, NULL, 10) : NO_CURSOR};
+    *listener = (Listener){request->api, .cursor = last_id ? g_ascii_strtoll(last_id, NULL, 10) : NO_CURSOR};
     return api_answer_stream(request, (Stream){"text/event-stream", NULL, read_events, listener_free, listener});
 }
 

@@ -16,7 +16,7 @@ static json_t *export_get(Request *request, GError **error)
     const char *decimal = NULL;
     if (!filter_read(request, PARAMETERS({"format", &format}, {"decimal", &decimal}), &filter, error))
         return NULL;
-    Exporter *exporter = exporter_new(request->api->service->database, &filter, format, decimal, error);
+    Exporter *exporter = exporter_new(request->api->service->config.database, &filter, format, decimal, error);
     if (!exporter)
         return NULL;
     return api_answer_stream(request, (Stream){exporter_content_type(exporter), exporter_file_name(exporter),

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 static const char *const PASSWORD_RESULT_NAMES[] = {"right", "wrong", "throttled"};
-static const char *const FIXTURE_STATES[] = {"idle", "running", "locked_out"};
+static const char *const FIXTURE_STATES[] = {"idle", "running", "locked_out", NULL};
 
 /* Returns when the service started, by the wall clock as it is set now. */
 static gint64 started_ms(const Metrics *metrics)
@@ -35,12 +35,11 @@ static void count_run(const Row *row, void *data)
 }
 
 /* Reads only the runs that were sealed since the last time, and leaves out imported history. */
-static bool count_new_runs(Metrics *metrics, const Request *request)
+static bool count_new_runs(Metrics *metrics, Request *request)
 {
-    g_autoptr(Database) database = api_open_database(request, NULL);
-    return database &&
+    return api_open_database(request, NULL) &&
            database_each(
-               database,
+               request->database,
                "SELECT position, suffix, verdict, purpose = 'production', finished_ms - started_ms, "
                "finished_ms < ? FROM seals JOIN runs ON runs.number = run WHERE position > ? ORDER BY position",
                SQL_VALUES(sql_integer(started_ms(metrics)), sql_integer(metrics->last_seal)), count_run, metrics, NULL);
@@ -100,7 +99,7 @@ static gboolean add_cycles(void *suffix, void *data, void *page)
     return FALSE;
 }
 
-static void add_runs(Page *page, const Request *request)
+static void add_runs(Page *page, Request *request)
 {
     Metrics *metrics = request->api->metrics;
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&metrics->runs_lock);
@@ -117,21 +116,7 @@ static const char *member_text(const json_t *fixtures, size_t index, const char 
     return json_text(json_array_get(fixtures, index), key);
 }
 
-static void add_fixtures(Page *page, const Api *api)
-{
-    g_autoptr(json_t) fixtures =
-        api->service->dispatcher ? dispatcher_status(api->service->dispatcher, NULL) : json_array();
-    begin_family(page, "lcmstation_fixture_state", "gauge", "1 for the state that the fixture is in.");
-    for (size_t i = 0; i < json_array_size(fixtures); i++)
-        for (size_t state = 0; state < G_N_ELEMENTS(FIXTURE_STATES); state++)
-            add_sample(page, "", g_strcmp0(member_text(fixtures, i, "state"), FIXTURE_STATES[state]) == 0, "fixture",
-                       member_text(fixtures, i, "name"), "state", FIXTURE_STATES[state]);
-    begin_family(page, "lcmstation_fixture_live", "gauge", "1 while the fixture may carry power.");
-    for (size_t i = 0; i < json_array_size(fixtures); i++)
-        add_sample(page, "", json_is_true(json_object_get(json_array_get(fixtures, i), "live")), "fixture",
-                   member_text(fixtures, i, "name"));
-}
-
+/* Adds a sample for each of the states, which is 1 for the present one. `role` may be NULL. */
 static void add_states(Page *page, const char *fixture, const char *role, const char *const *states, const char *now)
 {
     for (; *states; states++)
@@ -139,6 +124,19 @@ static void add_states(Page *page, const char *fixture, const char *role, const 
             add_sample(page, "", g_strcmp0(*states, now) == 0, "fixture", fixture, "role", role, "state", *states);
         else
             add_sample(page, "", g_strcmp0(*states, now) == 0, "fixture", fixture, "state", *states);
+}
+
+static void add_fixtures(Page *page, const Api *api)
+{
+    g_autoptr(json_t) fixtures =
+        api->service->dispatcher ? dispatcher_status(api->service->dispatcher, NULL) : json_array();
+    begin_family(page, "lcmstation_fixture_state", "gauge", "1 for the state that the fixture is in.");
+    for (size_t i = 0; i < json_array_size(fixtures); i++)
+        add_states(page, member_text(fixtures, i, "name"), NULL, FIXTURE_STATES, member_text(fixtures, i, "state"));
+    begin_family(page, "lcmstation_fixture_live", "gauge", "1 while the fixture may carry power.");
+    for (size_t i = 0; i < json_array_size(fixtures); i++)
+        add_sample(page, "", json_is_true(json_object_get(json_array_get(fixtures, i), "live")), "fixture",
+                   member_text(fixtures, i, "name"));
 }
 
 static void add_due_dates(Page *page, const json_t *fixtures, bool as_states)
@@ -282,7 +280,7 @@ static json_t *metrics_get(Request *request, G_GNUC_UNUSED GError **error)
                bench && bench->simulated ? "true" : "false");
     add_runs(&page, request);
     add_fixtures(&page, api);
-    add_calibration(&page, bench, api->service->database);
+    add_calibration(&page, bench, api->service->config.database);
     add_uplink(&page, api);
     add_traffic(&page, api);
     add_process(&page, api->metrics);

@@ -51,8 +51,9 @@ static json_t *answer_from(Request *request, const char *folder, const char *nam
 static json_t *home(Request *request, G_GNUC_UNUSED GError **error)
 {
     request->status = MHD_HTTP_FOUND;
-    request->location = g_strdup(request->setup->bench ? "/operator" : "/quality");
-    return api_answer_text(request, "text/plain", NULL, g_string_new(request->location));
+    const char *location = request->setup->bench ? "/operator" : "/quality";
+    exchange_set_header(request->exchange, "Location", location);
+    return api_answer_text(request, "text/plain", NULL, g_string_new(location));
 }
 
 /* Serves the index.html of the folder that the route's first segment names. */

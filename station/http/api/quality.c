@@ -6,7 +6,7 @@
 #include "station/report/certificate.h"
 #include "station/report/csv.h"
 
-/* Leaves `choice` as it is without a word. */
+/* Leaves `choice` as it is if `word` is NULL. */
 static bool read_choice(const char *name, const char *word, const char *const *known, int *choice, GError **error)
 {
     if (!word)
@@ -35,7 +35,7 @@ static GTimeZone *read_zone(const char *name, GError **error)
     return zone;
 }
 
-/* Names the one way in which a well-formed question can be refused. */
+/* Gives an ERROR_INPUT this problem code, for a query that can be refused in one way only. */
 static json_t *refused_as(const char *code, Request *request, json_t *answer, GError **error)
 {
     if (!answer && error_is(*error, ERROR_INPUT))
@@ -53,17 +53,17 @@ static json_t *yield_get(Request *request, GError **error)
         !read_choice("by", grouping, GROUPING_NAMES, &by, error))
         return NULL;
     g_autoptr(GTimeZone) zone = read_zone(zone_name, error);
-    g_autoptr(Database) database = zone ? api_open_database(request, error) : NULL;
-    return database ? quality_yield(database, &filter, (Grouping)by, zone, error) : NULL;
+    return zone && api_open_database(request, error)
+               ? quality_yield(request->database, &filter, (Grouping)by, zone, error)
+               : NULL;
 }
 
 static json_t *pareto_get(Request *request, GError **error)
 {
     RunFilter filter;
-    if (!filter_read(request, NULL, &filter, error))
-        return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    return database ? quality_pareto(database, &filter, error) : NULL;
+    return filter_read(request, NULL, &filter, error) && api_open_database(request, error)
+               ? quality_pareto(request->database, &filter, error)
+               : NULL;
 }
 
 typedef json_t *(*SeriesQuestion)(Database *database, const RunFilter *filter, const char *measurement,
@@ -79,8 +79,9 @@ static json_t *series_get(Request *request, SeriesQuestion ask, GError **error)
         !require("measurement", measurement, error) ||
         !read_choice("attempts", which, ATTEMPTS_NAMES, &attempts, error))
         return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    json_t *answer = database ? ask(database, &filter, measurement, (Attempts)attempts, error) : NULL;
+    json_t *answer = api_open_database(request, error)
+                         ? ask(request->database, &filter, measurement, (Attempts)attempts, error)
+                         : NULL;
     return refused_as("several_suffixes", request, answer, error);
 }
 
@@ -100,10 +101,9 @@ static json_t *measurements_get(Request *request, GError **error)
     RunFilter filter;
     int attempts = ATTEMPTS_FIRST;
     if (!filter_read(request, PARAMETERS({"attempts", &which}), &filter, error) ||
-        !read_choice("attempts", which, ATTEMPTS_NAMES, &attempts, error))
+        !read_choice("attempts", which, ATTEMPTS_NAMES, &attempts, error) || !api_open_database(request, error))
         return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    return database ? quality_measurements(database, &filter, (Attempts)attempts, error) : NULL;
+    return quality_measurements(request->database, &filter, (Attempts)attempts, error);
 }
 
 static json_t *gauge_get(Request *request, GError **error)
@@ -113,8 +113,8 @@ static json_t *gauge_get(Request *request, GError **error)
     if (!filter_read(request, PARAMETERS({"measurement", &measurement}), &filter, error) ||
         !require("measurement", measurement, error) || !require("work_order", filter.work_order, error))
         return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    json_t *answer = database ? quality_gauge(database, &filter, measurement, error) : NULL;
+    json_t *answer =
+        api_open_database(request, error) ? quality_gauge(request->database, &filter, measurement, error) : NULL;
     return refused_as("incomplete_study", request, answer, error);
 }
 
@@ -132,14 +132,13 @@ static void write_recalled_unit(const RecalledUnit *unit, void *csv)
     csv_end_row(csv);
 }
 
-static json_t *recall_as_csv(Request *request, Database *database, const RunFilter *filter, bool decimal_comma,
-                             GError **error)
+static json_t *recall_as_csv(Request *request, const RunFilter *filter, bool decimal_comma, GError **error)
 {
     static const char *const TITLES[] = {"serial",      "suffix", "lot",     "runs",      "first_at_utc",
                                          "last_at_utc", "run",    "verdict", "simulated", NULL};
     g_autoptr(GString) text = g_string_new(NULL);
     Csv csv = csv_begin(text, decimal_comma, TITLES);
-    if (!quality_recall_each(database, filter, write_recalled_unit, &csv, error))
+    if (!quality_recall_each(request->database, filter, write_recalled_unit, &csv, error))
         return NULL;
     g_autofree char *name = g_strdup_printf("recall-%s.csv", filter->instrument);
     return api_answer_text(request, CSV_CONTENT_TYPE, name, g_steal_pointer(&text));
@@ -160,22 +159,19 @@ static json_t *recall_get(Request *request, GError **error)
                      &filter, error) ||
         !require("instrument", filter.instrument, error) ||
         !read_choice("format", format, (const char *[]){"json", "csv", NULL}, &as_csv, error) ||
-        !csv_read_decimal(decimal, &decimal_comma, error) || !api_read_limit(limit, &count, error))
+        !csv_read_decimal(decimal, &decimal_comma, error) || !api_read_limit(limit, &count, error) ||
+        !api_open_database(request, error))
         return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    if (!database)
-        return NULL;
-    return as_csv ? recall_as_csv(request, database, &filter, decimal_comma, error)
-                  : quality_recall(database, &filter, cursor, count, error);
+    return as_csv ? recall_as_csv(request, &filter, decimal_comma, error)
+                  : quality_recall(request->database, &filter, cursor, count, error);
 }
 
 static json_t *filters_get(Request *request, GError **error)
 {
     RunFilter filter;
-    if (!filter_read(request, NULL, &filter, error))
-        return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    return database ? quality_filter_values(database, filter.with_simulated, error) : NULL;
+    return filter_read(request, NULL, &filter, error) && api_open_database(request, error)
+               ? quality_filter_values(request->database, filter.with_simulated, error)
+               : NULL;
 }
 
 static json_t *certificate_get(Request *request, GError **error)
@@ -184,8 +180,8 @@ static json_t *certificate_get(Request *request, GError **error)
     if (!api_read_parameters(request->query, PARAMETERS({"run", &run}), error))
         return NULL;
     g_autofree char *serial = lot_mark_serial(request->argument);
-    g_autoptr(Database) database = api_open_database(request, error);
-    g_autoptr(GPtrArray) records = database ? history_unit(database, serial, error) : NULL;
+    g_autoptr(GPtrArray) records =
+        api_open_database(request, error) ? history_unit(request->database, serial, error) : NULL;
     GString *page = records ? certificate_html(records, run, error) : NULL;
     return page ? api_answer_text(request, "text/html; charset=utf-8", NULL, page) : NULL;
 }

@@ -72,10 +72,10 @@ static json_t *recipes_get(Request *request, GError **error)
 
 static json_t *recipe_of_run(Request *request, GError **error)
 {
-    g_autoptr(Database) database = api_open_database(request, error);
-    g_autoptr(Record) record = database ? history_run(database, request->argument, error) : NULL;
+    g_autoptr(Record) record =
+        api_open_database(request, error) ? history_run(request->database, request->argument, error) : NULL;
     g_autofree char *document = NULL;
-    if (!record || !history_recipe(database, record->head.recipe_sha256, &document, error))
+    if (!record || !history_recipe(request->database, record->head.recipe_sha256, &document, error))
         return NULL;
     g_autoptr(Arena) arena = arena_new();
     const Node *stored = document ? document_parse(arena, "the stored recipe", document, error) : NULL;

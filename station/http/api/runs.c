@@ -8,17 +8,16 @@ static json_t *runs_list(Request *request, GError **error)
     const char *limit = NULL;
     int count = 0;
     if (!filter_read(request, PARAMETERS({"cursor", &cursor}, {"limit", &limit}), &filter, error) ||
-        !api_read_limit(limit, &count, error))
+        !api_read_limit(limit, &count, error) || !api_open_database(request, error))
         return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    return database ? history_page(database, &filter, cursor, count, error) : NULL;
+    return history_page(request->database, &filter, cursor, count, error);
 }
 
 static json_t *runs_get(Request *request, GError **error)
 {
     Dispatcher *dispatcher = request->api->service->dispatcher;
-    g_autoptr(Database) database = api_open_database(request, error);
-    g_autoptr(Record) record = database ? history_run(database, request->argument, error) : NULL;
+    g_autoptr(Record) record =
+        api_open_database(request, error) ? history_run(request->database, request->argument, error) : NULL;
     if (!record)
         return NULL;
     json_t *json = record_to_json(record);
@@ -34,9 +33,9 @@ static json_t *runs_waveform(Request *request, GError **error)
     if (!api_read_parameters(request->query, PARAMETERS({"name", &name}), error) ||
         !(name || fail(error, ERROR_INPUT, "name must be that of one of the record's waveforms")))
         return NULL;
-    g_autoptr(Database) database = api_open_database(request, error);
-    g_autoptr(Record) record = database ? history_run(database, request->argument, error) : NULL;
-    if (!record || !history_load_samples(database, record, name, error))
+    g_autoptr(Record) record =
+        api_open_database(request, error) ? history_run(request->database, request->argument, error) : NULL;
+    if (!record || !history_load_samples(request->database, record, name, error))
         return NULL;
     guint tries = record_count(record, PART_WAVEFORMS);
     if (tries == 0)
@@ -53,8 +52,8 @@ static json_t *runs_waveform(Request *request, GError **error)
     return json;
 }
 
-/* The action comes first, so that a stop never waits for the database. A run that does not exist is the first
- * thing to say of a refusal. */
+/* The action comes first, so that a stop never waits for the database. If the run does not exist, that
+ * error takes the place of the refusal. */
 static json_t *answer_with_record(Request *request, GError *refusal, GError **error)
 {
     g_autoptr(json_t) record = runs_get(request, error);

@@ -65,7 +65,7 @@ static bool needs_engineer(const Admission *admission)
 static json_t *runs_start(Request *request, GError **error)
 {
     Start start;
-    g_auto(Admission) admission = {FROM_REST, .database = request->api->service->database};
+    g_auto(Admission) admission = {FROM_REST, .database = request->api->service->config.database};
     if (!read_start(request, &start, error) || !settle_operator(request, &start.run, error) ||
         !admission_create_run(&admission, request->setup->catalog, request->setup->bench, &start.run, error))
         return NULL;
@@ -86,13 +86,14 @@ static json_t *runs_start(Request *request, GError **error)
     }
     api_audit(request, "run.start", id, serial);
     request->status = MHD_HTTP_ACCEPTED;
-    request->location = g_strconcat("/api/v1/runs/", id, NULL);
+    g_autofree char *location = g_strconcat("/api/v1/runs/", id, NULL);
+    exchange_set_header(request->exchange, "Location", location);
     return json_pack("{ss}", "id", id);
 }
 
 static json_t *describe_unit(const Request *request, const RunRequest *asked, GError **error)
 {
-    g_auto(Admission) admission = {FROM_SCAN_PREVIEW, .database = request->api->service->database};
+    g_auto(Admission) admission = {FROM_SCAN_PREVIEW, .database = request->api->service->config.database};
     if (!admission_create_run(&admission, request->setup->catalog, request->setup->bench, asked, error) ||
         (!admission_check(&admission, error) && !needs_engineer(&admission)))
         return NULL;

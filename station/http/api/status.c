@@ -25,7 +25,7 @@ json_t *status_to_json(const Api *api, json_t *readings)
     return json_pack("{ss ss? sb so so so so so so}", "version", LCM_VERSION, "station", bench ? bench->station : NULL,
                      "simulated", bench && bench->simulated, "sample_labels", samples, "reload",
                      reloader_status(api->service->reloader), "uplink", status_uplink(api), "calibration",
-                     calibration_to_json(bench, api->service->database), "scanners",
+                     calibration_to_json(bench, api->service->config.database), "scanners",
                      scanners_status(api->service->scanners), "fixtures",
                      api->service->dispatcher ? dispatcher_status(api->service->dispatcher, readings) : json_array());
 }
@@ -38,13 +38,12 @@ static json_t *status_get(Request *request, G_GNUC_UNUSED GError **error)
 static json_t *shift_get(Request *request, GError **error)
 {
     const Bench *bench = request->setup->bench;
-    if (!status_check_bench(request, error))
+    if (!status_check_bench(request, error) || !api_open_database(request, error))
         return NULL;
     g_autoptr(GDateTime) now = g_date_time_new_now_local();
     gint64 since_ms = operation_shift_start_ms(&bench->operation, now);
     gint64 counts[VERDICT_ABORTED + 1];
-    g_autoptr(Database) database = api_open_database(request, error);
-    if (!database || !tally_verdicts(database, bench->station, bench->simulated, since_ms, counts, error))
+    if (!tally_verdicts(request->database, bench->station, bench->simulated, since_ms, counts, error))
         return NULL;
     g_autofree char *since = clock_format(since_ms);
     json_t *json = json_pack("{ss}", "since", since);

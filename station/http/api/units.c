@@ -4,8 +4,8 @@
 static json_t *units_get(Request *request, GError **error)
 {
     g_autofree char *serial = lot_mark_serial(request->argument);
-    g_autoptr(Database) database = api_open_database(request, error);
-    g_autoptr(GPtrArray) records = database ? history_unit(database, serial, error) : NULL;
+    g_autoptr(GPtrArray) records =
+        api_open_database(request, error) ? history_unit(request->database, serial, error) : NULL;
     if (records && records->len == 0)
         fail(error, ERROR_NOT_FOUND, "no unit with this serial has been tested");
     return records && records->len ? history_unit_to_json(serial, records) : NULL;

@@ -13,11 +13,10 @@ static json_t *parked_get(Request *request, GError **error)
     const char *cursor = NULL;
     const char *limit = NULL;
     int count = 0;
-    bool is_sound = status_check_bench(request, error) &&
-                    api_read_parameters(request->query, PARAMETERS({"cursor", &cursor}, {"limit", &limit}), error) &&
-                    api_read_limit(limit, &count, error);
-    g_autoptr(Database) database = is_sound ? api_open_database(request, error) : NULL;
-    return database ? outbox_parked(database, request->argument, cursor, count, error) : NULL;
+    bool is_open = status_check_bench(request, error) &&
+                   api_read_parameters(request->query, PARAMETERS({"cursor", &cursor}, {"limit", &limit}), error) &&
+                   api_read_limit(limit, &count, error) && api_open_database(request, error);
+    return is_open ? outbox_parked(request->database, request->argument, cursor, count, error) : NULL;
 }
 
 /* The route's last segment names the action. */
@@ -26,14 +25,13 @@ static json_t *action_post(Request *request, GError **error)
     OutboxAction action =
         (OutboxAction)text_index(OUTBOX_ACTION_NAMES, strrchr(request->exchange->route->path, '/') + 1);
     const char *id = NULL;
-    g_autoptr(Database) database = NULL;
     if (!status_check_bench(request, error) || !api_read_parameters(request->body, PARAMETERS({"run", &id}), error) ||
-        !(database = api_open_database(request, error)))
+        !api_open_database(request, error))
         return NULL;
     gint64 count = 0;
-    bool done =
-        database_begin_write(database, error) && outbox_act(database, request->argument, action, id, &count, error);
-    if (!database_end_transaction(database, done, error))
+    bool done = database_begin_write(request->database, error) &&
+                outbox_act(request->database, request->argument, action, id, &count, error);
+    if (!database_end_transaction(request->database, done, error))
         return NULL;
     g_autofree char *name = g_strconcat("uplink.", OUTBOX_ACTION_NAMES[action], NULL);
     g_autofree char *detail = outbox_describe_act(id, count);

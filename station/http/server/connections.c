@@ -133,26 +133,16 @@ const char *connection_peer(const Connection *connection)
     return connection->peer;
 }
 
-static bool pass_turn(Connections *connections, Connection *connection, bool is_held, double timeout_s)
+bool connections_set_turn(Connections *connections, Connection *connection, Turn turn, double timeout_s)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&connections->lock);
     if (connection->is_cut)
         return false;
-    connection->is_held = is_held;
+    connection->is_held = turn == SERVERS_TURN;
     connection->deadline_s = clock_now_s() + timeout_s;
     g_queue_remove(&connections->open, connection);
     g_queue_push_tail(&connections->open, connection);
     return true;
-}
-
-void connections_await_client(Connections *connections, Connection *connection, double timeout_s)
-{
-    pass_turn(connections, connection, false, timeout_s);
-}
-
-bool connections_hold(Connections *connections, Connection *connection, double timeout_s)
-{
-    return pass_turn(connections, connection, true, timeout_s);
 }
 
 ConnectionCounts connections_count(Connections *connections)

@@ -21,10 +21,10 @@ void connections_remove(Connections *connections, Connection *connection);
 /* Returns the client's IP address. */
 const char *connection_peer(const Connection *connection);
 
-/* Gives the client this long to send a request or to take an answer. Meanwhile a newcomer may displace it. */
-void connections_await_client(Connections *connections, Connection *connection, double timeout_s);
-/* Protects the connection from being displaced while the server works. Returns false if it is already cut. */
-bool connections_hold(Connections *connections, Connection *connection, double timeout_s);
+/* While it is the client's turn, to send a request or to take an answer, a newcomer may displace the connection. */
+typedef enum { CLIENTS_TURN, SERVERS_TURN } Turn;
+/* Begins a turn, which may last `timeout_s`. Returns false if the connection has been cut already. */
+bool connections_set_turn(Connections *connections, Connection *connection, Turn turn, double timeout_s);
 
 typedef struct {
     guint open;

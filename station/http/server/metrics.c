@@ -18,7 +18,7 @@ void *metrics_entry(GTree *tree, const char *key, size_t size)
 Metrics *metrics_open(const Api *api, GError **error)
 {
     gint64 last_seal = 0;
-    g_autoptr(Database) database = database_open(api->service->database, false, error);
+    g_autoptr(Database) database = database_open(api->service->config.database, false, error);
     g_autoptr(Setup) setup = reloader_current(api->service->reloader);
     g_autoptr(GPtrArray) recipes = database ? catalog_recipes(setup->catalog, error) : NULL;
     if (!recipes || !database_integer(database, "SELECT max(position) FROM seals", NULL, &last_seal, error))

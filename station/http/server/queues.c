@@ -36,11 +36,6 @@ Queues *queues_new(void)
     return g_new0(Queues, 1);
 }
 
-void queues_free(Queues *queues)
-{
-    g_free(queues);
-}
-
 static bool await_turn(Queues *queues, QueueKind queue)
 {
     GQueue *waiting = &queues->of_kind[queue].waiting;

@@ -9,8 +9,8 @@
 
 extern const char *const QUEUE_NAMES[];
 
+/* Free it with g_free(). */
 Queues *queues_new(void);
-void queues_free(Queues *queues);
 
 /* Waits for a place, for up to 20 s. Fails with ERROR_BUSY if none comes, or if the queue is full. */
 bool queues_enter(Queues *queues, QueueKind queue, AccountRole role, GError **error);

@@ -31,15 +31,14 @@ bool api_read_parameters(json_t *object, const Parameter *parameters, GError **e
     return true;
 }
 
-Database *api_open_database(const Request *request, GError **error)
+bool api_open_database(Request *request, GError **error)
 {
     g_autoptr(GError) cause = NULL;
-    Database *database = pool_open(request->api->pool, &cause);
-    if (!database)
-        fail(error, ERROR_STORAGE, "%s", cause->message);
-    else if (request->exchange->route->queue == QUEUE_QUERY)
-        database_set_deadline(database, clock_now_s() + LONGEST_QUERY_S);
-    return database;
+    if (!(request->database = pool_open(request->api->pool, &cause)))
+        return fail(error, ERROR_STORAGE, "%s", cause->message);
+    if (request->exchange->route->queue == QUEUE_QUERY)
+        database_set_deadline(request->database, clock_now_s() + LONGEST_QUERY_S);
+    return true;
 }
 
 bool api_read_limit(const char *text, int *limit, GError **error)

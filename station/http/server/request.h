@@ -34,9 +34,10 @@ typedef struct {
     json_t *query;        /* an object of text */
     json_t *body;         /* of a POST: an object */
     unsigned status;      /* 200 unless the handler changes it */
-    char *location;       /* for the handler to set, with g_malloc'd text */
     Exchange *exchange;
-    Setup *setup; /* the recipes and the bench, which stay the same for the whole request */
+    Setup *setup;       /* the recipes and the bench, which stay the same for the whole request */
+    Database *database; /* see api_open_database() */
+    GError *error;      /* what the handler's `error` points to */
 } Request;
 
 typedef json_t *(*Handler)(Request *request, GError **error);
@@ -72,9 +73,9 @@ typedef struct {
 bool api_read_parameters(json_t *object, const Parameter *parameters, GError **error);
 /* Reads the `limit` parameter of a paged list, from 1 to 500. A NULL text gives 50. */
 bool api_read_limit(const char *text, int *limit, GError **error);
-/* Opens a connection for this request alone, so that a slow query holds up no other. In QUEUE_QUERY it has a
- * deadline. */
-Database *api_open_database(const Request *request, GError **error);
+/* Opens `request->database` for this request alone, so that a slow query holds up no other. In QUEUE_QUERY it has a
+ * deadline. The server closes it when the handler returns. */
+bool api_open_database(Request *request, GError **error);
 
 /* A handler that does not answer with JSON returns one of these two. With a `file_name`, which may be any text, a
  * browser saves the answer. This one takes over `body`. */

@@ -42,21 +42,19 @@ static unsigned status_for(const GError *error)
 
 static void prepare_export(const Api *api, Exchange *exchange)
 {
-    connections_hold(api->connections, connection_of(exchange->connection), EXPORT_S);
+    connections_set_turn(api->connections, connection_of(exchange->connection), SERVERS_TURN, EXPORT_S);
     /* The thread ends with the connection, so no later request inherits this. */
     queues_lower_priority();
     exchange_set_header(exchange, "Connection", "close");
 }
 
-typedef struct {
-    Request request;
-    GError *error;
-} Call;
-
 static void *call_handler(void *data)
 {
-    Call *call = data;
-    return call->request.exchange->route->handler(&call->request, &call->error);
+    Request *request = data;
+    json_t *answer = request->exchange->route->handler(request, &request->error);
+    g_clear_pointer(&request->database, database_close);
+    setup_release(request->setup);
+    return answer;
 }
 
 static enum MHD_Result serve(const Api *api, Exchange *exchange)
@@ -71,22 +69,17 @@ static enum MHD_Result serve(const Api *api, Exchange *exchange)
         return exchange_refuse(exchange, MHD_HTTP_BAD_REQUEST, detail);
     }
     g_autoptr(json_t) query = exchange_query(exchange);
-    Call call = {{api, exchange->caller, exchange->argument, query, body, MHD_HTTP_OK, NULL, exchange,
-                  reloader_current(api->service->reloader)},
-                 NULL};
-    json_t *answer =
-        exchange->route->queue == QUEUE_QUERY ? queues_run_in_background(call_handler, &call) : call_handler(&call);
-    setup_release(call.request.setup);
-    g_autoptr(GError) error = call.error;
-    g_autofree char *location = call.request.location;
+    Request request = {api,  exchange->caller, exchange->argument, query,
+                       body, MHD_HTTP_OK,      exchange,           .setup = reloader_current(api->service->reloader)};
+    json_t *answer = exchange->route->queue == QUEUE_QUERY ? queues_run_in_background(call_handler, &request)
+                                                           : call_handler(&request);
+    g_autoptr(GError) error = request.error;
     if (!answer)
         return exchange_refuse(exchange, exchange->problem_status ? exchange->problem_status : status_for(error),
                                error ? error->message : "the answer could not be put into JSON");
-    if (location)
-        exchange_set_header(exchange, "Location", location);
     if (exchange->stream.read && exchange->route->queue != QUEUE_EVENTS)
         prepare_export(api, exchange);
-    return exchange_send(exchange, call.request.status, answer);
+    return exchange_send(exchange, request.status, answer);
 }
 
 static void leave_queue(const Api *api, Exchange *exchange)
@@ -126,7 +119,8 @@ static enum MHD_Result admit(const Api *api, Exchange *exchange, const char *met
         return exchange_refuse(exchange, MHD_HTTP_FORBIDDEN, detail);
     }
     /* A client whose connection was cut may send its request again. Only a stop is as good twice as once. */
-    if (!connections_hold(api->connections, connection_of(exchange->connection), INFINITY) && !is_stop)
+    if (!connections_set_turn(api->connections, connection_of(exchange->connection), SERVERS_TURN, INFINITY) &&
+        !is_stop)
         return MHD_NO;
     exchange->is_in_queue = queues_enter(api->queues, route->queue, caller.role, &error);
     exchange->caller = caller;
@@ -144,7 +138,7 @@ static void await_next(const Api *api, Exchange *exchange)
         metrics_count_request(api->metrics, exchange->route, exchange->status);
     if (!exchange->stream.read) {
         leave_queue(api, exchange);
-        connections_await_client(api->connections, connection_of(exchange->connection), SENDING_S);
+        connections_set_turn(api->connections, connection_of(exchange->connection), CLIENTS_TURN, SENDING_S);
     }
 }
 
@@ -158,7 +152,7 @@ static enum MHD_Result answer_request(const Api *api, Exchange *exchange, const 
                                      : "an image may have " G_STRINGIFY(IMAGE_LARGEST_MIB) " MiB");
     else if (!exchange->is_in_queue)
         result = admit(api, exchange, method, path);
-    else if (!connections_hold(api->connections, connection_of(exchange->connection), INFINITY))
+    else if (!connections_set_turn(api->connections, connection_of(exchange->connection), SERVERS_TURN, INFINITY))
         return MHD_NO;
     if (exchange->is_in_queue && !exchange->status)
         result = serve(api, exchange);
@@ -185,7 +179,7 @@ static enum MHD_Result begin_request(const Api *api, Exchange *exchange, const c
         return MHD_YES;
     enum MHD_Result result = admit(api, exchange, method, path);
     if (exchange->is_in_queue)
-        connections_await_client(api->connections, connection_of(exchange->connection), IMAGE_UPLOAD_S);
+        connections_set_turn(api->connections, connection_of(exchange->connection), CLIENTS_TURN, IMAGE_UPLOAD_S);
     else
         await_next(api, exchange);
     return result;
@@ -221,7 +215,7 @@ static void on_completed(void *data, struct MHD_Connection *connection, void **s
         return;
     leave_queue(api, *state);
     exchange_free(g_steal_pointer(state));
-    connections_await_client(api->connections, connection_of(connection), CONNECTIONS_REQUEST_S);
+    connections_set_turn(api->connections, connection_of(connection), CLIENTS_TURN, CONNECTIONS_REQUEST_S);
 }
 
 static void on_connection(void *connections, struct MHD_Connection *connection, void **state,
@@ -275,7 +269,7 @@ Server *server_start(const ServiceParts *service, const ServerConfig *config, GE
     Server *server = g_new0(Server, 1);
     server->api = (Api){service,           config->routes,
                         config->data,      config->key != NULL,
-                        connections_new(), pool_new(service->database),
+                        connections_new(), pool_new(service->config.database),
                         queues_new(),      .throttle = throttle_new()};
     if ((server->api.metrics = metrics_open(&server->api, error)) && start_daemon(server, config, error))
         return server;
@@ -289,7 +283,7 @@ void server_stop(Server *server)
     g_clear_pointer(&server->daemon, MHD_stop_daemon);
     g_clear_pointer(&api->metrics, metrics_close);
     throttle_free(api->throttle);
-    queues_free(api->queues);
+    g_free(api->queues);
     pool_free(api->pool);
     connections_free(api->connections);
     g_free(server);
