@@ -118,6 +118,8 @@ bool calibration_override_for_shift(CalibrationStatus *status, const char *datab
     g_autoptr(Database) opened = database_open(database, false, error);
     if (!opened)
         return false;
+    AuditEntry entry = {clock_wall_ms(), by->actor, by->origin, CALIBRATION_OVERRIDE_ACTION,
+                        .subject = status->fixture->name};
     bool is_needed = false;
     bool done = database_begin_write(opened, error);
     for (guint i = 0; done && i < status->instruments->len; i++) {
@@ -127,12 +129,7 @@ bool calibration_override_for_shift(CalibrationStatus *status, const char *datab
         is_needed = true;
         instrument->override.engineer = engineer;
         instrument->override.reason = reason;
-        const AuditEntry entry = {clock_wall_ms(),
-                                  by->actor,
-                                  by->origin,
-                                  CALIBRATION_OVERRIDE_ACTION,
-                                  status->fixture->name,
-                                  calibration_describe_override(status, instrument)};
+        entry.detail = calibration_describe_override(status, instrument);
         done = overrides_add(opened, &instrument->override, error) && audit_add(opened, &entry, error);
     }
     return database_end_transaction(opened, done, error) &&

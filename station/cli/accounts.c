@@ -155,7 +155,7 @@ static int run_action(Cli *cli, GError **error)
         return EXIT_BY_ERROR;
     account.hash = hash;
     account.created_ms = clock_wall_ms();
-    g_autoptr(Database) database = database_open(cli->database_path, action == ACTION_ADD, error);
+    Database *database = cli_open_database(cli, action == ACTION_ADD, error) ? cli->database : NULL;
     if (!database || action == ACTION_LIST)
         return database && list_accounts(database, &account, cli->as_json, error) ? EXIT_PASS : EXIT_BY_ERROR;
     g_autoptr(json_t) changed = change_account(database, action, cli->argv[0], &account, error);

@@ -182,10 +182,9 @@ static bool ask(G_GNUC_UNUSED void *data, const Prompt *prompt, double *answer, 
 
 RunHooks progress_hooks(void)
 {
-    return (RunHooks){NULL,
-                      on_step_began,
-                      on_step_ended,
-                      on_notice,
+    return (RunHooks){.step_began = on_step_began,
+                      .step_ended = on_step_ended,
+                      .notice = on_notice,
                       .ask = ask,
                       .prefer_operator_role = true,
                       .time_left = on_time_left};

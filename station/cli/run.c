@@ -60,7 +60,7 @@ static bool is_same_file(const char *path, const char *other_path)
            one.st_ino == other.st_ino;
 }
 
-/* At the very start: a bad path is found before power, and an earlier unit's pass is never left standing. */
+/* This comes first, so that a bad path is found before power, and an earlier unit's pass is never left standing. */
 static bool empty_junit(const Cli *cli, const char *path, GError **error)
 {
     if (!path)
@@ -178,7 +178,7 @@ static int run_command(Cli *cli, GError **error)
     if (!test_unit(cli, &admission, uplink, error))
         return EXIT_BY_ERROR;
     int code = report(cli, run_record(admission.run), junit);
-    /* Only where one may be the cause: finding out can cost the compiling of every plan. */
+    /* Only after a bad result, since finding an unused waiver can mean compiling every plan. */
     if (code != EXIT_PASS)
         waivers_tell_idle(cli->bench, cli_say_line);
     if (cli->bench->uplink.destination_count > 0) {

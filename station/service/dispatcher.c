@@ -3,9 +3,8 @@
 struct Dispatcher {
     const ServiceConfig *config;
     Store *store;
-    GMutex
-        starting; /* guards the next three, so that two fixtures cannot take one unit, and no reload crosses a start */
-    Setup *setup; /* the latest; a worker that is busy may still have an earlier one */
+    GMutex starting; /* guards the next three, and lets only one start or reload happen at a time */
+    Setup *setup;    /* the latest; a worker that is busy may still have an earlier one */
     json_t *waiting; /* see dispatcher_follow() */
     bool is_stopping;
     GMutex lock;        /* guards the workers, which are changed only under both mutexes */

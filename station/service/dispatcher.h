@@ -5,9 +5,6 @@
 #include "station/bench/setup.h"
 #include "station/service/config.h"
 
-/* Like fail(), for a function that returns a pointer. */
-#define fail_null(error, code, ...) (g_set_error(error, LCM_ERROR, code, __VA_ARGS__), NULL)
-
 typedef struct Dispatcher Dispatcher;
 
 /* Switches off what an earlier process left on, and closes or resumes its runs. `config` must outlive it. */

@@ -31,6 +31,11 @@ static gint64 in_seconds(int seconds)
     return g_get_monotonic_time() + (gint64)seconds * G_USEC_PER_SEC;
 }
 
+/* With the mutex held, waits while the condition is true, but for `seconds` at most. */
+#define WAIT_WHILE(worker, condition, seconds)                                                                         \
+    for (gint64 until = in_seconds(seconds);                                                                           \
+         (condition) && g_cond_wait_until(&(worker)->changed, &(worker)->lock, until);)
+
 static void on_tower_trouble(void *data, const char *message)
 {
     FixtureWorker *worker = data;
@@ -121,10 +126,7 @@ static void handle_unfinished(FixtureWorker *worker)
     worker_try_unfinished(worker);
     if (!worker->run && fixture_lock_is_live(worker->fixture_lock))
         make_safe(worker);
-    for (gint64 until = in_seconds(RESUME_RETRY_S); worker->unfinished && !worker->retired &&
-                                                    worker->gives_up == gave_up &&
-                                                    g_cond_wait_until(&worker->changed, &worker->lock, until);)
-        ;
+    WAIT_WHILE(worker, worker->unfinished && !worker->retired && worker->gives_up == gave_up, RESUME_RETRY_S);
 }
 
 static void *serve_fixture(void *data)
@@ -191,9 +193,7 @@ void worker_retire(FixtureWorker *worker, const char *reason)
 void worker_join(FixtureWorker *worker)
 {
     g_mutex_lock(&worker->lock);
-    for (gint64 until = in_seconds(ABORT_TIMEOUT_S);
-         worker->run && g_cond_wait_until(&worker->changed, &worker->lock, until);)
-        ;
+    WAIT_WHILE(worker, worker->run, ABORT_TIMEOUT_S);
     if (worker->run)
         run_stop(worker->run, STOP_CLEANUPS, "");
     g_mutex_unlock(&worker->lock);
@@ -258,9 +258,7 @@ FixtureLock *worker_fixture_lock(const FixtureWorker *worker)
 /* A client that has read a verdict from the database may be back before the run's thread has become idle. */
 void worker_await_finish(FixtureWorker *worker)
 {
-    for (gint64 until = in_seconds(FINISH_TIMEOUT_S);
-         worker->state == WORKER_FINISHING && g_cond_wait_until(&worker->changed, &worker->lock, until);)
-        ;
+    WAIT_WHILE(worker, worker->state == WORKER_FINISHING, FINISH_TIMEOUT_S);
 }
 
 static bool holds_unit(const FixtureWorker *worker, const char *serial)
@@ -340,9 +338,7 @@ bool worker_abort(FixtureWorker *worker, const char *id)
     else
         return false;
     g_cond_broadcast(&worker->changed);
-    for (gint64 until = in_seconds(ABORT_TIMEOUT_S); (is_running(worker, id) || is_waiting(worker, id)) &&
-                                                     g_cond_wait_until(&worker->changed, &worker->lock, until);)
-        ;
+    WAIT_WHILE(worker, is_running(worker, id) || is_waiting(worker, id), ABORT_TIMEOUT_S);
     return true;
 }
 

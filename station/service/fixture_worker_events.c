@@ -96,30 +96,25 @@ void worker_publish_state(FixtureWorker *worker)
 }
 
 /* Takes over `json`, and returns it with the fixture and the run that it is about. */
-static json_t *about(const FixtureWorker *worker, const RecordHead *head, json_t *json)
+static json_t *about(const FixtureWorker *worker, const Record *record, json_t *json)
 {
-    json_t *event = json_pack("{ss ss}", "fixture", worker->fixture->name, "run", head->id);
+    json_t *event = json_pack("{ss ss}", "fixture", worker->fixture->name, "run", record->head.id);
     json_object_update_new(event, json);
     return event;
 }
 
-static json_t *about_the_run(const FixtureWorker *worker, json_t *json)
-{
-    return about(worker, &run_record(worker->run)->head, json);
-}
-
 void worker_publish_start(FixtureWorker *worker)
 {
+    const Record *record = run_record(worker->run);
     json_array_clear(worker->readings);
-    events_publish(worker->config->events, "start",
-                   about_the_run(worker, record_head_to_json(&run_record(worker->run)->head)));
+    events_publish(worker->config->events, "start", about(worker, record, record_head_to_json(&record->head)));
     worker_publish_state(worker);
 }
 
 static void worker_publish_prompt(FixtureWorker *worker)
 {
     events_publish(worker->config->events, "prompt",
-                   about_the_run(worker, json_pack("{so}", "prompt", worker_describe_prompt(worker))));
+                   about(worker, run_record(worker->run), json_pack("{so}", "prompt", worker_describe_prompt(worker))));
     worker_publish_state(worker);
 }
 
@@ -136,7 +131,7 @@ void worker_publish_verdict(FixtureWorker *worker, const Record *record)
     worker->last_run = describe_run(head);
     json_object_update_new(worker->last_run, json_pack("{ss ss? so}", "verdict", VERDICT_NAMES[head->verdict], "reason",
                                                        head->reason, "deviations", deviations));
-    events_publish(worker->config->events, "verdict", about(worker, head, record_head_to_json(head)));
+    events_publish(worker->config->events, "verdict", about(worker, record, record_head_to_json(head)));
 }
 
 static void on_step(void *data, const char *name, int number, int total)
@@ -170,12 +165,12 @@ static void on_step_ended(void *data, const Record *record, guint first_measurem
     FixtureWorker *worker = data;
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&worker->lock);
     for (guint i = first_measurement; i < record_count(record, PART_MEASUREMENTS); i++) {
-        json_t *reading = about_the_run(worker, measurement_to_json(record_measurement(record, i)));
+        json_t *reading = about(worker, record, measurement_to_json(record_measurement(record, i)));
         json_array_append(worker->readings, reading);
         events_publish(worker->config->events, "reading", reading);
     }
     events_publish(worker->config->events, "step",
-                   about_the_run(worker, step_to_json(record_step(record, record_count(record, PART_STEPS) - 1))));
+                   about(worker, record, step_to_json(record_step(record, record_count(record, PART_STEPS) - 1))));
 }
 
 static void on_notice(void *worker, const char *text)

@@ -205,12 +205,9 @@ static void end_unlisted(Scanners *scanners, const Setup *setup)
     }
 }
 
-static bool has_scanner(const Scanners *scanners, const Fixture *fixture)
+static gboolean is_of_fixture(const void *scanner, const void *name)
 {
-    for (guint i = 0; i < scanners->list->len; i++)
-        if (g_str_equal(((const Scanner *)scanners->list->pdata[i])->fixture->name, fixture->name))
-            return true;
-    return false;
+    return g_str_equal(((const Scanner *)scanner)->fixture->name, name);
 }
 
 /* A scanner whose entry has not changed keeps its connection and its work order. */
@@ -221,7 +218,8 @@ static void follow_bench(Scanners *scanners)
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&scanners->lock);
     for (guint i = 0; i < setup->bench->fixtures->len; i++) {
         const Fixture *fixture = setup->bench->fixtures->pdata[i];
-        if (!fixture->scanner.text || has_scanner(scanners, fixture))
+        if (!fixture->scanner.text ||
+            g_ptr_array_find_with_equal_func(scanners->list, fixture->name, is_of_fixture, NULL))
             continue;
         Scanner *scanner = g_new(Scanner, 1);
         *scanner =

@@ -24,19 +24,16 @@ struct Tower {
     bool closing;
 };
 
-static bool connect_module(Tower *tower, const Role *role, GError **error)
-{
-    if (tower->io)
-        return true;
-    tower->io = instrument_new(&role->config);
-    return instrument_greet(tower->io, error) && io_clear_watchdog(tower->io, error);
-}
-
 /* Off before on, so that pass and fail are never up together, and each verdict has a rising edge of its own. */
 static void write_levels(Tower *tower, const Role *role, uint32_t levels, uint32_t dropped)
 {
     g_autoptr(GError) error = NULL;
-    bool written = connect_module(tower, role, &error) && io_write_outputs(tower->io, dropped, 0, &error) &&
+    bool is_connected = tower->io != NULL;
+    if (!is_connected) {
+        tower->io = instrument_new(&role->config);
+        is_connected = instrument_greet(tower->io, &error) && io_clear_watchdog(tower->io, &error);
+    }
+    bool written = is_connected && io_write_outputs(tower->io, dropped, 0, &error) &&
                    io_write_outputs(tower->io, role->lamps.all, levels, &error);
     if (!written)
         g_clear_pointer(&tower->io, instrument_free);

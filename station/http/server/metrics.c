@@ -23,12 +23,10 @@ Metrics *metrics_open(const Api *api, GError **error)
     g_autoptr(GPtrArray) recipes = database ? catalog_recipes(setup->catalog, error) : NULL;
     if (!recipes || !database_integer(database, "SELECT max(position) FROM seals", NULL, &last_seal, error))
         return NULL;
-    Metrics *metrics = g_new0(Metrics, 1);
-    metrics->started_s = clock_now_s();
-    metrics->started_wall_s = (double)clock_wall_ms() / 1000;
-    metrics->last_seal = last_seal;
-    metrics->tallies = g_tree_new_full(compare_keys, NULL, g_free, g_free);
-    metrics->requests = g_tree_new_full(compare_keys, NULL, g_free, g_free);
+    Metrics *metrics = g_new(Metrics, 1);
+    *metrics = (Metrics){clock_now_s(), (double)clock_wall_ms() / 1000, .last_seal = last_seal,
+                         .tallies = g_tree_new_full(compare_keys, NULL, g_free, g_free),
+                         .requests = g_tree_new_full(compare_keys, NULL, g_free, g_free)};
     /* Prometheus misses the first run of a series that it has not seen at zero. */
     for (guint i = 0; i < recipes->len; i++)
         metrics_entry(metrics->tallies, ((const Recipe *)recipes->pdata[i])->suffix, sizeof(Tally));
