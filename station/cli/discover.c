@@ -134,7 +134,7 @@ static int discover(Cli *cli, GError **error)
     else
         cli_say("no instrument answered. %s",
                 targets->len
-                    ? "Check its LAN settings, or name its port as HOST:PORT. Modbus devices are not searched for"
+                    ? "Check its LAN settings, or name its port as HOST:PORT. Modbus devices are not looked for"
                     : "Not all answer a broadcast: name their addresses, as in 192.0.2.0/24");
     return EXIT_PASS;
 }

@@ -5,7 +5,7 @@
 static int replay_command(Cli *cli, GError **error)
 {
     const Flag flags[] = {
-        {"db", "FILE", &cli->database_path, "The database, operands is only read", true},
+        {"db", "FILE", &cli->database_path, "The database, which is only read", true},
         {"recipes", "DIR", &cli->recipes, "Replay under the recipe that this folder gives, not the stored one", false},
         {"json", NULL, &cli->as_json, "Print the differences and the replay's record as JSON", false},
     };
