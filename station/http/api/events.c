@@ -39,7 +39,7 @@ static void append_present(Listener *listener, GString *piece)
         append_json(piece, "reading", json_array_get(readings, i));
 }
 
-/* Other processes change the queue too, so it is searched at rather than heard from. */
+/* Other processes change the queue too, so it is polled. */
 static void append_uplink_change(Listener *listener, GString *piece)
 {
     if (clock_now_s() < listener->uplink_due_s)

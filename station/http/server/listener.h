@@ -18,5 +18,5 @@ bool listener_is_loopback(const ListenAddress *address);
 /* Returns the socket, or -1. Sets `*authority` to the address with the real port, for the caller to free. */
 int listener_open(const ListenAddress *address, char **authority, GError **error);
 
-/* Whether a Host header, which may be NULL, is "localhost" or a loopback address. No name is searched up. */
+/* Whether a Host header, which may be NULL, is "localhost" or a loopback address. No name is looked up. */
 bool host_is_loopback(const char *host);
