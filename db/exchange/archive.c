@@ -7,7 +7,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-/* As for an import: with the store's own period, a reading still reaches the disk within 100 ms. */
+/* A test that is running waits this long for the lock at most, so its readings still reach the disk within 100 ms. */
 #define LONGEST_TRANSACTION_S 0.04
 #define PAUSE_US (DATABASE_LOCK_POLL_US * 3UL)
 #define LOCK_TIMEOUT_S 60
@@ -98,15 +98,13 @@ static bool move_some(Move *move, GError **error)
     return done;
 }
 
-static bool is_in_chain(Database *database, const Seal *seal, bool *is_in, GError **error)
+/* Gives 1 if the database has this seal, for a record that is still there or was archived, and otherwise 0. */
+static bool is_in_chain(Database *database, const Seal *seal, gint64 *is_in, GError **error)
 {
-    gint64 found = 0;
-    bool read = database_integer(database,
-                                 "SELECT 1 FROM seals WHERE position = ?1 AND hex(sha256) = ?2 UNION ALL "
-                                 "SELECT 1 FROM archived WHERE position = ?1 AND hex(sha256) = ?2",
-                                 SQL_VALUES(sql_integer(seal->position), sql_text(seal->sha256)), &found, error);
-    *is_in = found;
-    return read;
+    return database_integer(database,
+                            "SELECT 1 FROM seals WHERE position = ?1 AND hex(sha256) = ?2 UNION ALL "
+                            "SELECT 1 FROM archived WHERE position = ?1 AND hex(sha256) = ?2",
+                            SQL_VALUES(sql_integer(seal->position), sql_text(seal->sha256)), is_in, error);
 }
 
 static bool remove_archived(Database *database, const char *path, bool is_new, ArchiveCounts *counts, GError **error)
@@ -116,7 +114,7 @@ static bool remove_archived(Database *database, const char *path, bool is_new, A
     g_autoptr(GArray) seals = g_array_new(FALSE, FALSE, sizeof(Seal));
     Move move = {database, absolute, id, .seals = seals};
     g_autoptr(Database) archive = database_open(path, false, is_new ? error : NULL);
-    bool ours = false;
+    gint64 ours = 0;
     if ((!archive && is_new) || (archive && !read_archive(archive, &move, error)) ||
         (id->len > 0 && seals->len > 0 &&
          !is_in_chain(database, &g_array_index(seals, Seal, seals->len - 1), &ours, error)))
@@ -142,7 +140,7 @@ static bool make_in_folder(Database *database, gint64 before_ms, const char *pat
         return false;
     if (is_new && counts->left == 0)
         return true;
-    /* Its name must be on disk too, before the first record leaves. */
+    /* The archive's directory entry must be on disk before the first record is removed. */
     if (fsync(folder) != 0 && errno != EINVAL)
         return fail(error, ERROR_STORAGE, "%s: %s", path, g_strerror(errno));
     counts->left = 0;
@@ -193,21 +191,18 @@ bool archive_compare(Database *database, Database *archive, GPtrArray *findings,
     g_autoptr(GString) id = g_string_new(NULL);
     g_autoptr(GArray) seals = g_array_new(FALSE, FALSE, sizeof(Seal));
     Comparison comparison = {archive, findings, NULL};
-    if (!read_archive(archive, &(Move){.id = id, .seals = seals}, error) ||
-        !database_each(database,
-                       "SELECT position, hex(sha256), archived.id, serial FROM archived "
-                       "WHERE archive = (SELECT number FROM archives WHERE id = ?)",
-                       SQL_VALUES(sql_text(id->str)), look_for_record, &comparison, error)) {
-        g_clear_error(&comparison.error);
+    bool read = read_archive(archive, &(Move){.id = id, .seals = seals}, error) &&
+                database_each(database,
+                              "SELECT position, hex(sha256), archived.id, serial FROM archived "
+                              "WHERE archive = (SELECT number FROM archives WHERE id = ?)",
+                              SQL_VALUES(sql_text(id->str)), look_for_record, &comparison, error) &&
+                (!comparison.error || fail(error, comparison.error->code, "%s", comparison.error->message));
+    g_clear_error(&comparison.error);
+    if (!read)
         return false;
-    }
-    if (comparison.error) {
-        g_propagate_error(error, comparison.error);
-        return false;
-    }
     guint foreign = 0;
     for (guint i = 0; i < seals->len; i++) {
-        bool ours = false;
+        gint64 ours = 0;
         if (!is_in_chain(database, &g_array_index(seals, Seal, i), &ours, error))
             return false;
         foreign += !ours;
@@ -226,20 +221,10 @@ bool archive_compare(Database *database, Database *archive, GPtrArray *findings,
 char *archive_locate(Database *database, const char *serial, GError **error)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    bool read = database_is_url(database_name(database)) ||
+    bool read = database_is_postgres(database) ||
                 database_each(database,
                               "SELECT count(*) || ' in ' || file FROM archived JOIN archives ON number = archive "
                               "WHERE serial = ? GROUP BY archive ORDER BY archive",
                               SQL_VALUES(sql_text(serial)), take_text, text, error);
     return read ? g_strdup(text->str) : NULL;
-}
-
-bool archive_holds(Database *database, const char *run_id, bool *holds, GError **error)
-{
-    gint64 found = 0;
-    bool read =
-        database_is_url(database_name(database)) ||
-        database_integer(database, "SELECT 1 FROM archived WHERE id = ?", SQL_VALUES(sql_text(run_id)), &found, error);
-    *holds = found;
-    return read;
 }

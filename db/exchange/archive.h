@@ -24,5 +24,3 @@ bool archive_compare(Database *database, Database *archive, GPtrArray *findings,
 
 /* Returns where a unit's archived runs are, as "2 in old.db, 1 in older.db", or "". The caller frees it. */
 char *archive_locate(Database *database, const char *serial, GError **error);
-/* Gives whether the run has gone from `database` to an archive. */
-bool archive_holds(Database *database, const char *run_id, bool *holds, GError **error);

@@ -2,11 +2,14 @@
 #include "db/exchange/archive_private.h"
 #include "db/record/record_fields.h"
 #include "db/runs/chain.h"
+#include "db/sql/sqlite_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
 #include <sys/stat.h>
+
+#define CHOSEN "(SELECT run FROM chosen)"
 
 const char *archive_table(guint index)
 {
@@ -14,18 +17,17 @@ const char *archive_table(guint index)
     return index < PART_COUNT ? RECORD_LAYOUTS[index].table : BESIDE_THE_RECORD[index - PART_COUNT];
 }
 
-static const char *const CHOOSING[] = {
-    ("CREATE TEMP TABLE chosen (run INTEGER PRIMARY KEY, stays TEXT)"),
-    ("INSERT INTO chosen SELECT number, CASE "
-     "WHEN EXISTS (SELECT 1 FROM source.outbox WHERE run = number) THEN 'undelivered' "
-     "WHEN EXISTS (SELECT 1 FROM source.checkpoints WHERE run = number AND rest_ms > 0 AND finished_ms + rest_ms > ?2) "
-     "THEN 'unit' END FROM source.runs WHERE verdict <> 'running' AND finished_ms < ?1"),
-    /* Without the attempts before it, a retest would count as a first pass. */
-    ("UPDATE chosen SET stays = 'unit' WHERE stays IS NULL AND EXISTS (SELECT 1 FROM source.runs old "
-     "JOIN source.runs other USING (serial, suffix, purpose) WHERE old.number = chosen.run "
-     "AND purpose = 'production' AND old.verdict IN ('pass', 'fail') AND other.verdict IN ('pass', 'fail', 'running') "
-     "AND other.number NOT IN (SELECT run FROM chosen WHERE stays IS NULL))"),
-};
+static const char CHOOSE_OLD_RUNS[] =
+    "INSERT INTO chosen SELECT number, CASE "
+    "WHEN EXISTS (SELECT 1 FROM source.outbox WHERE run = number) THEN 'undelivered' "
+    "WHEN EXISTS (SELECT 1 FROM source.checkpoints WHERE run = number AND rest_ms > 0 AND finished_ms + rest_ms > ?2) "
+    "THEN 'unit' END FROM source.runs WHERE verdict <> 'running' AND finished_ms < ?1";
+/* Without the attempts before it, a retest would count as a first pass. */
+static const char KEEP_UNITS_TOGETHER[] =
+    "UPDATE chosen SET stays = 'unit' WHERE stays IS NULL AND EXISTS (SELECT 1 FROM source.runs old "
+    "JOIN source.runs other USING (serial, suffix, purpose) WHERE old.number = chosen.run "
+    "AND purpose = 'production' AND old.verdict IN ('pass', 'fail') AND other.verdict IN ('pass', 'fail', 'running') "
+    "AND other.number NOT IN (SELECT run FROM chosen WHERE stays IS NULL))";
 
 static void take_counts(const Row *row, void *data)
 {
@@ -40,10 +42,11 @@ static bool choose(Database *archive, const char *source, gint64 before_ms, Arch
 {
     g_autofree char *absolute = g_canonicalize_filename(source, NULL);
     return database_run(archive, "ATTACH ? AS source", SQL_VALUES(sql_text(absolute)), error) &&
-           database_begin_read(archive, error) && database_run(archive, CHOOSING[0], NULL, error) &&
-           database_run(archive, CHOOSING[1], SQL_VALUES(sql_integer(before_ms), sql_integer(clock_wall_ms())),
+           database_begin_read(archive, error) &&
+           database_run(archive, "CREATE TEMP TABLE chosen (run INTEGER PRIMARY KEY, stays TEXT)", NULL, error) &&
+           database_run(archive, CHOOSE_OLD_RUNS, SQL_VALUES(sql_integer(before_ms), sql_integer(clock_wall_ms())),
                         error) &&
-           database_run(archive, CHOOSING[2], NULL, error) &&
+           database_run(archive, KEEP_UNITS_TOGETHER, NULL, error) &&
            database_each(archive,
                          "SELECT count(*) - count(stays), count(*) FILTER (WHERE stays = 'undelivered'), "
                          "count(*) FILTER (WHERE stays = 'unit') FROM chosen",
@@ -58,11 +61,11 @@ static void take_column(const Row *row, void *list)
                            g_str_equal(name, "verdict") ? "'running'" : name);
 }
 
-/* In the order in which a run is stored, since a finished one takes no rows. */
+/* Copies each run as `running` and sets its verdict last, because the triggers refuse new rows for a finished run. */
 static bool copy_records(Database *archive, GError **error)
 {
     g_autoptr(GString) columns = g_string_new(NULL);
-    g_autoptr(GPtrArray) script = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GString) script = g_string_new("INSERT INTO main.traffic_setups SELECT * FROM source.traffic_setups;");
     if (!database_each(archive, "SELECT name FROM pragma_table_info('runs', 'main') ORDER BY cid", NULL, take_column,
                        columns, error))
         return false;
@@ -70,37 +73,28 @@ static bool copy_records(Database *archive, GError **error)
     for (RecordPart part = 0; part <= RECORD_HEAD; part++) {
         const char *shared = RECORD_LAYOUTS[part].shared_table;
         if (shared)
-            g_ptr_array_add(
-                script,
-                g_strdup_printf("INSERT INTO main.%s SELECT * FROM source.%s WHERE NOT EXISTS (SELECT 1 FROM main.%s)",
-                                shared, shared, shared));
+            g_string_append_printf(
+                script, "INSERT INTO main.%s SELECT * FROM source.%s WHERE NOT EXISTS (SELECT 1 FROM main.%s);", shared,
+                shared, shared);
     }
-    g_ptr_array_add(script, g_strdup("INSERT INTO main.traffic_setups SELECT * FROM source.traffic_setups"));
-    g_ptr_array_add(script, g_strdup_printf("INSERT INTO main.runs SELECT %s FROM source.runs "
-                                            "WHERE number IN (SELECT run FROM chosen)",
-                                            columns->str));
+    g_string_append_printf(script, "INSERT INTO main.runs SELECT %s FROM source.runs WHERE number IN " CHOSEN ";",
+                           columns->str);
     for (guint i = 0; archive_table(i); i++)
-        g_ptr_array_add(script, g_strdup_printf("INSERT INTO main.%s SELECT * FROM source.%s "
-                                                "WHERE run IN (SELECT run FROM chosen)",
-                                                archive_table(i), archive_table(i)));
-    static const char *const LAST[] = {
-        "INSERT INTO main.reels SELECT * FROM source.reels WHERE recording IN (SELECT number FROM main.recordings)",
-        "DELETE FROM main.traffic_setups WHERE number NOT IN (SELECT setup FROM main.recordings)",
-        "UPDATE main.runs AS copy SET verdict = (SELECT verdict FROM source.runs WHERE number = copy.number)",
-        "INSERT INTO main.seals SELECT * FROM source.seals WHERE run IN (SELECT run FROM chosen) ORDER BY position",
-        ("INSERT INTO main.archive_links SELECT position, coalesce("
-         "(SELECT sha256 FROM source.seals WHERE position = s.position - 1), "
-         "(SELECT sha256 FROM source.archived WHERE position = s.position - 1)) FROM main.seals s"),
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(LAST); i++)
-        g_ptr_array_add(script, g_strdup(LAST[i]));
-    for (guint i = 0; i < script->len; i++)
-        if (!database_run(archive, script->pdata[i], NULL, error))
-            return false;
-    return true;
+        g_string_append_printf(script, "INSERT INTO main.%s SELECT * FROM source.%s WHERE run IN " CHOSEN ";",
+                               archive_table(i), archive_table(i));
+    g_string_append(
+        script,
+        "INSERT INTO main.reels SELECT * FROM source.reels WHERE recording IN (SELECT number FROM main.recordings);"
+        "DELETE FROM main.traffic_setups WHERE number NOT IN (SELECT setup FROM main.recordings);"
+        "UPDATE main.runs AS copy SET verdict = (SELECT verdict FROM source.runs WHERE number = copy.number);"
+        "INSERT INTO main.seals SELECT * FROM source.seals WHERE run IN " CHOSEN " ORDER BY position;"
+        "INSERT INTO main.archive_links SELECT position, coalesce("
+        "(SELECT sha256 FROM source.seals WHERE position = s.position - 1), "
+        "(SELECT sha256 FROM source.archived WHERE position = s.position - 1)) FROM main.seals s");
+    return sqlite_file_run_script(archive, script->str, error);
 }
 
-/* Without a log beside it, it can be read from a medium that cannot be written. */
+/* The archive gets no write-ahead log, so that it can be read from a read-only medium. */
 static bool fill(const char *partial, const char *source, gint64 before_ms, bool copies, ArchiveCounts *counts,
                  GError **error)
 {

@@ -1,7 +1,6 @@
 #include "db/exchange/intake.h"
 
 #include "common/clock.h"
-#include "db/exchange/archive.h"
 #include "db/exchange/plant.h"
 #include "db/quality/summary/refresh.h"
 #include "db/record/record_json.h"
@@ -13,7 +12,7 @@
 #include <errno.h>
 #include <glib/gstdio.h>
 
-/* With the store's own period, a reading still reaches the disk within 100 ms. */
+/* A test that is running waits this long for the lock at most, so its readings still reach the disk within 100 ms. */
 #define LONGEST_TRANSACTION_S 0.04
 #define PAUSE_US (DATABASE_LOCK_POLL_US * 3UL)
 #define LOCK_TIMEOUT_S 60
@@ -129,7 +128,7 @@ static bool keep_recipe(Database *database, const RecordHead *head, GError **err
            rows_add_recipe(database, head->recipe_sha256, head->recipe_document, &(gint64){0}, error);
 }
 
-/* `differing` gets the origin and the id. */
+/* If another record is stored under the same id, this one's origin and id are added to `differing`. */
 static bool store_next(Intake *intake, Database *database, IntakeCounts *counts, GPtrArray *differing, GError **error)
 {
     g_autofree char *origin = NULL;
@@ -140,8 +139,9 @@ static bool store_next(Intake *intake, Database *database, IntakeCounts *counts,
     g_autoptr(GError) cause = NULL;
     g_autoptr(Record) stored = history_run(database, head->id, &cause);
     if (error_is(cause, ERROR_NOT_FOUND)) {
-        bool is_archived = false;
-        if (!archive_holds(database, head->id, &is_archived, error))
+        gint64 is_archived = 0;
+        if (!database_integer(database, "SELECT 1 FROM archived WHERE id = ?", SQL_VALUES(sql_text(head->id)),
+                              &is_archived, error))
             return false;
         counts->added += !is_archived;
         counts->archived += is_archived;
@@ -226,7 +226,7 @@ bool intake_store(Intake *intake, Database *database, DifferenceHook differs, In
         bulk_end(database);
     if (!done)
         return false;
-    /* The records are stored whatever becomes of this; a station's role in a plant has no right to it. */
+    /* A failure is ignored: the records are stored, and a station's PostgreSQL role may not write summaries. */
     summary_refresh_all(database);
     return true;
 }

@@ -36,11 +36,6 @@ bool outbox_look(Database *database, const char *destination, gint64 now_ms, Out
                          SQL_VALUES(sql_text(destination), sql_integer(now_ms)), read_outlook, outlook, error);
 }
 
-static void add_id(const Row *row, void *ids)
-{
-    g_ptr_array_add(ids, g_strdup(column_text(row, 0)));
-}
-
 GPtrArray *outbox_next(Database *database, const char *destination, bool with_doubted, int most, GError **error)
 {
     g_autoptr(GPtrArray) ids = g_ptr_array_new_with_free_func(g_free);
@@ -48,7 +43,7 @@ GPtrArray *outbox_next(Database *database, const char *destination, bool with_do
                                      "WHERE destination = ? AND state <> 'parked' ORDER BY position LIMIT ?"
                                    : "SELECT id FROM outbox INDEXED BY outbox_by_state JOIN runs ON number = run "
                                      "WHERE destination = ? AND state = 'waiting' ORDER BY position LIMIT ?";
-    return database_each(database, sql, SQL_VALUES(sql_text(destination), sql_integer(most)), add_id, ids, error)
+    return database_each(database, sql, SQL_VALUES(sql_text(destination), sql_integer(most)), row_add_texts, ids, error)
                ? g_steal_pointer(&ids)
                : NULL;
 }
@@ -137,7 +132,7 @@ bool outbox_hurry(Database *database, const char *destination, bool has_moved, G
 static bool check_known(Database *database, const char *destination, GError **error)
 {
     g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
-    if (!database_each(database, "SELECT name FROM destinations ORDER BY name", NULL, add_id, names, error))
+    if (!database_each(database, "SELECT name FROM destinations ORDER BY name", NULL, row_add_texts, names, error))
         return false;
     if (g_ptr_array_find_with_equal_func(names, destination, g_str_equal, NULL))
         return true;

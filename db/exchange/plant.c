@@ -83,7 +83,7 @@ static bool take_record(Batch *batch, Record *record, PlantReceipt *receipt, GEr
     return true;
 }
 
-/* As the only writer, so that between the look for an id and the commit nobody else can store it. */
+/* Uses one write transaction, so that nobody else can store an id between its look-up and the commit. */
 static bool store_together(Database *plant, Record *const *records, guint count, PlantReceipt *receipts,
                            bool *is_their_fault, GError **error)
 {
@@ -102,7 +102,7 @@ static bool store_together(Database *plant, Record *const *records, guint count,
     return done;
 }
 
-/* Finds a record that cannot be stored by halving. */
+/* Stores the records together. If the server refuses a value, it halves the batch until it has the record at fault. */
 static bool store_apart(Database *plant, Record *const *records, guint count, PlantReceipt *receipts, GError **error)
 {
     g_autoptr(GError) cause = NULL;

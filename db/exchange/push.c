@@ -26,7 +26,9 @@ static void remove_known(const Row *row, void *fingerprints)
         json_object_del(fingerprints, column_text(row, 0));
 }
 
-static GPtrArray *load_lacking(Database *station, json_t *fingerprints, GError **error)
+/* Sends the records whose ids are the keys of `fingerprints`. */
+static bool send_records(Database *station, Database *plant, json_t *fingerprints, RefusalHook refused,
+                         PushCounts *counts, GError **error)
 {
     g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
     for (void *at = json_object_iter(fingerprints); at; at = json_object_iter_next(fingerprints, at)) {
@@ -34,14 +36,8 @@ static GPtrArray *load_lacking(Database *station, json_t *fingerprints, GError *
         if (record)
             g_ptr_array_add(records, record);
         if (!record || !plant_complete(station, record, error))
-            return NULL;
+            return false;
     }
-    return g_steal_pointer(&records);
-}
-
-static bool send_records(Database *plant, const GPtrArray *records, RefusalHook refused, PushCounts *counts,
-                         GError **error)
-{
     PlantReceipt receipts[PLANT_BATCH];
     if (!plant_store(plant, records, receipts, error))
         return false;
@@ -76,8 +72,7 @@ bool push_history(Database *station, Database *plant, RefusalHook refused, PushC
                            SQL_VALUES(sql_text(list)), remove_known, fingerprints, error))
             return false;
         counts->known += (gint64)(json_array_size(ids) - json_object_size(fingerprints));
-        g_autoptr(GPtrArray) records = load_lacking(station, fingerprints, error);
-        if (!records || !send_records(plant, records, refused, counts, error))
+        if (!send_records(station, plant, fingerprints, refused, counts, error))
             return false;
     }
 }

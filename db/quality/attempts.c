@@ -13,3 +13,8 @@ json_t *json_share(gint64 part, gint64 whole)
 {
     return whole > 0 ? json_real((double)part / (double)whole) : json_null();
 }
+
+void json_set_number(json_t *object, const char *name, double value)
+{
+    json_object_set_new(object, name, json_number_or_null(value));
+}

@@ -19,3 +19,5 @@ static inline bool attempts_include(Attempts attempts, gint64 state, bool with_s
 
 /* Returns part / whole, or JSON null if `whole` is 0. */
 json_t *json_share(gint64 part, gint64 whole);
+/* Sets a member to the number, or to null if it is not finite. */
+void json_set_number(json_t *object, const char *name, double value);

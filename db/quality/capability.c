@@ -3,11 +3,6 @@
 
 #define CHART_POINTS 1000
 
-static void set_number(json_t *object, const char *name, double value)
-{
-    json_object_set_new(object, name, json_number_or_null(value));
-}
-
 static json_t *series_to_json(const Series *series)
 {
     const Spec *spec = &series->spec;
@@ -24,15 +19,15 @@ static json_t *figures_to_json(const Series *series)
     Capability capability = capability_of(&series->sums.spread, series->spec.limits);
     json_t *json = series_to_json(series);
     json_object_set_new(json, "out_of_limits", json_integer(series->sums.out_of_limits));
-    set_number(json, "mean", capability.mean);
-    set_number(json, "stdev", capability.stdev);
-    set_number(json, "sigma_within", capability.sigma_within);
-    set_number(json, "min", series->sums.spread.n ? series->sums.spread.min : NAN);
-    set_number(json, "max", series->sums.spread.n ? series->sums.spread.max : NAN);
-    set_number(json, "cp", capability.cp);
-    set_number(json, "cpk", capability.cpk);
-    set_number(json, "pp", capability.pp);
-    set_number(json, "ppk", capability.ppk);
+    json_set_number(json, "mean", capability.mean);
+    json_set_number(json, "stdev", capability.stdev);
+    json_set_number(json, "sigma_within", capability.sigma_within);
+    json_set_number(json, "min", series->sums.spread.n ? series->sums.spread.min : NAN);
+    json_set_number(json, "max", series->sums.spread.n ? series->sums.spread.max : NAN);
+    json_set_number(json, "cp", capability.cp);
+    json_set_number(json, "cpk", capability.cpk);
+    json_set_number(json, "pp", capability.pp);
+    json_set_number(json, "ppk", capability.ppk);
     return json;
 }
 
@@ -66,11 +61,11 @@ static void add_chart(json_t *answer, const GArray *newest_first)
         values[i] = g_array_index(newest_first, Reading, count - 1 - i).value;
     Spread spread = spread_of(values, count);
     Capability chart = capability_of(&spread, RANGE_NONE);
-    set_number(answer, "center", chart.mean);
-    set_number(answer, "sigma", chart.sigma_within);
-    set_number(answer, "mean_moving_range", chart.mean_moving_range);
-    set_number(answer, "lcl", chart.mean - 3 * chart.sigma_within);
-    set_number(answer, "ucl", chart.mean + 3 * chart.sigma_within);
+    json_set_number(answer, "center", chart.mean);
+    json_set_number(answer, "sigma", chart.sigma_within);
+    json_set_number(answer, "mean_moving_range", chart.mean_moving_range);
+    json_set_number(answer, "lcl", chart.mean - 3 * chart.sigma_within);
+    json_set_number(answer, "ucl", chart.mean + 3 * chart.sigma_within);
 
     json_t *points = json_array();
     json_t *violations = json_array();

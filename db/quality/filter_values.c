@@ -39,7 +39,7 @@ static void note(GHashTable *list, const char *value)
 
 static void note_words(GHashTable *list, Block *block, Fact fact)
 {
-    const GPtrArray *entries = block_dictionary(block, fact);
+    const GPtrArray *entries = block->dictionaries[fact];
     bool are_all_chosen = block->chosen_count == block->count;
     g_autofree bool *is_used = g_new0(bool, entries->len);
     for (guint i = 0; !are_all_chosen && i < block->chosen_count; i++)

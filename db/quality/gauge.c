@@ -63,7 +63,7 @@ static guint count_trials(const GArray *readings, guint first, const char *part,
     return end - first;
 }
 
-/* The most common count, so that one trial too many is blamed on its own cell and not on all the others. */
+/* Returns the most common number of trials, at least 2, so that an extra trial is blamed on its own cell alone. */
 static guint usual_trials(const GArray *readings)
 {
     g_autofree guint *cells_with = g_new0(guint, readings->len + 1);
@@ -75,13 +75,12 @@ static guint usual_trials(const GArray *readings)
         if (cells_with[trials] > cells_with[usual] || (cells_with[trials] == cells_with[usual] && trials > usual))
             usual = trials;
     }
-    return usual;
+    return MAX(usual, 2);
 }
 
 static bool check_balance(Layout *layout, GError **error)
 {
     layout->trials = usual_trials(layout->readings);
-    layout->trials = MAX(layout->trials, 2);
     g_autoptr(GString) gaps = g_string_new(NULL);
     guint count = 0;
     guint next = 0;
@@ -136,26 +135,19 @@ static void add_analysis(json_t *answer, const Layout *layout, Range limits)
         values[i] = g_array_index(layout->readings, Reading, i).value;
     GaugeResult result =
         gauge_analyse(&(GaugeStudy){layout->parts->len, layout->appraisers->len, layout->trials, values});
-    const struct {
-        const char *name;
-        double value;
-    } figures[] = {
-        {"interaction_p", result.table[SOURCE_INTERACTION].p},
-        {"ev", result.ev},
-        {"av", result.av},
-        {"interaction", result.interaction},
-        {"grr", result.grr},
-        {"pv", result.pv},
-        {"tv", result.tv},
-        {"percent_ev", 100 * result.ev / result.tv},
-        {"percent_av", 100 * result.av / result.tv},
-        {"percent_interaction", 100 * result.interaction / result.tv},
-        {"percent_grr", 100 * result.grr / result.tv},
-        {"percent_pv", 100 * result.pv / result.tv},
-        {"percent_tolerance", 100 * 6 * result.grr / (limits.max - limits.min)},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(figures); i++)
-        json_object_set_new(answer, figures[i].name, json_number_or_null(figures[i].value));
+    json_set_number(answer, "interaction_p", result.table[SOURCE_INTERACTION].p);
+    json_set_number(answer, "ev", result.ev);
+    json_set_number(answer, "av", result.av);
+    json_set_number(answer, "interaction", result.interaction);
+    json_set_number(answer, "grr", result.grr);
+    json_set_number(answer, "pv", result.pv);
+    json_set_number(answer, "tv", result.tv);
+    json_set_number(answer, "percent_ev", 100 * result.ev / result.tv);
+    json_set_number(answer, "percent_av", 100 * result.av / result.tv);
+    json_set_number(answer, "percent_interaction", 100 * result.interaction / result.tv);
+    json_set_number(answer, "percent_grr", 100 * result.grr / result.tv);
+    json_set_number(answer, "percent_pv", 100 * result.pv / result.tv);
+    json_set_number(answer, "percent_tolerance", 100 * 6 * result.grr / (limits.max - limits.min));
     json_object_set_new(answer, "interaction_pooled", json_boolean(result.pooled));
     json_object_set_new(answer, "ndc",
                         isfinite(result.categories) ? json_integer((json_int_t)result.categories) : json_null());

@@ -10,6 +10,7 @@ typedef struct {
 typedef struct {
     GHashTable *bars; /* by name */
     GStringChunk *units;
+    gint64 failures; /* the sum of the bars */
     gint64 failed_runs;
     gint64 unexplained;
     gint64 simulated;
@@ -32,6 +33,7 @@ static void count_failure(Pareto *pareto, const char *name, char *unit)
         g_hash_table_insert(pareto->bars, bar->name, bar);
     }
     bar->count++;
+    pareto->failures++;
     g_hash_table_add(bar->units, unit);
 }
 
@@ -46,7 +48,7 @@ static bool count_block(Walk *walk, Block *block, G_GNUC_UNUSED GError **error)
     size_t suffix_length = unit->len;
     for (guint i = 0; i < block->chosen_count; i++) {
         guint at = block->chosen[i];
-        const char *word = block_dictionary(block, FACT_FAILURES)->pdata[failures[at]];
+        const char *word = block->dictionaries[FACT_FAILURES]->pdata[failures[at]];
         pareto->failed_runs++;
         pareto->unexplained += !*word;
         pareto->simulated += (states[at] & STATE_SIMULATED) != 0;
@@ -64,12 +66,9 @@ static int compare_bars(const void *a, const void *b)
     return left->count == right->count ? strcmp(left->name, right->name) : left->count > right->count ? -1 : 1;
 }
 
-static json_t *bars_to_json(GHashTable *by_name)
+static json_t *bars_to_json(GHashTable *by_name, gint64 total)
 {
     g_autoptr(GList) bars = g_list_sort(g_hash_table_get_values(by_name), compare_bars);
-    gint64 total = 0;
-    for (const GList *link = bars; link; link = link->next)
-        total += ((const Bar *)link->data)->count;
     json_t *failures = json_array();
     gint64 so_far = 0;
     for (const GList *link = bars; link; link = link->next) {
@@ -94,6 +93,7 @@ json_t *quality_pareto(Database *database, const RunFilter *filter, GError **err
     if (admits_failures &&
         !walk_blocks_alone(&(Walk){database, &chosen, NEED_FAILURES, .visit = count_block, .data = &pareto}, error))
         return NULL;
-    return json_pack("{so sI sI sI}", "failures", bars_to_json(bars), "failed_runs", (json_int_t)pareto.failed_runs,
-                     "unexplained", (json_int_t)pareto.unexplained, "simulated", (json_int_t)pareto.simulated);
+    return json_pack("{so sI sI sI}", "failures", bars_to_json(bars, pareto.failures), "failed_runs",
+                     (json_int_t)pareto.failed_runs, "unexplained", (json_int_t)pareto.unexplained, "simulated",
+                     (json_int_t)pareto.simulated);
 }

@@ -72,7 +72,7 @@ static Growing *growing_of(Gatherer *gatherer, const KnownSpec *known)
     return *growing;
 }
 
-/* NAN if the units are not of one kind. */
+/* Converts a value to another unit. Returns NAN if the two units measure different quantities. */
 static double converted(int value, const char *from, const char *to)
 {
     if (g_str_equal(from, to))

@@ -1,7 +1,7 @@
 /* The units that an instrument measured. */
 #include "db/quality/attempts.h"
 
-/* A run; and once they are merged, a unit with its latest. */
+/* A matching run. After merge_into_units() it stands for a unit, and `key` is that of the unit's latest run. */
 typedef struct {
     const char *serial;
     const char *suffix;
@@ -11,8 +11,18 @@ typedef struct {
 } Found;
 
 typedef struct {
+    /* The request: up to `limit` units that follow `after`, whose serial is NULL for the first page. */
+    Found after;
+    guint limit;
+    RecallReader reader;
+    void *data;
+    /* The result. */
+    guint total;
+    bool has_more;
+    /* Valid only within recall_units(). */
     GArray *found;
     GStringChunk *strings;
+    RecalledUnit *units;
 } Recall;
 
 static bool take_block(Walk *walk, Block *block, G_GNUC_UNUSED GError **error)
@@ -56,80 +66,58 @@ static void merge_into_units(GArray *found)
     g_array_set_size(found, units);
 }
 
-typedef struct {
-    const Found *found;
-    RecalledUnit *units;
-    GStringChunk *strings;
-} Details;
-
 static void read_latest_run(const Row *row, guint index, void *data)
 {
-    const Details *details = data;
-    const Found *found = &details->found[index];
+    const Recall *recall = data;
+    RecalledUnit *unit = &recall->units[index];
     char lot[LOT_SIZE];
-    details->units[index] = (RecalledUnit){
-        .serial = found->serial,
-        .suffix = found->suffix,
-        .lot = lot_text(column_int(row, 5), column_int(row, 6), lot)
-                   ? g_string_chunk_insert_const(details->strings, lot)
-                   : NULL,
-        .runs = found->runs,
-        .first_ms = found->first_ms,
-        .last_ms = column_integer(row, 3),
-        .run = g_string_chunk_insert(details->strings, column_text(row, 1)),
-        .verdict = g_string_chunk_insert_const(details->strings, column_text(row, 2)),
-        .simulated = column_int(row, 4),
-    };
+    unit->run = g_string_chunk_insert(recall->strings, column_text(row, 1));
+    unit->verdict = g_string_chunk_insert_const(recall->strings, column_text(row, 2));
+    unit->last_ms = column_integer(row, 3);
+    unit->simulated = column_int(row, 4);
+    if (lot_text(column_int(row, 5), column_int(row, 6), lot))
+        unit->lot = g_string_chunk_insert_const(recall->strings, lot);
 }
 
-/* Which of the units are wanted, and how many there are. */
-typedef struct {
-    Found after; /* its serial is NULL for the first page */
-    guint limit;
-    RecallReader reader;
-    void *data;
-    guint total;
-    bool has_more;
-} Part;
-
-static bool read_part(Database *database, const Recall *recall, Part *part, GError **error)
+static bool report_units(Database *database, Recall *recall, GError **error)
 {
+    merge_into_units(recall->found);
     const Found *all = (const Found *)recall->found->data;
     guint first = 0;
-    part->total = recall->found->len;
-    while (part->after.serial && first < part->total && compare_units(&all[first], &part->after) <= 0)
+    recall->total = recall->found->len;
+    while (recall->after.serial && first < recall->total && compare_units(&all[first], &recall->after) <= 0)
         first++;
-    guint count = MIN(part->limit, part->total - first);
-    part->has_more = first + count < part->total;
-    if (count == 0)
-        return true;
+    guint count = MIN(recall->limit, recall->total - first);
+    recall->has_more = first + count < recall->total;
     g_autoptr(GArray) numbers = g_array_new(FALSE, FALSE, sizeof(gint64));
-    for (guint i = 0; i < count; i++)
-        g_array_append_vals(numbers, &all[first + i].key.number, 1);
-    g_autofree RecalledUnit *units = g_new0(RecalledUnit, count);
+    g_autofree RecalledUnit *units = recall->units = g_new0(RecalledUnit, count);
+    for (guint i = 0; i < count; i++) {
+        const Found *found = &all[first + i];
+        units[i] = (RecalledUnit){found->serial, found->suffix, .runs = found->runs, .first_ms = found->first_ms};
+        g_array_append_vals(numbers, &found->key.number, 1);
+    }
     if (!query_each_numbered(database,
                              "SELECT number, id, verdict, started_ms, simulated, year, month FROM runs WHERE number IN",
-                             numbers, read_latest_run, &(Details){all + first, units, recall->strings}, error))
+                             numbers, read_latest_run, recall, error))
         return false;
     for (guint i = 0; i < count; i++)
-        part->reader(&units[i], part->data);
+        recall->reader(&units[i], recall->data);
     return true;
 }
 
-static bool recall_part(Database *database, const RunFilter *filter, Part *part, GError **error)
+static bool recall_units(Database *database, const RunFilter *filter, Recall *recall, GError **error)
 {
-    g_autoptr(GArray) found = g_array_new(FALSE, FALSE, sizeof(Found));
-    g_autoptr(GStringChunk) strings = g_string_chunk_new(65536);
-    Recall recall = {found, strings};
+    G_GNUC_UNUSED g_autoptr(GArray) found = recall->found = g_array_new(FALSE, FALSE, sizeof(Found));
+    G_GNUC_UNUSED g_autoptr(GStringChunk) strings = recall->strings = g_string_chunk_new(65536);
     bool done = database_begin_read(database, error) &&
-                walk_blocks(&(Walk){database, filter, NEED_SERIALS, .visit = take_block, .data = &recall}, error);
-    merge_into_units(found);
-    return database_end_transaction(database, done && read_part(database, &recall, part, error), error);
+                walk_blocks(&(Walk){database, filter, NEED_SERIALS, .visit = take_block, .data = recall}, error) &&
+                report_units(database, recall, error);
+    return database_end_transaction(database, done, error);
 }
 
 bool quality_recall_each(Database *database, const RunFilter *filter, RecallReader reader, void *data, GError **error)
 {
-    return recall_part(database, filter, &(Part){.limit = G_MAXUINT, reader, data}, error);
+    return recall_units(database, filter, &(Recall){.limit = G_MAXUINT, reader, data}, error);
 }
 
 static void add_to_page(const RecalledUnit *unit, void *units)
@@ -140,25 +128,19 @@ static void add_to_page(const RecalledUnit *unit, void *units)
                                            unit->run, "verdict", unit->verdict, "simulated", unit->simulated));
 }
 
-static void read_unit_key(const Row *row, void *key)
-{
-    g_ptr_array_add(key, g_strdup(column_text(row, 0)));
-    g_ptr_array_add(key, g_strdup(column_text(row, 1)));
-}
-
 /* The cursor is a run of the page's last unit, so that a unit tested meanwhile shifts nothing. */
 json_t *quality_recall(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error)
 {
     g_autoptr(GPtrArray) after = g_ptr_array_new_with_free_func(g_free);
     if (cursor && (!database_each(database, "SELECT serial, suffix FROM runs WHERE id = ?",
-                                  SQL_VALUES(sql_text(cursor)), read_unit_key, after, error) ||
+                                  SQL_VALUES(sql_text(cursor)), row_add_texts, after, error) ||
                    !(after->len > 0 || fail(error, ERROR_INPUT, "cursor must be the \"next\" of an earlier page"))))
         return NULL;
     g_autoptr(json_t) units = json_array();
-    Part page = {.limit = (guint)limit, add_to_page, units};
+    Recall page = {.limit = (guint)limit, add_to_page, units};
     if (cursor)
         page.after = (Found){after->pdata[0], .suffix = after->pdata[1]};
-    if (!recall_part(database, filter, &page, error))
+    if (!recall_units(database, filter, &page, error))
         return NULL;
     json_t *last = page.has_more ? json_array_get(units, page.limit - 1) : NULL;
     return json_pack("{ss? sI sO sO?}", "instrument", filter->instrument, "total", (json_int_t)page.total, "units",

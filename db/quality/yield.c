@@ -27,13 +27,6 @@ typedef struct {
     Tally *recent; /* the next run is most likely in the same period */
 } Census;
 
-static Tally *tally_new(const Tally *group)
-{
-    Tally *tally = g_new(Tally, 1);
-    *tally = (Tally){g_strdup(group->key), group->from_ms, .to_ms = group->to_ms};
-    return tally;
-}
-
 static void tally_free(void *data)
 {
     Tally *tally = data;
@@ -42,16 +35,11 @@ static void tally_free(void *data)
     g_free(tally);
 }
 
-static int compare_ms(const void *a, const void *b)
-{
-    return (*(const gint64 *)a > *(const gint64 *)b) - (*(const gint64 *)a < *(const gint64 *)b);
-}
-
 static int compare_groups(const void *a, const void *b, G_GNUC_UNUSED void *data)
 {
     const Tally *left = a;
     const Tally *right = b;
-    int order = compare_ms(&left->from_ms, &right->from_ms);
+    int order = (left->from_ms > right->from_ms) - (left->from_ms < right->from_ms);
     return order ? order : g_strcmp0(left->key, right->key);
 }
 
@@ -59,7 +47,8 @@ static Tally *find_group(Census *census, const Tally *wanted)
 {
     Tally *group = g_tree_lookup(census->groups, wanted);
     if (!group) {
-        group = tally_new(wanted);
+        group = g_memdup2(wanted, sizeof *wanted);
+        group->key = g_strdup(wanted->key);
         g_tree_insert(census->groups, group, group);
     }
     return group;
@@ -139,7 +128,7 @@ static bool count_block(Walk *walk, Block *block, G_GNUC_UNUSED GError **error)
     const gint64 *states = block_fact(block, FACT_STATE);
     const gint64 *cycles_ms = block_fact(block, FACT_CYCLE_MS);
     Fact fact = census->by == BY_LOT ? FACT_LOT : FACT_STATION;
-    const GPtrArray *entries = block_dictionary(block, fact);
+    const GPtrArray *entries = block->dictionaries[fact];
     const gint64 *keys = block_fact(block, census->by <= BY_MONTH ? FACT_STARTED_MS : fact);
     g_autofree Tally **of_entry = g_new0(Tally *, entries->len);
     for (guint i = 0; i < block->chosen_count; i++) {
@@ -156,38 +145,23 @@ static bool count_block(Walk *walk, Block *block, G_GNUC_UNUSED GError **error)
     return true;
 }
 
-static json_t *cycles_to_json(Sample *cycles_ms)
+static json_t *tally_to_json(const Tally *tally)
 {
-    return json_pack("{so so so}", "mean_s", json_share(cycles_ms->sum, (gint64)cycles_ms->count * 1000), "median_s",
-                     json_number_or_null(sample_quantile(cycles_ms, 0.5) / 1000), "p95_s",
-                     json_number_or_null(sample_quantile(cycles_ms, 0.95) / 1000));
-}
-
-static json_t *tally_to_json(Tally *tally)
-{
+    const Sample *cycles_ms = &tally->cycles_ms;
+    json_t *cycle_time = json_pack("{so so so}", "mean_s", json_share(cycles_ms->sum, (gint64)cycles_ms->count * 1000),
+                                   "median_s", json_number_or_null(sample_quantile(cycles_ms, 0.5) / 1000), "p95_s",
+                                   json_number_or_null(sample_quantile(cycles_ms, 0.95) / 1000));
     return json_pack("{sI so so sI sI sI sI sI so sI so}", "units", (json_int_t)tally->units, "first_pass",
                      json_share(tally->first_passed, tally->units), "final",
                      json_share(tally->final_passed, tally->units), "first_passed", (json_int_t)tally->first_passed,
                      "final_passed", (json_int_t)tally->final_passed, "runs", (json_int_t)tally->runs, "errors",
                      (json_int_t)tally->errors, "aborted", (json_int_t)tally->aborted, "error_rate",
                      json_share(tally->errors + tally->aborted, tally->runs), "simulated", (json_int_t)tally->simulated,
-                     "cycle_time", cycles_to_json(&tally->cycles_ms));
+                     "cycle_time", cycle_time);
 }
 
-static gboolean add_to_series(G_GNUC_UNUSED void *key, void *value, void *series)
+static void add_to_total(Tally *total, const Tally *group)
 {
-    Tally *group = value;
-    json_t *item =
-        json_pack("{ss? so so}", "key", group->key, "from", json_time(group->from_ms), "to", json_time(group->to_ms));
-    json_object_update_new(item, tally_to_json(group));
-    json_array_append_new(series, item);
-    return FALSE;
-}
-
-static gboolean add_to_total(G_GNUC_UNUSED void *key, void *value, void *data)
-{
-    const Tally *group = value;
-    Tally *total = data;
     total->units += group->units;
     total->first_passed += group->first_passed;
     total->final_passed += group->final_passed;
@@ -196,7 +170,6 @@ static gboolean add_to_total(G_GNUC_UNUSED void *key, void *value, void *data)
     total->aborted += group->aborted;
     total->simulated += group->simulated;
     sample_join(&total->cycles_ms, &group->cycles_ms);
-    return FALSE;
 }
 
 json_t *quality_yield(Database *database, const RunFilter *filter, Grouping by, GTimeZone *zone, GError **error)
@@ -208,9 +181,15 @@ json_t *quality_yield(Database *database, const RunFilter *filter, Grouping by, 
             error))
         return NULL;
     json_t *series = json_array();
-    Tally *total = tally_new(&(Tally){0});
-    g_tree_foreach(groups, add_to_series, series);
-    g_tree_foreach(groups, add_to_total, total);
+    Tally *total = g_new0(Tally, 1);
+    for (GTreeNode *node = g_tree_node_first(groups); node; node = g_tree_node_next(node)) {
+        const Tally *group = g_tree_node_value(node);
+        json_t *item = json_pack("{ss? so so}", "key", group->key, "from", json_time(group->from_ms), "to",
+                                 json_time(group->to_ms));
+        json_object_update_new(item, tally_to_json(group));
+        json_array_append_new(series, item);
+        add_to_total(total, group);
+    }
     json_t *answer = tally_to_json(total);
     json_object_update_new(answer, json_pack("{ss ss so}", "by", GROUPING_NAMES[by], "tz",
                                              g_time_zone_get_identifier(zone), "series", series));

@@ -148,3 +148,11 @@ GPtrArray *record_last_tries(const Record *record)
             g_ptr_array_add(last, record_measurement(record, i));
     return last;
 }
+
+guint record_count_outcome(const GPtrArray *measurements, Outcome outcome)
+{
+    guint count = 0;
+    for (guint i = 0; i < measurements->len; i++)
+        count += ((const Measurement *)measurements->pdata[i])->outcome == outcome;
+    return count;
+}

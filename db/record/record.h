@@ -160,3 +160,5 @@ bool record_has_instrument(const Record *record, const InstrumentUsed *instrumen
 const Measurement *record_find(const Record *record, const char *name);
 /* Returns a new array that points to the last try of each measurement, in the order in which they were taken. */
 GPtrArray *record_last_tries(const Record *record);
+/* Counts the Measurements with this outcome in an array such as record_last_tries() returns. */
+guint record_count_outcome(const GPtrArray *measurements, Outcome outcome);

@@ -133,8 +133,7 @@ json_t *record_to_portable_json(const Record *record, const char *recipe_documen
     return json;
 }
 
-/* The comparison falls back on text, because a record that has been exported keeps only the digits that were printed.
- */
+/* Falls back on comparing text, because an exported record keeps only the digits that were printed. */
 bool record_reads_the_same(const Record *one, const Record *other)
 {
     g_autoptr(json_t) one_json = record_to_json_with_samples(one);

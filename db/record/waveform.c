@@ -27,18 +27,6 @@ static float *decimate(const Waveform *waveform, size_t stride, size_t *count)
     return kept;
 }
 
-static void find_range(const float *samples, size_t count, PackedWaveform *packed)
-{
-    double low = INFINITY;
-    double high = -INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        low = isfinite(samples[i]) ? fmin(low, samples[i]) : low;
-        high = isfinite(samples[i]) ? fmax(high, samples[i]) : high;
-    }
-    packed->low = low <= high ? low : 0;
-    packed->high = low <= high ? high : 0;
-}
-
 /* The high bytes come first and then the low ones, which are mostly noise and would spoil the compression. */
 static char *encode(const float *samples, size_t count, double low, double high)
 {
@@ -70,7 +58,14 @@ char *waveform_pack(const Waveform *waveform, PackedWaveform *packed)
         packed->interval_s *= (double)stride / 2;
     }
     const float *samples = thinned ? thinned : waveform->samples;
-    find_range(samples, count, packed);
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        low = isfinite(samples[i]) ? fmin(low, samples[i]) : low;
+        high = isfinite(samples[i]) ? fmax(high, samples[i]) : high;
+    }
+    packed->low = low <= high ? low : 0;
+    packed->high = low <= high ? high : 0;
     char *text = encode(samples, count, packed->low, packed->high);
     packed->count = (int)count;
     packed->packed = text;

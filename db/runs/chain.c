@@ -2,8 +2,6 @@
 
 #include "db/runs/seal_bytes.h"
 
-#include <string.h>
-
 #define HASH_BYTES 32
 
 typedef struct {
@@ -99,13 +97,11 @@ typedef struct {
 static void check_seal(const Row *row, void *data)
 {
     Walk *walk = data;
-    Hash stored;
-    Hash computed;
+    Hash stored = column_hash(row, 0);
+    Hash computed = stored;
     gint64 position = column_integer(row, 1);
     const char *id = column_text(row, 3);
     bool is_archived = column_int(row, 7);
-    read_hash(row, &stored);
-    computed = stored;
     /* An archive has only some links of the chain; its label says which. */
     if (walk->report->is_archive) {
         walk->previous = column_hash(row, 6);
@@ -164,11 +160,6 @@ static void check_recipe(const Row *row, void *report)
         add_finding((ChainReport *)report, "recipe %s was edited", column_text(row, 0));
 }
 
-static void take_finding(const Row *row, void *report)
-{
-    add_finding((ChainReport *)report, "%s", column_text(row, 0));
-}
-
 bool chain_verify(Database *database, const char *known_head, ChainReport *report, GError **error)
 {
     static const char *const FINDINGS[] = {
@@ -199,7 +190,7 @@ bool chain_verify(Database *database, const char *known_head, ChainReport *repor
            database_each(database, "SELECT sha256, document FROM recipes WHERE document IS NOT NULL", NULL,
                          check_recipe, report, error);
     for (size_t i = 0; done && i < G_N_ELEMENTS(FINDINGS); i++)
-        done = database_each(database, FINDINGS[i], NULL, take_finding, report, error);
+        done = database_each(database, FINDINGS[i], NULL, row_add_texts, report->findings, error);
     if (done && walk.error)
         done = fail(error, ERROR_STORAGE, "%s", walk.error->message);
     g_clear_error(&walk.error);

@@ -42,7 +42,7 @@ typedef struct {
     GError *error;
 } Loader;
 
-/* While the outer statement is open, these see the same state of the database as it does. */
+/* The lists are read while the statement of the heads is still open, so they see the same state of the database. */
 static void load_record(const Row *row, void *data)
 {
     Loader *loader = data;
@@ -55,26 +55,25 @@ static void load_record(const Row *row, void *data)
                       read_item, &(ListLoader){record, part}, &loader->error);
 }
 
-static GPtrArray *load_chosen(Database *database, const Query *query, gint64 *last_number, GError **error)
+/* Loads the records whose heads the query selects. `cursor`, if not NULL, is moved to the last of them. */
+static GPtrArray *load_records(Database *database, const Query *query, Bookmark *cursor, GError **error)
 {
     g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
     Loader loader = {database, .records = records};
     bool done = query_each(database, query, load_record, &loader, error) &&
                 (!loader.error || fail(error, ERROR_STORAGE, "%s", loader.error->message));
     g_clear_error(&loader.error);
-    *last_number = loader.last_number;
+    if (done && cursor && records->len) {
+        cursor->order_ms = ((const Record *)records->pdata[records->len - 1])->head.order_ms;
+        cursor->number = loader.last_number;
+    }
     return done ? g_steal_pointer(&records) : NULL;
-}
-
-static GPtrArray *load_records(Database *database, const char *condition, const char *key, GError **error)
-{
-    g_autoptr(Query) query = query_heads(condition, SQL_VALUES(sql_text(key)));
-    return load_chosen(database, query, &(gint64){0}, error);
 }
 
 Record *history_run(Database *database, const char *id, GError **error)
 {
-    g_autoptr(GPtrArray) records = load_records(database, "WHERE id = ?", id, error);
+    g_autoptr(Query) query = query_heads("WHERE id = ?", SQL_VALUES(sql_text(id)));
+    g_autoptr(GPtrArray) records = load_records(database, query, NULL, error);
     if (records && records->len == 0)
         fail(error, ERROR_NOT_FOUND, "no run has this id");
     return records && records->len ? g_ptr_array_steal_index(records, 0) : NULL;
@@ -94,8 +93,9 @@ bool history_load_samples(Database *database, Record *record, const char *name, 
 
 GPtrArray *history_unit(Database *database, const char *serial, GError **error)
 {
-    return load_records(database, "WHERE serial = ? ORDER BY order_ms, coalesce(attempt, 0), runs.number", serial,
-                        error);
+    g_autoptr(Query) query = query_heads("WHERE serial = ? ORDER BY order_ms, coalesce(attempt, 0), runs.number",
+                                         SQL_VALUES(sql_text(serial)));
+    return load_records(database, query, NULL, error);
 }
 
 json_t *history_unit_to_json(const char *serial, const GPtrArray *records)
@@ -134,13 +134,7 @@ GPtrArray *history_next(Database *database, const RunFilter *filter, Bookmark *b
               "ORDER BY order_ms, runs.number LIMIT ?",
               SQL_VALUES(sql_integer(bookmark->order_ms), sql_integer(bookmark->number), sql_integer(bookmark->newest),
                          sql_integer(RECORDS_AT_A_TIME)));
-    gint64 number = 0;
-    GPtrArray *records = load_chosen(database, query, &number, error);
-    if (records && records->len) {
-        bookmark->order_ms = ((const Record *)records->pdata[records->len - 1])->head.order_ms;
-        bookmark->number = number;
-    }
-    return records;
+    return load_records(database, query, bookmark, error);
 }
 
 bool history_recipe(Database *database, const char *sha256, char **document, GError **error)

@@ -45,7 +45,7 @@ static const SqlValue *head_values(RecordHead head, const SqlValue *more, SqlVal
     return columns_values(RECORD_HEAD, COLUMNS_OWN, &head, more, values);
 }
 
-/* A seal covers the number, so that of an archived run is never given again. */
+/* A run's number is part of its seal, so the number of an archived run must never be reused. */
 #define NEXT_NUMBER                                                                                                    \
     "SELECT max(coalesce((SELECT max(number) FROM runs), 0), coalesce((SELECT max(run) FROM archived), 0)) + 1"
 

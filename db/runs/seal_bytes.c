@@ -104,11 +104,6 @@ static void add_value(GString *bytes, SqlType type, guint64 word)
     g_string_append_len(bytes, tagged, type == SQL_NULL ? 1 : sizeof tagged);
 }
 
-static void add_integer(GString *bytes, gint64 value)
-{
-    add_value(bytes, SQL_INTEGER, (guint64)value);
-}
-
 static void add_real(GString *bytes, double value)
 {
     guint64 bits = 0;
@@ -127,7 +122,7 @@ void seal_bytes_add_row(const Row *row, void *bytes)
     for (int column = 0, count = column_count(row); column < count; column++) {
         SqlType type = column_type(row, column);
         if (type == SQL_INTEGER) {
-            add_integer(bytes, column_integer(row, column));
+            add_value(bytes, SQL_INTEGER, (guint64)column_integer(row, column));
         } else if (type == SQL_REAL || type == SQL_NULL) {
             add_real(bytes, column_real(row, column));
         } else {
@@ -170,7 +165,7 @@ static void add_items(GString *bytes, const Section *section, GArray *items)
             continue;
         if (section->label)
             add_text(bytes, section->label);
-        add_integer(bytes, i);
+        add_value(bytes, SQL_INTEGER, i);
         for (guint j = 0; j < section->fields->len; j++)
             add_member(bytes, section->fields->pdata[j], item);
     }

@@ -97,7 +97,7 @@ static void *save_periodically(void *data)
         G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
         g_autoptr(GError) error = NULL;
         save(store, NULL, &error);
-        /* Somebody else's lock will pass; a full disk will not. */
+        /* A busy database is not reported, because the lock will be released. A full disk, for example, is. */
         set_save_error(store, error_is(error, ERROR_BUSY) ? NULL : error);
         while (store->open_runs->len == 0 && !cancel_fired(store->closing))
             g_cond_wait(&store->begun, &store->lock);

@@ -34,11 +34,6 @@ GString *traffic_unpack(GBytes *packed)
     return status == Z_STREAM_END ? g_steal_pointer(&bytes) : NULL;
 }
 
-static SqlValue sql_bytes(GBytes *bytes)
-{
-    return sql_blob(g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes));
-}
-
 bool traffic_begin(Database *database, const char *run_id, const char *setup, gint64 *recording, GError **error)
 {
     g_autofree char *sha256 = g_compute_checksum_for_string(G_CHECKSUM_SHA256, setup, -1);
@@ -114,12 +109,6 @@ static void recording_free(void *data)
     g_bytes_unref(recording->packed_setup);
     g_array_unref(recording->reels);
     g_free(recording);
-}
-
-static GBytes *column_bytes(const Row *row, int column)
-{
-    const void *bytes = column_blob(row, column);
-    return g_bytes_new(bytes, (gsize)column_size(row, column));
 }
 
 typedef struct {

@@ -13,7 +13,6 @@ typedef struct {
     bool (*commit)(Database *database, GError **error);
     /* Does nothing outside a transaction. */
     void (*roll_back)(Database *database);
-    bool (*is_replica)(const Database *database);
     /* Frees what the backend owns. database_close() frees the struct and the members of Database. */
     void (*close)(Database *database);
 } Backend;
@@ -34,7 +33,6 @@ struct Database {
 };
 
 typedef struct {
-    int (*count)(const Row *row);
     SqlType (*type)(const Row *row, int column);
     gint64 (*integer)(const Row *row, int column);
     double (*real)(const Row *row, int column);
@@ -47,10 +45,13 @@ struct Row {
     const RowAccess *access;
     void *source;
     int index;
+    int columns;
 };
 
 /* Allocates a backend's struct of `size` bytes, with its Database initialised and the rest zeroed. */
 void *database_new(const Backend *backend, size_t size, const char *location);
+/* Frees a GString, as a GDestroyNotify. */
+void database_free_string(void *string);
 /* These two set the error for a missed deadline and for a schema that is too new, and return false. */
 bool database_fail_overdue(GError **error);
 bool database_fail_newer(const Database *database, gint64 version, guint known, GError **error);

@@ -8,30 +8,26 @@
     "'run_instruments_insert', 'deviations_insert', 'steps_insert', 'measurements_insert', 'gaps_insert', "            \
     "'waveforms_insert'"
 
-static void add_statement(const Row *row, void *script)
-{
-    g_string_append_printf(script, "%s\n;", column_text(row, 0));
-}
-
-/* Runs the statements that `sql` gives. */
+/* Runs the script that the query `sql` returns, if any. */
 static bool run_generated(Database *database, const char *sql, GError **error)
 {
-    g_autoptr(GString) script = g_string_new(NULL);
-    return database_each(database, sql, NULL, add_statement, script, error) &&
-           sqlite_file_run_script(database, script->str, error);
+    g_autofree char *script = NULL;
+    return database_text(database, sql, NULL, &script, error) &&
+           (!script || sqlite_file_run_script(database, script, error));
 }
 
 bool bulk_begin(Database *database, GError **error)
 {
     sqlite_file_set_bulk(database, true);
     return run_generated(database,
-                         "SELECT 'CREATE TEMP' || substr(sql, length('CREATE ')) FROM main.sqlite_schema "
-                         "WHERE type = 'trigger' AND name NOT IN (" GUARDS ")",
+                         "SELECT group_concat('CREATE TEMP' || substr(sql, length('CREATE ')), '\n;') "
+                         "FROM main.sqlite_schema WHERE type = 'trigger' AND name NOT IN (" GUARDS ")",
                          error);
 }
 
 void bulk_end(Database *database)
 {
-    run_generated(database, "SELECT printf('DROP TRIGGER temp.\"%w\"', name) FROM temp.sqlite_schema", NULL);
+    run_generated(database,
+                  "SELECT group_concat(printf('DROP TRIGGER temp.\"%w\"', name), ';') FROM temp.sqlite_schema", NULL);
     sqlite_file_set_bulk(database, false);
 }

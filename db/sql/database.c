@@ -8,7 +8,7 @@
 
 static UpgradeHook upgrade_hook;
 
-static void free_string(void *string)
+void database_free_string(void *string)
 {
     g_string_free(string, TRUE);
 }
@@ -16,13 +16,13 @@ static void free_string(void *string)
 void *database_new(const Backend *backend, size_t size, const char *location)
 {
     Database *database = g_malloc0(size);
-    *database =
-        (Database){backend,
-                   database_shown(location),
-                   g_hash_table_new_full((GHashFunc)g_string_hash, (GEqualFunc)g_string_equal, free_string, NULL),
-                   g_string_new(NULL),
-                   INFINITY,
-                   .lock_timeout_s = DEFAULT_LOCK_TIMEOUT_S};
+    *database = (Database){
+        backend,
+        database_shown(location),
+        g_hash_table_new_full((GHashFunc)g_string_hash, (GEqualFunc)g_string_equal, database_free_string, NULL),
+        g_string_new(NULL),
+        INFINITY,
+        .lock_timeout_s = DEFAULT_LOCK_TIMEOUT_S};
     return database;
 }
 
@@ -65,7 +65,7 @@ bool database_is_postgres(const Database *database)
 
 bool database_is_replica(const Database *database)
 {
-    return database->backend->is_replica(database);
+    return database_is_postgres(database) && postgres_is_replica(database);
 }
 
 void database_set_patience(Database *database, double seconds)
@@ -190,7 +190,7 @@ bool database_end_transaction(Database *database, bool succeeded, GError **error
 
 int column_count(const Row *row)
 {
-    return row->access->count(row);
+    return row->columns;
 }
 
 SqlType column_type(const Row *row, int column)
@@ -221,4 +221,16 @@ const void *column_blob(const Row *row, int column)
 int column_size(const Row *row, int column)
 {
     return row->access->size(row, column);
+}
+
+GBytes *column_bytes(const Row *row, int column)
+{
+    const void *bytes = column_blob(row, column);
+    return g_bytes_new(bytes, bytes ? (gsize)column_size(row, column) : 0);
+}
+
+void row_add_texts(const Row *row, void *texts)
+{
+    for (int column = 0; column < row->columns; column++)
+        g_ptr_array_add(texts, g_strdup(column_text(row, column)));
 }

@@ -87,6 +87,12 @@ static inline SqlValue sql_blob(const void *bytes, size_t size)
     return (SqlValue){bytes ? SQL_BLOB : SQL_NULL, (gint64)size, .bytes = bytes, .null_of = SQL_BLOB};
 }
 
+static inline SqlValue sql_bytes(GBytes *bytes)
+{
+    size_t size = g_bytes_get_size(bytes);
+    return sql_blob(size ? g_bytes_get_data(bytes, NULL) : "", size);
+}
+
 /* One row of a result. It, its text and its blobs are valid until the reader returns. */
 typedef struct Row Row;
 typedef void (*RowReader)(const Row *row, void *data);
@@ -128,6 +134,10 @@ const char *column_text(const Row *row, int column);
 const void *column_blob(const Row *row, int column);
 /* Returns the length of a blob or a text, in bytes. */
 int column_size(const Row *row, int column);
+/* Returns a copy of a blob, which is empty for NULL. */
+GBytes *column_bytes(const Row *row, int column);
+/* A RowReader that adds a copy of each column's text to a GPtrArray. */
+void row_add_texts(const Row *row, void *texts);
 
 static inline int column_int(const Row *row, int column)
 {

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #define MOST_IDLE 2
-/* Each combination of filters leaves prepared statements behind. */
+/* A connection is closed after this many uses, because each combination of filters adds to its prepared statements. */
 #define MOST_USES 500
 
 struct DatabasePool {

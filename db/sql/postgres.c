@@ -6,9 +6,10 @@
 #include "db/sql/postgres_values.h"
 
 #define LONGEST_CONNECT_S 10.0
-/* Beyond the wait for a lock, for a statement without a deadline. */
+/* How long a statement without a deadline may take, in addition to its wait for a lock. */
 #define REPLY_TIMEOUT_S 30.0
 #define LONGEST_MIGRATION_S 3600.0
+#define BEGIN_READING "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 /* An advisory lock, since before the first migration there is no table to lock. The number is "LCMS". */
 #define BEGIN_MIGRATING "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(1279479123)"
 
@@ -54,7 +55,7 @@ static bool check_not_newer(const Postgres *postgres, gint64 version, GError **e
     return version <= NEWEST_VERSION || database_fail_newer(&postgres->database, version, NEWEST_VERSION, error);
 }
 
-/* From the catalog's tables: its caches would not yet show what another connection has just made. */
+/* Queries the catalog's tables, because its caches may not yet show a table that another connection has just made. */
 static bool read_version(Postgres *postgres, double until_s, gint64 *version, GError **error)
 {
     return run_script(postgres,
@@ -110,12 +111,12 @@ static bool ensure_connected(Postgres *postgres, GError **error)
     if (postgres->is_in_transaction)
         return fail(error, ERROR_STORAGE, "%s: the connection was lost", postgres->database.name);
     g_autoptr(GError) cause = NULL;
-    /* Whatever is wrong now, it is not the statement's input. */
+    /* A failure to reconnect must not be blamed on the statement's values, as ERROR_INPUT would. */
     return reconnect(postgres, false, &cause) ||
            fail(error, error_is(cause, ERROR_INPUT) ? ERROR_STORAGE : cause->code, "%s", cause->message);
 }
 
-static bool is_replica(const Database *database)
+bool postgres_is_replica(const Database *database)
 {
     const Postgres *postgres = (const Postgres *)database;
     return postgres->connection && connection_is_replica(postgres->connection);
@@ -130,18 +131,11 @@ static void roll_back(Database *database)
     postgres->is_in_transaction = false;
 }
 
-static bool begin_reading(Postgres *postgres, GError **error)
-{
-    postgres->is_in_transaction = run_script(postgres, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
-                                             reply_deadline_s(postgres), NULL, error);
-    return postgres->is_in_transaction;
-}
-
 /* A newer release may have migrated since this connection was made. */
 static bool begin_writing(Postgres *postgres, GError **error)
 {
     Database *database = &postgres->database;
-    if (is_replica(database))
+    if (postgres_is_replica(database))
         return fail(error, ERROR_STORAGE, "%s: a replica, which can only be read; this needs the primary",
                     database->name);
     g_autofree char *sql =
@@ -159,7 +153,12 @@ static bool begin_writing(Postgres *postgres, GError **error)
 static bool begin(Database *database, bool writes, GError **error)
 {
     Postgres *postgres = (Postgres *)database;
-    return ensure_connected(postgres, error) && (writes ? begin_writing : begin_reading)(postgres, error);
+    if (!ensure_connected(postgres, error))
+        return false;
+    if (writes)
+        return begin_writing(postgres, error);
+    postgres->is_in_transaction = run_script(postgres, BEGIN_READING, reply_deadline_s(postgres), NULL, error);
+    return postgres->is_in_transaction;
 }
 
 /* Sends the appended rows, with one COPY for each table. */
@@ -181,7 +180,7 @@ static bool each(Database *database, const char *sql, const SqlValue *values, Ro
         return false;
     g_autoptr(PGresult) result = connection_run(postgres->connection, sql, values, reply_deadline_s(postgres), error);
     for (int i = 0; result && reader && i < PQntuples(result); i++)
-        reader(&(Row){&POSTGRES_ROW_ACCESS, result, i}, data);
+        reader(&(Row){&POSTGRES_ROW_ACCESS, result, i, PQnfields(result)}, data);
     return result || fail_here(postgres, error);
 }
 
@@ -218,20 +217,15 @@ static void close_postgres(Database *database)
     g_free(postgres->password);
 }
 
-static void free_rows(void *rows)
-{
-    g_string_free(rows, TRUE);
-}
-
 Database *postgres_open(const char *url, const char *password, bool create, GError **error)
 {
-    static const Backend BACKEND = {each, append, begin, commit, roll_back, is_replica, close_postgres};
+    static const Backend BACKEND = {each, append, begin, commit, roll_back, close_postgres};
     if (!database_check_url(url, error))
         return NULL;
     Postgres *postgres = database_new(&BACKEND, sizeof *postgres, url);
     g_autoptr(Database) database = &postgres->database;
     postgres->url = g_strdup(url);
     postgres->password = g_strdup(password);
-    postgres->appended = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_rows);
+    postgres->appended = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, database_free_string);
     return reconnect(postgres, create, error) ? g_steal_pointer(&database) : NULL;
 }

@@ -5,3 +5,4 @@
 
 /* Like database_open() for a URL. `password` may be NULL; one in the URL takes precedence. */
 Database *postgres_open(const char *url, const char *password, bool create, GError **error);
+bool postgres_is_replica(const Database *database);

@@ -11,13 +11,6 @@ typedef union {
     guint64 bits;
 } RealBits;
 
-static const char *big_endian(guint64 bits, Arena *arena)
-{
-    guint64 *bytes = arena_alloc(arena, sizeof *bytes);
-    *bytes = GUINT64_TO_BE(bits);
-    return (const char *)bytes;
-}
-
 Parameters values_to_parameters(const SqlValue *values, Arena *arena)
 {
     static const Oid TYPES[] = {[SQL_INTEGER] = INT8, [SQL_REAL] = FLOAT8, [SQL_TEXT] = TEXT, [SQL_BLOB] = BYTEA};
@@ -44,7 +37,8 @@ Parameters values_to_parameters(const SqlValue *values, Arena *arena)
             all.bytes[i] = value->bytes;
             all.sizes[i] = (int)value->integer;
         } else if (value->type != SQL_NULL) {
-            all.bytes[i] = big_endian(type == SQL_REAL ? (RealBits){value->real}.bits : (guint64)value->integer, arena);
+            guint64 bits = GUINT64_TO_BE(type == SQL_REAL ? (RealBits){value->real}.bits : (guint64)value->integer);
+            all.bytes[i] = memcpy(arena_alloc(arena, sizeof bits), &bits, sizeof bits);
             all.sizes[i] = sizeof(guint64);
         }
     }
@@ -105,11 +99,6 @@ void values_add_line(GString *rows, const SqlValue *values)
     }
 }
 
-static int count_columns(const Row *row)
-{
-    return PQnfields(row->source);
-}
-
 static const char *text_at(const Row *row, int column)
 {
     return PQgetisnull(row->source, row->index, column) ? NULL : PQgetvalue(row->source, row->index, column);
@@ -153,8 +142,8 @@ static gint64 signed_from(const guint8 *bytes, int size)
     return (gint64)bits;
 }
 
-/* What sum() gives. It is 16-bit words: the count of digits, the first one's weight, the sign, the scale, the digits.
- */
+/* Decodes a NUMERIC, as sum() returns it. Its 16-bit words are the number of digits, the first digit's weight, the
+ * sign, the scale and then the digits. */
 static double numeric_from(const guint8 *bytes)
 {
     double value = 0;
@@ -182,4 +171,4 @@ static gint64 integer_at(const Row *row, int column)
     return type == SQL_INTEGER ? signed_from(blob_at(row, column), size_at(row, column)) : 0;
 }
 
-const RowAccess POSTGRES_ROW_ACCESS = {count_columns, type_at, integer_at, real_at, text_at, blob_at, size_at};
+const RowAccess POSTGRES_ROW_ACCESS = {type_at, integer_at, real_at, text_at, blob_at, size_at};

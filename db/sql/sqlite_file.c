@@ -71,7 +71,7 @@ static bool read_version(Database *database, gint64 *version, GError **error)
     return true;
 }
 
-/* SQLite's own handler backs off to 100 ms, and would sleep through the pauses that an import leaves. */
+/* SQLite's own busy handler backs off to 100 ms, and would sleep through the pauses that an import leaves. */
 static int wait_for_lock(void *data, int tries)
 {
     Database *database = data;
@@ -139,11 +139,6 @@ bool database_check_room(const Database *database, GError **error)
     return true;
 }
 
-static int count_columns(const Row *row)
-{
-    return sqlite3_column_count(row->source);
-}
-
 static SqlType type_at(const Row *row, int column)
 {
     return (SqlType)sqlite3_column_type(row->source, column);
@@ -174,7 +169,7 @@ static int size_at(const Row *row, int column)
     return sqlite3_column_bytes(row->source, column);
 }
 
-static const RowAccess ROW_ACCESS = {count_columns, type_at, integer_at, real_at, text_at, blob_at, size_at};
+static const RowAccess ROW_ACCESS = {type_at, integer_at, real_at, text_at, blob_at, size_at};
 
 static void bind_values(sqlite3_stmt *statement, int slot, const SqlValue *values, sqlite3_destructor_type lifetime)
 {
@@ -209,7 +204,7 @@ static bool execute(Database *database, sqlite3_stmt *statement, const SqlValue 
     int result = SQLITE_OK;
     while ((result = sqlite3_step(statement)) == SQLITE_ROW)
         if (reader)
-            reader(&(Row){&ROW_ACCESS, statement, 0}, data);
+            reader(&(Row){&ROW_ACCESS, statement, 0, sqlite3_column_count(statement)}, data);
     bool done = result == SQLITE_DONE || fail_sqlite(database, error);
     sqlite3_reset(statement);
     sqlite3_clear_bindings(statement);
@@ -234,21 +229,15 @@ static bool each(Database *database, const char *sql, const SqlValue *values, Ro
     return statement && execute(database, statement, values, reader, data, error);
 }
 
-static void add_rows_of_slots(GString *sql, int rows, int columns)
-{
-    for (int i = 0; i < rows * columns; i++)
-        g_string_append(sql, i == 0 ? "VALUES (?" : i % columns ? ", ?" : "), (?");
-    g_string_append_c(sql, ')');
-}
-
 static sqlite3_stmt *prepare_insert(Database *database, const char *table, int columns, GError **error)
 {
     g_autoptr(GString) sql = g_string_new(NULL);
     bool is_bulk = file_of(database)->is_bulk;
-    /* To undo only itself, a statement would first copy the pages that it changes. A failure ends the transaction. */
+    /* OR FAIL spares SQLite the copies of pages that undo one statement. A failure rolls back the whole transaction. */
     g_string_printf(sql, is_bulk ? "INSERT OR FAIL INTO %s SELECT * FROM (" : "INSERT INTO %s ", table);
-    add_rows_of_slots(sql, is_bulk ? MOST_HELD_ROWS : 1, columns);
-    g_string_append(sql, is_bulk ? ") LIMIT ?" : "");
+    for (int i = 0; i < (is_bulk ? MOST_HELD_ROWS : 1) * columns; i++)
+        g_string_append(sql, i == 0 ? "VALUES (?" : i % columns ? ", ?" : "), (?");
+    g_string_append(sql, is_bulk ? ")) LIMIT ?" : ")");
     sqlite3_stmt *insert = prepare(database, sql->str, error);
     g_hash_table_insert(file_of(database)->inserts, (void *)table, insert);
     return insert;
@@ -291,11 +280,6 @@ static void roll_back(Database *database)
         each(database, "ROLLBACK", NULL, NULL, NULL, NULL);
 }
 
-static bool is_replica(G_GNUC_UNUSED const Database *database)
-{
-    return false;
-}
-
 static void close_file(Database *database)
 {
     g_hash_table_unref(file_of(database)->statements);
@@ -303,14 +287,14 @@ static void close_file(Database *database)
     sqlite3_close(file_of(database)->handle);
 }
 
-/* Counting its memory, which nobody asks for, takes SQLite a lock that all threads share in every allocation. */
+/* Turns off SQLite's memory statistics, for which every allocation would take a lock that all threads share. */
 static void *configure(G_GNUC_UNUSED void *data)
 {
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     return NULL;
 }
 
-/* holds(whole, part), for blobs. SQLite's instr() compares byte by byte. */
+/* The SQL function holds(whole, part) tells whether one blob contains another. It is faster than instr(). */
 static void holds(sqlite3_context *context, G_GNUC_UNUSED int count, sqlite3_value **values)
 {
     const void *whole = sqlite3_value_blob(values[0]);
@@ -322,7 +306,7 @@ static void holds(sqlite3_context *context, G_GNUC_UNUSED int count, sqlite3_val
 
 Database *sqlite_file_open(const char *path, bool create, GError **error)
 {
-    static const Backend BACKEND = {each, append, begin, commit, roll_back, is_replica, close_file};
+    static const Backend BACKEND = {each, append, begin, commit, roll_back, close_file};
     static GOnce configured = G_ONCE_INIT;
     g_once(&configured, configure, NULL);
     SqliteFile *file = database_new(&BACKEND, sizeof *file, path);

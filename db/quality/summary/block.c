@@ -79,11 +79,6 @@ void block_open(Block *block)
         block->chosen[i] = i;
 }
 
-const GPtrArray *block_dictionary(Block *block, Fact fact)
-{
-    return block->dictionaries[fact];
-}
-
 /* Unless all the values are valid indexes below `bound`, zeroes them and marks the block as damaged. */
 static void bound_values(Block *block, gint64 *values, guint count, guint bound)
 {

@@ -73,7 +73,7 @@ typedef struct {
 
     PackedList packed[FACT_COUNT];
     gint64 *facts[FACT_COUNT];
-    GPtrArray *dictionaries[FACT_COUNT];
+    GPtrArray *dictionaries[FACT_COUNT]; /* each points to the first word of each of its entries */
 } Block;
 
 Block *block_new(const char *suffix);
@@ -92,8 +92,6 @@ void block_choose(Block *block, const RunFilter *filter);
 
 /* Returns the fact's value for each run. The block owns the array. */
 const gint64 *block_fact(Block *block, Fact fact);
-/* Returns a pointer to the first word of each entry in the fact's dictionary. */
-const GPtrArray *block_dictionary(Block *block, Fact fact);
 /* Splits a part into its NUL-terminated strings, and returns a new array of at least `least` pointers. */
 GPtrArray *block_texts(Block *block, const char *part, guint least);
 

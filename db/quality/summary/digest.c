@@ -16,7 +16,7 @@ static bool *find_digested(Block *block)
 {
     const gint64 *states = block_fact(block, FACT_STATE);
     const gint64 *purposes = block_fact(block, FACT_PURPOSE);
-    const GPtrArray *entries = block_dictionary(block, FACT_PURPOSE);
+    const GPtrArray *entries = block->dictionaries[FACT_PURPOSE];
     gint64 production = 0;
     while (production < entries->len &&
            g_strcmp0(word_text((const char *)entries->pdata[production]), "production") != 0)

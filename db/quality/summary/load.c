@@ -14,11 +14,12 @@ G_STATIC_ASSERT(OUTCOME_FAIL == 3);
 #define SQL_FIRST(among)                                                                                               \
     "(SELECT other.number " SQL_ATTEMPTS among                                                                         \
     "ORDER BY other.order_ms, coalesce(other.attempt, 0), other.number LIMIT 1)"
-/* Negative if it failed. */
+/* Gives the latest attempt's number, negated if that attempt failed. */
 #define SQL_LATEST(among)                                                                                              \
     "(SELECT CASE other.verdict WHEN 'pass' THEN other.number ELSE -other.number END " SQL_ATTEMPTS among              \
     "ORDER BY other.order_ms DESC, coalesce(other.attempt, 0) DESC, other.number DESC LIMIT 1)"
-#define SQL_NOT_SIMULATED "AND other.simulated = 0 "
+#define SQL_REAL_FIRST "CASE runs.simulated WHEN 0 THEN " SQL_FIRST("AND other.simulated = 0 ") " END"
+#define SQL_REAL_LATEST "CASE runs.simulated WHEN 0 THEN " SQL_LATEST("AND other.simulated = 0 ") " END"
 
 typedef struct {
     gint64 facts[FIRST_WORD_FACT];
@@ -26,20 +27,13 @@ typedef struct {
 } Run;
 
 typedef struct {
-    GArray *positions;
-    GArray *specs;
-    GArray *outcomes;
-    GArray *values;
-} GrowingColumn;
-
-typedef struct {
     Database *database;
     const BlockRequest *request;
     GArray *runs;
-    GHashTable *positions; /* a run's number -> its position and one */
+    GHashTable *positions; /* a run's number -> its position plus one */
     GString *serials;
     GString *failed_serials;
-    GHashTable *columns; /* a measurement -> GrowingColumn */
+    GHashTable *columns; /* a measurement -> its Column */
     GHashTable *of_spec; /* a spec's number -> the same */
     GString *names;
 } Loader;
@@ -92,18 +86,13 @@ static void read_run(const Row *row, void *data)
                         GUINT_TO_POINTER(loader->runs->len));
 }
 
-/* Of the run in the first column; -1 for one that only shares its time with the first or the last of the block. */
-static gint64 position_of(const Loader *loader, const Row *row)
-{
-    return (gint64)GPOINTER_TO_UINT(
-               g_hash_table_lookup(loader->positions, GSIZE_TO_POINTER((gsize)column_integer(row, 0)))) -
-           1;
-}
-
+/* Returns the run whose number is the row's first column. It is NULL for a run outside the block, which the queries
+ * select if it has the same order_ms as the block's first or last run. */
 static Run *run_of(const Loader *loader, const Row *row)
 {
-    gint64 position = position_of(loader, row);
-    return position < 0 ? NULL : &g_array_index(loader->runs, Run, position);
+    guint found =
+        GPOINTER_TO_UINT(g_hash_table_lookup(loader->positions, GSIZE_TO_POINTER((gsize)column_integer(row, 0))));
+    return found ? &g_array_index(loader->runs, Run, found - 1) : NULL;
 }
 
 static void read_places(const Row *row, void *loader)
@@ -140,26 +129,18 @@ static void read_name(const Row *row, void *loader)
     add_text(((Loader *)loader)->names, column_text(row, 0));
 }
 
-static void free_column(void *data)
+static void free_column(void *column)
 {
-    GrowingColumn *column = data;
-    g_array_unref(column->positions);
-    g_array_unref(column->specs);
-    g_array_unref(column->outcomes);
-    g_array_unref(column->values);
+    column_clear(column);
     g_free(column);
 }
 
 static void read_spec(const Row *row, void *data)
 {
     Loader *loader = data;
-    GrowingColumn *column = g_hash_table_lookup(loader->columns, column_text(row, 1));
-    if (!column) {
-        column = g_new(GrowingColumn, 1);
-        *column = (GrowingColumn){g_array_new(FALSE, FALSE, sizeof(gint64)), g_array_new(FALSE, FALSE, sizeof(gint64)),
-                                  g_array_new(FALSE, FALSE, sizeof(gint64)), g_array_new(FALSE, FALSE, sizeof(double))};
-        g_hash_table_insert(loader->columns, g_strdup(column_text(row, 1)), column);
-    }
+    Column *column = g_hash_table_lookup(loader->columns, column_text(row, 1));
+    if (!column)
+        g_hash_table_insert(loader->columns, g_strdup(column_text(row, 1)), column = g_new0(Column, 1));
     g_hash_table_insert(loader->of_spec, GSIZE_TO_POINTER((gsize)column_integer(row, 0)), column);
 }
 
@@ -167,22 +148,26 @@ static void read_spec(const Row *row, void *data)
 static void read_reading(const Row *row, void *data)
 {
     const Loader *loader = data;
-    gint64 position = position_of(loader, row);
+    const Run *run = run_of(loader, row);
+    gint64 position = run ? run - &g_array_index(loader->runs, Run, 0) : -1;
     gint64 spec = column_integer(row, 1);
-    GrowingColumn *column = g_hash_table_lookup(loader->of_spec, GSIZE_TO_POINTER((gsize)spec));
-    guint count = column ? column->positions->len : 0;
-    if (position < 0 || !column || (count && g_array_index(column->positions, gint64, count - 1) == position))
+    Column *column = g_hash_table_lookup(loader->of_spec, GSIZE_TO_POINTER((gsize)spec));
+    if (position < 0 || !column || (column->count && column->positions[column->count - 1] >= position))
         return;
+    guint room = loader->runs->len;
+    if (column->count == 0)
+        *column = (Column){0, g_new(gint64, room), g_new(gint64, room), g_new(gint64, room), g_new(double, room)};
+    guint at = column->count++;
     gint64 outcome = column_integer(row, 2) & (OUTCOME_LACKS_VALUE - 1);
     double value = column_real(row, 3);
     if (outcome >= OUTCOME_WAIVED || !isfinite(value)) {
         outcome |= OUTCOME_LACKS_VALUE;
-        value = count ? g_array_index(column->values, double, count - 1) : 0; /* which packs well */
+        value = at ? column->values[at - 1] : 0; /* a repeated value packs well */
     }
-    g_array_append_val(column->positions, position);
-    g_array_append_val(column->specs, spec);
-    g_array_append_val(column->outcomes, outcome);
-    g_array_append_val(column->values, value);
+    column->positions[at] = position;
+    column->specs[at] = spec;
+    column->outcomes[at] = outcome;
+    column->values[at] = value;
 }
 
 static gint64 order_at(const Loader *loader, guint position)
@@ -225,9 +210,8 @@ static bool load_lists(Loader *loader, GError **error)
         RowReader reader;
     } LISTS[] = {
         {NEED_PLACES,
-         "SELECT runs.number, " SQL_FIRST("") ", " SQL_LATEST("") ", CASE runs.simulated WHEN 0 THEN " SQL_FIRST(
-             SQL_NOT_SIMULATED) " END, CASE runs.simulated WHEN 0 THEN " SQL_LATEST(SQL_NOT_SIMULATED) " END FROM runs "
-                                                                                                       "WHERE",
+         "SELECT runs.number, " SQL_FIRST("") ", " SQL_LATEST("") ", " SQL_REAL_FIRST ", " SQL_REAL_LATEST
+                                                                  " FROM runs WHERE",
          "AND runs.verdict IN ('pass', 'fail') AND (SELECT 1 " SQL_ATTEMPTS
          "AND other.number <> runs.number LIMIT 1) = 1",
          read_places},
@@ -312,15 +296,11 @@ static void pack_columns(Loader *loader, Block *block)
 {
     GHashTableIter columns;
     g_hash_table_iter_init(&columns, loader->columns);
-    for (void *name, *value; g_hash_table_iter_next(&columns, &name, &value);) {
-        const GrowingColumn *grown = value;
-        if (grown->positions->len == 0)
+    for (void *name, *column; g_hash_table_iter_next(&columns, &name, &column);) {
+        if (((const Column *)column)->count == 0)
             continue;
         g_autofree char *part = g_strconcat(BLOCK_COLUMN_MARK, name, NULL);
-        block_add_part(
-            block, part,
-            column_pack(&(Column){grown->positions->len, (gint64 *)grown->positions->data, (gint64 *)grown->specs->data,
-                                  (gint64 *)grown->outcomes->data, (double *)grown->values->data}));
+        block_add_part(block, part, column_pack(column));
         add_text(loader->names, name);
     }
 }

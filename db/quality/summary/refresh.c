@@ -1,5 +1,5 @@
-/* Triggers count the changes to a block's runs, and a block is good while it was summed at that count. So it is read
- * without the write lock: if a run changes meanwhile, it just stays stale. */
+/* Triggers count the changes to each block's runs, and a block is up to date while that count equals the one at which
+ * it was built. So it can be built without the write lock: if a run changes meanwhile, the block just stays stale. */
 #include "db/quality/summary/refresh.h"
 
 #include "common/wait.h"
@@ -16,7 +16,7 @@ typedef struct {
     gint64 changes;
     /* What is to be done: one of these, or nothing. */
     GArray *cuts_ms;
-    bool joins_previous;
+    gint64 joins_previous; /* 1 or 0 */
     Block *block;
 } Stale;
 
@@ -38,7 +38,7 @@ typedef struct {
     gint64 running_ms; /* of the first that is */
 } Survey;
 
-/* Runs of one time stay together. */
+/* Notes where to split the block. Runs with the same order_ms are never separated. */
 static void survey_run(const Row *row, void *data)
 {
     Survey *survey = data;
@@ -75,17 +75,14 @@ static void cut_off_the_settled(const Stale *stale, const Survey *survey)
 /* A short block, cut off as above or thinned by archiving, joins the one before if that has room and is settled. */
 static bool consider_joining(Database *database, Stale *stale, const Survey *survey, GError **error)
 {
-    gint64 joins = 0;
-    bool done = database_integer(
+    return database_integer(
         database,
         "SELECT ?1 = 0 OR (SELECT count(*) <= ?2 AND coalesce(min(CASE verdict WHEN 'running' THEN 0 END), 1) = 1 "
         "FROM runs WHERE suffix = b.suffix AND order_ms >= b.from_ms AND order_ms < b.to_ms) "
         "FROM summary_blocks b WHERE suffix = ?3 AND to_ms = ?4",
         SQL_VALUES(sql_integer(survey->all_runs), sql_integer(survey->block_runs), sql_text(stale->suffix),
                    sql_integer(stale->from_ms)),
-        &joins, error);
-    stale->joins_previous = joins;
-    return done;
+        &stale->joins_previous, error);
 }
 
 static bool examine(Database *database, Stale *stale, guint block_runs, GError **error)
@@ -141,12 +138,6 @@ static bool join_previous(Database *database, const Stale *stale, GError **error
                         SQL_VALUES(sql_integer(from_ms), sql_integer(stale->number)), error);
 }
 
-static SqlValue sql_bytes(GBytes *bytes)
-{
-    size_t size = g_bytes_get_size(bytes);
-    return sql_blob(size ? g_bytes_get_data(bytes, NULL) : "", size);
-}
-
 static bool store(Database *database, const Stale *stale, GError **error)
 {
     Block *block = stale->block;
@@ -175,7 +166,8 @@ static bool store(Database *database, const Stale *stale, GError **error)
     return done;
 }
 
-/* Somebody else may be refreshing too. New bounds only need the old ones to be as they were. */
+/* Another process may be refreshing too. So nothing is written if the block's bounds have changed since it was read,
+ * and no summary if its runs have. */
 static bool write_back(Database *database, const Stale *stale, GError **error)
 {
     gint64 changes = 0;

@@ -33,7 +33,8 @@ static bool visit(Walk *walk, Block *block, GError **error)
                                        database_name(walk->database)));
 }
 
-static bool visit_plainly(Walk *walk, const Row *row, GError **error)
+/* Builds blocks from the records' tables, in place of a stored one that is out of date. */
+static bool visit_stale(Walk *walk, const Row *row, GError **error)
 {
     BlockRequest request = {column_text(row, SUFFIX),
                             MAX(column_integer(row, FROM), floor_ms(walk)),
@@ -54,19 +55,13 @@ static bool visit_plainly(Walk *walk, const Row *row, GError **error)
     }
 }
 
-static GBytes *bytes_at(const Row *row, int column)
-{
-    const void *bytes = column_blob(row, column);
-    return g_bytes_new(bytes, bytes ? (gsize)column_size(row, column) : 0);
-}
-
 static bool visit_stored(const Walker *walker, const Row *row, GError **error)
 {
     g_autoptr(Block) block = block_new(column_text(row, SUFFIX));
     block->number = column_integer(row, NUMBER);
-    block->words = bytes_at(row, WORDS);
+    block->words = column_bytes(row, WORDS);
     for (guint i = 0; i < walker->parts->len; i++)
-        block_add_part(block, walker->parts->pdata[i], bytes_at(row, FIRST_PART + (int)i));
+        block_add_part(block, walker->parts->pdata[i], column_bytes(row, FIRST_PART + (int)i));
     block_open(block);
     block_choose(block, walker->walk->filter);
     return visit(walker->walk, block, error);
@@ -80,7 +75,7 @@ static void read_block(const Row *row, void *data)
     if (walker->error || walker->last.order_ms <= floor_ms(walker->walk))
         return;
     if (column_int(row, IS_STALE))
-        visit_plainly(walker->walk, row, &walker->error);
+        visit_stale(walker->walk, row, &walker->error);
     else
         visit_stored(walker, row, &walker->error);
 }
@@ -165,7 +160,7 @@ bool walk_blocks_alone(Walk *walk, GError **error)
 
 static void read_part(const Row *row, void *block)
 {
-    block_add_part(block, column_text(row, 0), bytes_at(row, 1));
+    block_add_part(block, column_text(row, 0), column_bytes(row, 1));
 }
 
 bool walk_fetch_columns(const Walk *walk, Block *block, GError **error)
