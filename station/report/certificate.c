@@ -5,7 +5,7 @@
 #include "station/report/series.h"
 #include "station/report/table.h"
 
-/* Of readings without a limit. A longer one is set in series. */
+/* If more readings than this have no limit, those with a common prefix are grouped into tables. */
 #define LONGEST_PLAIN_LIST 60
 
 typedef struct {
@@ -25,6 +25,11 @@ G_GNUC_PRINTF(2, 3) static void put(const Page *page, const char *format, ...)
     g_autofree char *markup = g_markup_vprintf_escaped(format, arguments);
     va_end(arguments);
     g_string_append(page->html, markup);
+}
+
+static void put_term(const Page *page, const char *term, const char *text)
+{
+    put(page, "<div><dt>%s</dt><dd>%s</dd></div>\n", term, text);
 }
 
 static const char *or_dash(const char *text)
@@ -55,11 +60,6 @@ static const char *show_value(const Page *page, const Measurement *measurement)
     table_append_value(value, measurement);
     g_string_replace(value, "cd/m2", "cd/m²", 1);
     return arena_keep(page->arena, g_string_free(value, FALSE), g_free);
-}
-
-static const char *in_capitals(const Page *page, const char *word)
-{
-    return arena_keep(page->arena, g_ascii_strup(word, -1), g_free);
 }
 
 static const RecordHead *head_at(const GPtrArray *records, guint index)
@@ -96,14 +96,6 @@ static bool choose_run(const GPtrArray *records, const char *run, guint *shown, 
            fail(error, ERROR_NOT_FOUND, "this unit has no run with this id");
 }
 
-static guint count_outcome(const Page *page, Outcome outcome)
-{
-    guint count = 0;
-    for (guint i = 0; i < page->measurements->len; i++)
-        count += ((const Measurement *)page->measurements->pdata[i])->outcome == outcome;
-    return count;
-}
-
 /* Why the page certifies nothing, or NULL if it does. */
 static const char *objection_to(const Page *page)
 {
@@ -120,9 +112,11 @@ static const char *objection_to(const Page *page)
         return "The run was simulated.";
     if (!is_production(head))
         return arena_printf(page->arena, "The purpose of the run was %s, not production.", head->purpose);
-    if (count_outcome(page, OUTCOME_FAIL) > 0)
+    if (record_count_outcome(page->measurements, OUTCOME_FAIL) > 0)
         return "The record holds a failed measurement.";
-    if (count_outcome(page, OUTCOME_PASS) + count_outcome(page, OUTCOME_MARGINAL) == 0)
+    if (record_count_outcome(page->measurements, OUTCOME_PASS) +
+            record_count_outcome(page->measurements, OUTCOME_MARGINAL) ==
+        0)
         return "The record holds no measurement that was judged against a limit.";
     for (guint i = page->records->len - 1; i > page->shown; i--) {
         const RecordHead *later = head_at(page->records, i);
@@ -139,6 +133,7 @@ static void put_heading(const Page *page, bool qualified)
 {
     const RecordHead *head = &page->record->head;
     const char *objection = objection_to(page);
+    g_autofree char *capitals = g_ascii_strup(VERDICT_NAMES[head->verdict], -1);
     const char *title = objection ? "Test Report" : "Certificate of Conformance";
     put(page,
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
@@ -152,7 +147,7 @@ static void put_heading(const Page *page, bool qualified)
         "<header>\n<div><p class=\"kind\">LCD module test</p><h1>%s</h1><p class=\"serial\">%s</p></div>\n"
         "<p class=\"verdict %s\"><strong>%s</strong>%s</p>\n</header>\n",
         title, head->unit.serial, objection && head->verdict == VERDICT_PASS ? "void" : VERDICT_NAMES[head->verdict],
-        in_capitals(page, VERDICT_NAMES[head->verdict]),
+        capitals,
         objection   ? " not certified"
         : qualified ? " with remarks"
                     : "");
@@ -189,7 +184,7 @@ static void put_identity(const Page *page)
     };
     put(page, "<dl class=\"facts\">\n");
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
-        put(page, "<div><dt>%s</dt><dd>%s</dd></div>\n", facts[i][0], or_dash(facts[i][1]));
+        put_term(page, facts[i][0], or_dash(facts[i][1]));
     put(page,
         "<div class=\"wide\"><dt>Run</dt><dd>%s</dd></div>\n"
         "<div class=\"wide\"><dt>Recipe SHA-256</dt><dd>%s</dd></div>\n</dl>\n",
@@ -203,17 +198,7 @@ static bool was_overdue(const Page *page, const InstrumentUsed *instrument)
            page->record->head.started_ms >= due_ms + G_TIME_SPAN_DAY / 1000;
 }
 
-typedef struct {
-    const char *kind;
-    const char *text;
-} Remark;
-
-static void add_remark(GArray *remarks, const char *kind, const char *text)
-{
-    g_array_append_vals(remarks, &(Remark){kind, text}, 1);
-}
-
-static void remark_on_basis(const Page *page, GArray *remarks, Basis basis, const char *kind, const char *meaning)
+static void remark_on_basis(const Page *page, Basis basis, const char *kind, const char *meaning)
 {
     g_autoptr(GString) names = g_string_new(NULL);
     for (guint i = 0; i < page->measurements->len; i++) {
@@ -222,7 +207,7 @@ static void remark_on_basis(const Page *page, GArray *remarks, Basis basis, cons
             g_string_append_printf(names, "%s%s", names->len ? ", " : "", measurement->spec.name);
     }
     if (names->len > 0)
-        add_remark(remarks, kind, arena_printf(page->arena, "%s: %s", meaning, names->str));
+        put_term(page, kind, arena_printf(page->arena, "%s: %s", meaning, names->str));
 }
 
 static const char *describe_marginal(const Page *page, const Measurement *measurement)
@@ -233,45 +218,32 @@ static const char *describe_marginal(const Page *page, const Measurement *measur
                             : "outside its advisory limit");
 }
 
-/* All that sets the run apart from a plain test against the datasheet. */
-static GArray *collect_remarks(const Page *page)
+/* Lists all that sets the run apart from a plain test against the datasheet. */
+static void put_remarks(const Page *page)
 {
-    GArray *remarks = g_array_new(FALSE, FALSE, sizeof(Remark));
     for (guint i = 0; i < page->measurements->len; i++) {
         const Measurement *measurement = page->measurements->pdata[i];
         const char *name = measurement->spec.name;
         const char *why = measurement->text ? measurement->text : "no reason is recorded";
         if (measurement->outcome == OUTCOME_WAIVED)
-            add_remark(remarks, "Waived", arena_printf(page->arena, "%s was not tested: %s", name, why));
+            put_term(page, "Waived", arena_printf(page->arena, "%s was not tested: %s", name, why));
         else if (measurement->outcome == OUTCOME_INVALID)
-            add_remark(remarks, "Invalid", arena_printf(page->arena, "%s has no valid reading: %s", name, why));
+            put_term(page, "Invalid", arena_printf(page->arena, "%s has no valid reading: %s", name, why));
         else if (measurement->outcome == OUTCOME_MARGINAL)
-            add_remark(remarks, "Marginal", describe_marginal(page, measurement));
+            put_term(page, "Marginal", describe_marginal(page, measurement));
         else if (g_str_equal(name, "meter.correction"))
-            add_remark(remarks, "Corrected", arena_printf(page->arena, "the meter's XYZ, by the matrix of %s", why));
+            put_term(page, "Corrected", arena_printf(page->arena, "the meter's XYZ, by the matrix of %s", why));
     }
     for (guint i = 0; i < record_count(page->record, PART_DEVIATIONS); i++)
-        add_remark(remarks, "Deviation", record_deviation(page->record, i));
-    remark_on_basis(page, remarks, BASIS_PROVISIONAL, "Provisional limits", "not confirmed by the datasheet");
-    remark_on_basis(page, remarks, BASIS_PLANT, "Plant limits", "set by the plant");
+        put_term(page, "Deviation", record_deviation(page->record, i));
+    remark_on_basis(page, BASIS_PROVISIONAL, "Provisional limits", "not confirmed by the datasheet");
+    remark_on_basis(page, BASIS_PLANT, "Plant limits", "set by the plant");
     for (guint i = 0; i < record_count(page->record, PART_INSTRUMENTS); i++) {
         const InstrumentUsed *used = &g_array_index(page->record->parts[PART_INSTRUMENTS], InstrumentUsed, i);
         if (was_overdue(page, used))
-            add_remark(remarks, "Calibration overdue",
-                       arena_printf(page->arena, "%s was due on %s", used->role, used->calibration_due));
+            put_term(page, "Calibration overdue",
+                     arena_printf(page->arena, "%s was due on %s", used->role, used->calibration_due));
     }
-    return remarks;
-}
-
-static void put_remarks(const Page *page, const GArray *remarks)
-{
-    if (remarks->len == 0)
-        return;
-    put(page, "<section>\n<h2>Remarks</h2>\n<dl class=\"remarks\">\n");
-    for (guint i = 0; i < remarks->len; i++)
-        put(page, "<div><dt>%s</dt><dd>%s</dd></div>\n", g_array_index(remarks, Remark, i).kind,
-            g_array_index(remarks, Remark, i).text);
-    put(page, "</dl>\n</section>\n");
 }
 
 /* A title that starts with # heads a column of numbers. */
@@ -302,7 +274,7 @@ static const char *show_tries(const Page *page, const Measurement *last)
 
 static void put_results(const Page *page)
 {
-    if (count_outcome(page, OUTCOME_RECORDED) == page->measurements->len)
+    if (record_count_outcome(page->measurements, OUTCOME_RECORDED) == page->measurements->len)
         return;
     begin_table(page, "Results", "Measurement|#Result|#Min|#Typ|#Max|Limit|Outcome");
     for (guint i = 0; i < page->measurements->len; i++) {
@@ -373,7 +345,7 @@ static void put_recorded(const Page *page)
     put(page, "<section>\n<h2>Recorded, not judged</h2>\n<dl class=\"recorded\">\n");
     for (guint i = 0; i < listed->len; i++) {
         const Measurement *measurement = listed->pdata[i];
-        put(page, "<div><dt>%s</dt><dd>%s</dd></div>\n", measurement->spec.name, show_value(page, measurement));
+        put_term(page, measurement->spec.name, show_value(page, measurement));
     }
     put(page, "</dl>\n");
     for (guint i = 0; series && i < series->len; i++)
@@ -423,10 +395,14 @@ GString *certificate_html(const GPtrArray *records, const char *run, GError **er
     const Record *record = records->pdata[shown];
     g_autoptr(GPtrArray) measurements = record_last_tries(record);
     const Page *page = &(Page){g_string_new(NULL), arena, records, shown, record, measurements};
-    g_autoptr(GArray) remarks = collect_remarks(page);
+    /* The heading depends on whether there are remarks, so they are written first, to a text of their own. */
+    g_autoptr(GString) remarks = g_string_new(NULL);
+    put_remarks(&(Page){remarks, arena, records, shown, record, measurements});
     put_heading(page, remarks->len > 0);
     put_identity(page);
-    put_remarks(page, remarks);
+    if (remarks->len > 0)
+        g_string_append_printf(page->html, "<section>\n<h2>Remarks</h2>\n<dl class=\"remarks\">\n%s</dl>\n</section>\n",
+                               remarks->str);
     put_results(page);
     put_instruments(page);
     put_other_runs(page);

@@ -21,7 +21,7 @@ static void begin_cell(Csv *csv)
     csv->within_row = true;
 }
 
-/* By its first letters, in English or another western language. */
+/* Tells whether the word begins like a month's name, in English or another western language. */
 static bool is_month(const char *word, size_t length)
 {
     static const char MONTHS[] = "jan feb mar apr may jun jul aug sep oct nov dec mrz mai okt dez ene abr ago dic "
@@ -32,7 +32,7 @@ static bool is_month(const char *word, size_t length)
     return false;
 }
 
-/* An exponent, or the half of a day. */
+/* Tells whether the word is the E of an exponent, or AM or PM. */
 static bool may_follow_digits(const char *word, size_t length)
 {
     return (length == 1 && strchr("eEaApP", word[0])) ||
@@ -67,7 +67,7 @@ static void append_doubling_quotes(GString *out, const char *text)
         g_string_append_len(out, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
 }
 
-/* What cannot stand in a formula gets an apostrophe, which shows, but is as harmless. */
+/* Returns the text as the formula ="text". If a formula cannot hold it, it gets a leading apostrophe instead. */
 static char *kept_as_text(const char *text)
 {
     if (strlen(text) > LONGEST_LITERAL || strpbrk(text, "\r\n"))
@@ -99,7 +99,7 @@ void csv_number(Csv *csv, double value)
     g_string_append(csv->text, csv->decimal_comma ? g_strdelimit(digits, ".", ',') : digits);
 }
 
-/* Without the milliseconds, with which Excel shows minutes and seconds only. */
+/* The milliseconds are left out, because with them Excel would show only minutes and seconds. */
 void csv_time(Csv *csv, gint64 wall_ms)
 {
     begin_cell(csv);

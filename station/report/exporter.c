@@ -12,6 +12,7 @@ typedef struct {
     const char *start;
     bool (*append)(Exporter *exporter, Record *record, GError **error);
     const char *end;
+    json_t *(*to_json)(const Record *record, const char *recipe_document); /* for append_json_line() */
 } Format;
 
 struct Exporter {
@@ -27,7 +28,7 @@ struct Exporter {
     bool ended;
 };
 
-/* Straight into the room that earlier pieces left, and again if that was too little. */
+/* Writes into the string's spare capacity, and a second time if the string had to grow first. */
 static void append_json(GString *text, const json_t *json)
 {
     size_t start = text->len;
@@ -39,8 +40,7 @@ static void append_json(GString *text, const json_t *json)
 }
 
 /* Each recipe goes out once, with the first record that used it. */
-static bool append_line(Exporter *exporter, Record *record, json_t *(*convert)(const Record *, const char *),
-                        GError **error)
+static bool append_json_line(Exporter *exporter, Record *record, GError **error)
 {
     const char *sha256 = record->head.recipe_sha256;
     g_autofree char *document = NULL;
@@ -48,20 +48,10 @@ static bool append_line(Exporter *exporter, Record *record, json_t *(*convert)(c
         (sha256 && g_hash_table_add(exporter->recipes_sent, g_strdup(sha256)) &&
          !history_recipe(exporter->database, sha256, &document, error)))
         return false;
-    g_autoptr(json_t) json = convert(record, document);
+    g_autoptr(json_t) json = exporter->format->to_json(record, document);
     append_json(exporter->piece, json);
     g_string_append_c(exporter->piece, '\n');
     return true;
-}
-
-static bool append_json_line(Exporter *exporter, Record *record, GError **error)
-{
-    return append_line(exporter, record, record_to_portable_json, error);
-}
-
-static bool append_openhtf_line(Exporter *exporter, Record *record, GError **error)
-{
-    return append_line(exporter, record, openhtf_from_record, error);
 }
 
 static const char *const CSV_TITLES[] = {
@@ -134,10 +124,10 @@ static bool append_suite(Exporter *exporter, Record *record, G_GNUC_UNUSED GErro
 
 static const char *const FORMAT_NAMES[] = {"jsonl", "csv", "junit", "openhtf", NULL};
 static const Format FORMATS[] = {
-    {"runs.jsonl", "application/x-ndjson", "", append_json_line, ""},
-    {"runs.csv", CSV_CONTENT_TYPE, "", append_csv_rows, ""},
-    {"runs.xml", "application/xml", JUNIT_START, append_suite, JUNIT_END},
-    {"runs.openhtf.jsonl", "application/x-ndjson", "", append_openhtf_line, ""},
+    {"runs.jsonl", "application/x-ndjson", "", append_json_line, "", record_to_portable_json},
+    {"runs.csv", CSV_CONTENT_TYPE, "", append_csv_rows, "", NULL},
+    {"runs.xml", "application/xml", JUNIT_START, append_suite, JUNIT_END, NULL},
+    {"runs.openhtf.jsonl", "application/x-ndjson", "", append_json_line, "", openhtf_from_record},
 };
 
 static const Format *find_format(const char *name, GError **error)

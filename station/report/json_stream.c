@@ -14,8 +14,7 @@ struct JsonStream {
     char *name;
     FILE *file;
     bool begun;
-    bool is_wide;
-    GIConv converter; /* if it is wide */
+    GIConv converter; /* from UTF-16 or UTF-32; NULL for any other encoding */
     bool is_in_code_page;
     CodePageEvidence evidence;
     char raw[BLOCK_BYTES];
@@ -51,7 +50,7 @@ void json_stream_close(JsonStream *stream)
 {
     if (stream->file != stdin)
         fclose(stream->file);
-    if (stream->is_wide)
+    if (stream->converter)
         g_iconv_close(stream->converter);
     g_string_free(stream->object, TRUE);
     g_string_free(stream->place, TRUE);
@@ -91,8 +90,8 @@ static void convert(JsonStream *stream, size_t count)
     stream->length = (size_t)(out - stream->block);
 }
 
-/* Before quotes and braces are looked for: in Japan and China, a character's second byte may be a brace or a
- * backslash. */
+/* Converts a code page to UTF-8. That must precede the search for quotes and braces, because in Japanese and Chinese
+ * code pages a character's second byte may be a brace or a backslash. */
 static void convert_narrow(JsonStream *stream, size_t count)
 {
     size_t length = stream->unconverted + count;
@@ -119,11 +118,9 @@ static bool refill(JsonStream *stream)
         stream->early_end = g_strerror(errno);
     const char *encoding = stream->begun ? NULL : wide_encoding(stream->raw, count);
     stream->begun = true;
-    if (encoding) {
-        stream->is_wide = true;
+    if (encoding)
         stream->converter = g_iconv_open("UTF-8", encoding);
-    }
-    if (stream->is_wide)
+    if (stream->converter)
         convert(stream, count);
     else
         convert_narrow(stream, count);

@@ -140,15 +140,6 @@ static json_t *phases_of(const Record *record)
     return phases;
 }
 
-static json_t *marginal_of(const Record *record)
-{
-    g_autoptr(GPtrArray) last = record_last_tries(record);
-    bool marginal = false;
-    for (guint i = 0; i < last->len; i++)
-        marginal |= ((const Measurement *)last->pdata[i])->outcome == OUTCOME_MARGINAL;
-    return record->head.verdict == VERDICT_PASS ? json_boolean(marginal) : json_null();
-}
-
 static json_t *deviations_as_log(const Record *record)
 {
     json_t *log = json_array();
@@ -167,6 +158,8 @@ json_t *openhtf_from_record(const Record *record, const char *recipe_document)
     const RecordHead *head = &record->head;
     const char *outcome = OUTCOMES[head->verdict];
     const char *name = head->plan ? head->plan : "lcmstation";
+    g_autoptr(GPtrArray) last = record_last_tries(record);
+    bool is_marginal = record_count_outcome(last, OUTCOME_MARGINAL) > 0;
     json_t *details =
         head->reason ? json_pack("[{ss? ss}]", "code", outcome, "description", head->reason) : json_array();
     json_t *metadata = json_pack("{ss s{ss} ss ss* ss* ss* sb so}", "test_name", name, "config", "station_id",
@@ -176,7 +169,7 @@ json_t *openhtf_from_record(const Record *record, const char *recipe_document)
     return json_pack("{ss ss sI sI ss? so so so so so s[] s[] s[] s[] so}", "dut_id", head->unit.serial, "station_id",
                      head->station, "start_time_millis", (json_int_t)head->started_ms, "end_time_millis",
                      (json_int_t)head->finished_ms, "outcome", outcome, "outcome_details", details, "marginal",
-                     marginal_of(record), "metadata", metadata, "code_info", code_info(name), "phases",
-                     phases_of(record), "subtests", "branches", "diagnosers", "diagnoses", "log_records",
-                     deviations_as_log(record));
+                     head->verdict == VERDICT_PASS ? json_boolean(is_marginal) : json_null(), "metadata", metadata,
+                     "code_info", code_info(name), "phases", phases_of(record), "subtests", "branches", "diagnosers",
+                     "diagnoses", "log_records", deviations_as_log(record));
 }

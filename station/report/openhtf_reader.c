@@ -4,13 +4,12 @@
 #include "station/label/identify.h"
 #include "station/report/openhtf.h"
 #include "station/report/openhtf_limits.h"
+#include "station/report/record_field_reader.h"
 #include "station/report/record_reader.h"
 
-#define LONGEST_NAME 200
 #define LONGEST_VALUE_TEXT 4096
 /* Our own form takes a little more, so that what is imported can be exported and imported again. */
 #define LONGEST_RUN_MS (30LL * 366 * 24 * 3600 * 1000)
-#define YEAR_10000_MS 253402300800000.0
 
 static const char *const RUN_OUTCOMES[] = {"PASS", "FAIL", "ERROR", "TIMEOUT", "ABORTED", NULL};
 static const Verdict VERDICTS[] = {VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_ERROR, VERDICT_ABORTED};
@@ -34,16 +33,6 @@ static bool is_given(const json_t *value)
     return value && json_typeof(value) != JSON_NULL;
 }
 
-static bool refuse(const json_t *object, const char *key, const char *expected, GError **error)
-{
-    const json_t *value = json_object_get(object, key);
-    if (!is_given(value))
-        return fail(error, ERROR_INPUT, "\"%s\" is missing", key);
-    g_autofree char *written = json_dumps(value, JSON_ENCODE_ANY | JSON_STYLE);
-    g_autofree char *shown = text_printable(written);
-    return fail(error, ERROR_INPUT, "\"%s\" is %s; it must be %s", key, shown, expected);
-}
-
 /* Text or a whole number; otherwise NULL. */
 static const char *word_at_key(Arena *arena, const json_t *object, const char *key)
 {
@@ -58,15 +47,15 @@ static bool read_name(Arena *arena, const json_t *object, const char *key, const
     const char *word = word_at_key(arena, object, key);
     *name = word ? g_strstrip(arena_keep(arena, g_strdup(word), g_free)) : "";
     return (**name && strlen(*name) <= LONGEST_NAME && text_is_plain(*name)) ||
-           refuse(object, key, "one line of text, of 1 to " G_STRINGIFY(LONGEST_NAME) " bytes", error);
+           record_key_refuse(object, key, "one line of text, of 1 to " G_STRINGIFY(LONGEST_NAME) " bytes", NULL, error);
 }
 
 static bool read_time(const json_t *object, const char *key, gint64 *wall_ms, GError **error)
 {
     double ms = json_number_value(json_object_get(object, key));
-    /* Ten digits are seconds. */
+    /* A number of ten digits is almost certainly in seconds. */
     if (ms < 1 || ms >= YEAR_10000_MS || (ms >= 1e9 && ms < 1e10))
-        return refuse(object, key, "milliseconds since 1970", error);
+        return record_key_refuse(object, key, "milliseconds since 1970", NULL, error);
     *wall_ms = llround(ms);
     return true;
 }
@@ -76,12 +65,10 @@ static bool read_outcome(const json_t *object, const char *const *words, int *in
     const char *word = text_at_key(object, "outcome");
     if (word && (*index = text_index(words, word)) >= 0)
         return true;
-    g_autofree char *choices = g_strjoinv(", ", (char **)words);
-    g_autofree char *expected = g_strconcat("one of: ", choices, NULL);
-    return refuse(object, "outcome", expected, error);
+    return record_key_refuse(object, "outcome", "one of: ", words, error);
 }
 
-/* What is no number is kept as text. */
+/* A value that is neither a number nor a boolean is kept as text. */
 static void take_value(Arena *arena, const json_t *value, Measurement *measurement)
 {
     if (json_is_number(value) || json_is_boolean(value)) {
@@ -120,9 +107,9 @@ static bool read_measurement(Reading *reading, const json_t *phase, const char *
         return fail(error, ERROR_INPUT, "its name must be one line of text");
     if (!read_outcome(item, OUTCOMES, &outcome, error))
         return false;
-    const json_t *validators = json_object_get(item, "validators");
-    if (is_given(validators) && !json_is_array(validators))
-        return refuse(item, "validators", "a list", error);
+    json_t *validators = NULL;
+    if (!record_list_find(item, "validators", false, &validators, error))
+        return false;
     if (outcome == SKIPPED)
         return true;
 
@@ -171,8 +158,8 @@ static bool read_step(Reading *reading, const json_t *phase, StepTry *step, GErr
     step->duration_ms = MAX(end_ms - start_ms, 0);
     step->outcome = OUTCOMES[outcome];
     if (ABS(step->start_ms) > LONGEST_RUN_MS || step->duration_ms > LONGEST_RUN_MS)
-        return refuse(phase, ABS(step->start_ms) > LONGEST_RUN_MS ? "start_time_millis" : "end_time_millis",
-                      "within 30 years of the run", error);
+        return record_key_refuse(phase, ABS(step->start_ms) > LONGEST_RUN_MS ? "start_time_millis" : "end_time_millis",
+                                 "within 30 years of the run", NULL, error);
 
     const json_t *result = json_object_get(json_object_get(phase, "result"), "phase_result");
     if (step->outcome == OUTCOME_PASS && json_is_true(json_object_get(phase, "marginal")))
@@ -193,7 +180,7 @@ static bool read_phase(Reading *reading, const json_t *phase, GError **error)
     if (!read_step(reading, phase, &step, error))
         return false;
     if (is_given(measurements) && !json_is_object(measurements))
-        return refuse(phase, "measurements", "an object", error);
+        return record_key_refuse(phase, "measurements", "an object", NULL, error);
     for (void *at = json_object_iter(measurements); at; at = json_object_iter_next(measurements, at)) {
         const char *key = json_object_iter_key(at);
         bool is_shared = g_str_equal(g_hash_table_lookup(reading->owners, key), "");
@@ -236,10 +223,10 @@ static const char *reason_of(Arena *arena, const json_t *json, Record *record)
     for (size_t i = 0; i < json_array_size(details); i++) {
         const char *code = word_at_key(arena, json_array_get(details, i), "code");
         const char *description = text_at_key(json_array_get(details, i), "description");
-        if (code || description)
-            g_ptr_array_add(parts, (void *)(code && description ? arena_printf(arena, "%s: %s", code, description)
-                                            : code              ? code
-                                                                : description));
+        if (code && description)
+            g_ptr_array_add(parts, (void *)arena_printf(arena, "%s: %s", code, description));
+        else if (code || description)
+            g_ptr_array_add(parts, (void *)(code ? code : description));
     }
     g_ptr_array_add(parts, NULL);
     return parts->len > 1 ? arena_keep(arena, g_strjoinv("; ", (char **)parts->pdata), g_free) : NULL;
@@ -306,12 +293,12 @@ static Record *read_foreign(OpenhtfReader *reader, const json_t *json, GError **
     g_autoptr(GHashTable) owners = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) tries = g_hash_table_new(g_str_hash, g_str_equal);
     Reading reading = {reader, arena, NULL, owners, tries};
-    const json_t *phases = json_object_get(json, "phases");
+    json_t *phases = NULL;
     RecordHead head = {0};
-    if (!json_is_array(phases) && !refuse(json, "phases", "a list", error))
+    if (!record_list_find(json, "phases", true, &phases, error))
         return NULL;
     find_owners(phases, owners);
-    /* What a station writes when it is stopped while it waits for a scan. */
+    /* OpenHTF writes such an empty record when it is stopped while it waits for a scan. */
     const char *outcome = text_at_key(json, "outcome");
     if (!word_at_key(arena, json, "dut_id") && g_hash_table_size(owners) == 0 && outcome &&
         text_index(RUN_OUTCOMES, outcome) > text_index(RUN_OUTCOMES, "FAIL")) {

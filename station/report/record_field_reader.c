@@ -5,7 +5,6 @@
 
 #define MOST_IGNORED 20
 #define LARGEST_MS 1e12
-#define YEAR_10000_MS 253402300800000
 
 static bool read_time(const char *text, gint64 *wall_ms)
 {
@@ -63,27 +62,24 @@ static const char *read_number(const RecordField *field, const json_t *value, vo
     }
 }
 
-static bool refuse_value(const char *key, const json_t *value, const char *expected, const char *const *choices,
-                         GError **error)
+bool record_key_refuse(const json_t *object, const char *key, const char *expected, const char *const *choices,
+                       GError **error)
 {
+    const json_t *value = json_object_get(object, key);
+    if (!value || json_is_null(value))
+        return fail(error, ERROR_INPUT, "\"%s\" is missing", key);
     g_autofree char *listed = choices ? g_strjoinv(", ", (char **)choices) : g_strdup("");
     g_autofree char *written = json_dumps(value, JSON_ENCODE_ANY | JSON_STYLE);
     g_autofree char *shown = text_printable(written);
     return fail(error, ERROR_INPUT, "\"%s\" is %s; it must be %s%s", key, shown, expected, listed);
 }
 
-/* Gives the value under `key`, or NULL if it is missing or null. */
-static bool find_value(const json_t *object, const char *key, bool is_required, json_t **value, GError **error)
+bool record_list_find(const json_t *object, const char *key, bool is_required, json_t **list, GError **error)
 {
-    json_t *found = json_object_get(object, key);
-    *value = json_is_null(found) ? NULL : found;
-    return *value || !is_required || fail(error, ERROR_INPUT, "\"%s\" is missing", key);
-}
-
-bool record_list_find(json_t *object, const char *key, bool is_required, json_t **list, GError **error)
-{
-    return find_value(object, key, is_required, list, error) &&
-           (!*list || json_is_array(*list) || refuse_value(key, *list, "a list", NULL, error));
+    json_t *value = json_object_get(object, key);
+    *list = json_is_array(value) ? value : NULL;
+    return *list || (!is_required && (!value || json_is_null(value))) ||
+           record_key_refuse(object, key, "a list", NULL, error);
 }
 
 /* `value` is what `object` has under the field's key, or NULL. */
@@ -97,16 +93,15 @@ static bool read_value(json_t *object, json_t *value, const RecordField *field, 
         json_object_set_new(object, field->key, value);
     }
     const char *expected = (is_text || field->choices ? read_text : read_number)(field, value, item);
-    return !expected || refuse_value(field->key, value, expected, field->choices, error);
+    return !expected || record_key_refuse(object, field->key, expected, field->choices, error);
 }
 
 bool record_field_read(json_t *object, const RecordField *field, void *item, GError **error)
 {
-    json_t *holder = object;
-    if (field->group && !find_value(object, field->group, field->flags & IS_REQUIRED, &holder, error))
-        return false;
-    if (holder && !json_is_object(holder))
-        return refuse_value(field->group, holder, "an object", NULL, error);
+    json_t *holder = field->group ? json_object_get(object, field->group) : object;
+    bool is_given = holder && !json_is_null(holder);
+    if (!json_is_object(holder) && (is_given || field->flags & IS_REQUIRED))
+        return record_key_refuse(object, field->group, "an object", NULL, error);
     return read_value(holder, json_object_get(holder, field->key), field, item, error) ||
            (field->group && fail_within(error, "%s: ", field->group));
 }

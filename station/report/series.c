@@ -23,7 +23,7 @@ static size_t before_level(const char *name, size_t length)
     return is_level && at > 2 && name[at - 1] == 'L' && name[at - 2] == '.' ? at - 2 : length;
 }
 
-/* 0 for what needs a row of its own in any case. */
+/* Returns the length of the name's part that a series shares, or 0 if the measurement needs a row of its own. */
 static size_t prefix_length(const Measurement *measurement)
 {
     const char *name = measurement->spec.name;

@@ -185,17 +185,15 @@ static void append_head(const Page *page, const RecordHead *head)
 
 static void append_count(GString *out, const GPtrArray *measurements, Outcome outcome)
 {
-    int count = 0;
-    for (guint i = 0; i < measurements->len; i++)
-        count += ((const Measurement *)measurements->pdata[i])->outcome == outcome;
+    guint count = record_count_outcome(measurements, outcome);
     if (count > 0)
-        g_string_append_printf(out, ", %d %s", count, OUTCOME_NAMES[outcome]);
+        g_string_append_printf(out, ", %u %s", count, OUTCOME_NAMES[outcome]);
 }
 
-/* An imported record's text must not drive the terminal. */
+/* Replaces control characters, so that an imported record's text cannot send commands to the terminal. */
 static void defuse(GString *out, size_t from, bool in_colour)
 {
-    /* Plain ASCII is the rule, and the expression is dear in a run of many steps. */
+    /* Most text is plain ASCII, for which the slow regular expression is skipped. */
     const char *next = out->str + from;
     while (g_ascii_isprint(*next) || *next == '\n')
         next++;
