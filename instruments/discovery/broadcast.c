@@ -12,21 +12,27 @@
 /* liblxi asks those that answer one after another, and waits 25 s for one that then falls silent. */
 #define LONGEST_SEARCH_S 80
 
+typedef struct ifaddrs InterfaceList;
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(InterfaceList, freeifaddrs)
+
 static guint32 number_of(const struct sockaddr *address)
 {
     return address ? ((const struct sockaddr_in *)address)->sin_addr.s_addr : 0;
 }
 
 /* liblxi sends to the interface's broadcast address and leaves the rest to routing. One outside its subnet, such as
- * 255.255.255.255, could so leave by another interface. */
+ * 255.255.255.255, could therefore leave by another interface. */
 static bool stays_on_interface(const struct ifaddrs *entry)
 {
     return entry->ifa_broadaddr &&
            !((number_of(entry->ifa_addr) ^ number_of(entry->ifa_broadaddr)) & number_of(entry->ifa_netmask));
 }
 
-static bool check_among(const struct ifaddrs *entries, const char *interface, GError **error)
+static bool check_interface(const char *interface, GError **error)
 {
+    g_autoptr(InterfaceList) entries = NULL;
+    if (getifaddrs(&entries) != 0)
+        return fail(error, ERROR_LINK, "cannot list the network interfaces: %s", g_strerror(errno));
     g_autoptr(GPtrArray) usable = g_ptr_array_new();
     bool exists = false;
     for (const struct ifaddrs *entry = entries; entry; entry = entry->ifa_next) {
@@ -46,16 +52,6 @@ static bool check_among(const struct ifaddrs *entries, const char *interface, GE
         return fail(error, ERROR_INPUT, "interface %s is down, or has no IPv4 address", interface);
     g_autofree char *hint = text_suggest_among(interface, usable);
     return fail(error, ERROR_INPUT, "there is no interface \"%s\"%s", interface, hint);
-}
-
-static bool check_interface(const char *interface, GError **error)
-{
-    struct ifaddrs *entries = NULL;
-    if (getifaddrs(&entries) != 0)
-        return fail(error, ERROR_LINK, "cannot list the network interfaces: %s", g_strerror(errno));
-    bool is_usable = check_among(entries, interface, error);
-    freeifaddrs(entries);
-    return is_usable;
 }
 
 bool broadcast_find(const char *interface, double timeout_s, GPtrArray *hosts, GError **error)

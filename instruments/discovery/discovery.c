@@ -7,15 +7,15 @@
 
 #define MOST_AT_ONCE 128
 #define USUAL_QUERY "*IDN?"
-#define USUAL_PORT 5025
+#define USUAL_PORT "5025"
 #define PORTMAPPER_PORT 111
 /* An identity that no real instrument has. A profile that matches it is only a template. */
 #define NOBODY "-,-,-,-"
 
-/* What the profiles tell of where and how to ask. */
+/* The ports and identity queries to try, gathered from the profiles. */
 typedef struct {
     double timeout_s;
-    GArray *ports;
+    GPtrArray *ports; /* of strings */
     GPtrArray *queries;
 } Questions;
 
@@ -30,32 +30,26 @@ static bool is_askable(const Profile *profile)
     return profile->protocol == PROTOCOL_SCPI && profile->link == LINK_TCP && !profile_fits_identity(profile, NOBODY);
 }
 
-static void add_port(GArray *ports, int port)
+static void add_once(GPtrArray *texts, const char *text)
 {
-    for (guint i = 0; i < ports->len; i++)
-        if (g_array_index(ports, int, i) == port)
-            return;
-    g_array_append_val(ports, port);
+    if (!g_ptr_array_find_with_equal_func(texts, text, g_str_equal, NULL))
+        g_ptr_array_add(texts, (void *)text);
 }
 
 static Questions gather_questions(const Search *search)
 {
-    Questions questions = {
-        search->timeout_s,
-        arena_keep(search->arena, g_array_new(FALSE, FALSE, sizeof(int)), (GDestroyNotify)g_array_unref),
-        arena_array(search->arena)};
-    add_port(questions.ports, USUAL_PORT);
+    Questions questions = {search->timeout_s, arena_array(search->arena), arena_array(search->arena)};
+    g_ptr_array_add(questions.ports, USUAL_PORT);
     g_ptr_array_add(questions.queries, USUAL_QUERY);
     for (guint i = 0; i < search->profiles->len; i++) {
         const Profile *profile = search->profiles->pdata[i];
         if (!is_askable(profile))
             continue;
         if (profile->port)
-            add_port(questions.ports, profile->port);
+            add_once(questions.ports, arena_printf(search->arena, "%d", profile->port));
         /* Another profile's own command might mean anything to this instrument. */
-        if (g_str_has_suffix(profile->identity_query, USUAL_QUERY) && !strchr(profile->identity_query, ';') &&
-            !g_ptr_array_find_with_equal_func(questions.queries, profile->identity_query, g_str_equal, NULL))
-            g_ptr_array_add(questions.queries, (void *)profile->identity_query);
+        if (g_str_has_suffix(profile->identity_query, USUAL_QUERY) && !strchr(profile->identity_query, ';'))
+            add_once(questions.queries, profile->identity_query);
     }
     return questions;
 }
@@ -73,7 +67,7 @@ static char *ask(Link *link, const char *query, double timeout_s)
         goes_on &= link_receive(link, received, until_s, NULL) == WAIT_READY;
         shape = reply_find(received->str, received->len, &span, NULL);
     }
-    /* An identity has a maker and a model at the least, which tells it from another service's greeting. */
+    /* An identity has a maker and a model at the least, which tells it from another service's banner. */
     return shape == REPLY_LINE && memchr(received->str + span.start, ',', span.length)
                ? g_utf8_make_valid(received->str + span.start, (gssize)span.length)
                : NULL;
@@ -98,30 +92,28 @@ static bool is_listening(const Address *address, double timeout_s)
     return link != NULL;
 }
 
-/* A raw socket first, as the simpler link. A look at the portmapper spares most hosts a process for VXI-11. */
-static void try_links(const Questions *questions, Probe *probe)
+/* Tries a bare host's raw sockets first. VXI-11 takes a process, so it is tried only if the portmapper listens. */
+static void run_probe(void *data, void *shared)
 {
+    const Questions *questions = shared;
+    Probe *probe = data;
+    if (probe->target.port || probe->target.kind == LINK_VXI11) {
+        ask_at(questions, &probe->target, probe);
+        return;
+    }
     g_autoptr(Arena) arena = arena_new();
     const char *host = probe->target.host;
     const char *name = arena_printf(arena, strchr(host, ':') ? "[%s]" : "%s", host);
     Address address;
     for (guint i = 0; i < questions->ports->len; i++)
-        if (address_parse(arena, name, g_array_index(questions->ports, int, i), NULL, &address, NULL) &&
+        if (address_parse(arena, arena_printf(arena, "%s:%s", name, (char *)questions->ports->pdata[i]), 0, NULL,
+                          &address, NULL) &&
             ask_at(questions, &address, probe))
             return;
     if (address_parse(arena, name, PORTMAPPER_PORT, NULL, &address, NULL) &&
         is_listening(&address, questions->timeout_s) &&
         address_parse(arena, arena_printf(arena, "TCPIP::%s::INSTR", name), 0, NULL, &address, NULL))
         ask_at(questions, &address, probe);
-}
-
-static void run_probe(void *data, void *questions)
-{
-    Probe *probe = data;
-    if (probe->target.port || probe->target.kind == LINK_VXI11)
-        ask_at(questions, &probe->target, probe);
-    else
-        try_links(questions, probe);
 }
 
 static const Profile *find_profile(const GPtrArray *profiles, const char *identity)
@@ -132,7 +124,7 @@ static const Profile *find_profile(const GPtrArray *profiles, const char *identi
     return NULL;
 }
 
-static void note(const Search *search, const Probe *probe, GPtrArray *sightings)
+static void add_result(const Search *search, const Probe *probe, GPtrArray *sightings)
 {
     for (guint i = 0; i < sightings->len; i++)
         if (g_str_equal(((Sighting *)sightings->pdata[i])->address, probe->address))
@@ -184,7 +176,7 @@ GPtrArray *discovery_run(const Search *search, const GPtrArray *targets, const c
     for (guint i = 0; i < probes->len; i++) {
         const Probe *probe = &g_array_index(probes, Probe, i);
         if (probe->identity)
-            note(search, probe, sightings);
+            add_result(search, probe, sightings);
         g_free(probe->address);
         g_free(probe->identity);
     }

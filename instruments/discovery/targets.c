@@ -3,7 +3,7 @@
 #include <arpa/inet.h>
 
 #define RANGE "^([0-9]+(?:\\.[0-9]+){3})([-/])([0-9.]+)(:[0-9]+)?$"
-/* No port at all, which address_parse() would not take. */
+/* Stands for a missing port, since address_parse() refuses an address without one. */
 #define ANY_PORT (G_MAXUINT16 + 1)
 
 static bool refuse_too_many(GError **error)

@@ -10,7 +10,7 @@
 #define MOST_STALE_REPLIES 256
 #define MOST_DOT_CLOCK_HZ 999999999
 #define MOST_PROGRAM 9999
-/* A driver that ran on a VG-879 reports that no more are drawn. */
+/* A driver that ran on a VG-879 reports that it draws no more windows than this. */
 #define MOST_WINDOWS 2
 #define TENTHS 10
 
@@ -67,7 +67,7 @@ static const Settings *settings_of(const Instrument *video)
     return video->config->profile->settings;
 }
 
-/* With `data` NULL an ACK is due, and otherwise a data frame. */
+/* Receives an ACK if `data` is NULL, and otherwise a data frame. */
 static bool receive(const Instrument *video, const char *name, char **data, GError **error)
 {
     g_autoptr(GString) reply = vendor_receive(video, astro_frame, error);
@@ -139,7 +139,7 @@ static bool skip_to(const Instrument *video, bool is_name, GError **error)
     return fail(error, ERROR_LINK, "it does not answer as a VG");
 }
 
-/* It has no command for its identity. The program's name is asked for only here, so its reply marks the place. */
+/* It has no identity query. The program's name is asked for only here, so that reply marks the end of the late ones. */
 static bool synchronise(Instrument *video, GError **error)
 {
     g_autofree char *ask_name = astro_command(PNAMER4, "0");
@@ -193,7 +193,7 @@ static void put(char **fields, int index, int value)
     fields[index] = g_strdup_printf("%d", value);
 }
 
-/* Not every field of these is known, so they are read, edited and written back. */
+/* Reads a record to edit and write back, which preserves the fields whose meaning is not known. */
 static char **read_fields(const Instrument *video, unsigned code, guint least, GError **error)
 {
     g_autofree char *data = NULL;
@@ -270,7 +270,7 @@ static bool load_format(Instrument *video, void *program, GError **error)
         return false;
     if (is_ypbpr != 0)
         return fail(error, ERROR_INSTRUMENT, "its output is YPbPr: set it to RGB");
-    /* Now, while the gate is open, is the time to learn that an image would bring its own timing along. */
+    /* An image may bring its own timing along. That is tried here, while the gate keeps the signal from the module. */
     return !image ||
            (run_image(video, image, error) &&
             (check_timing(video, ERROR_INSTRUMENT, error) ||

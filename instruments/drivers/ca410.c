@@ -1,5 +1,5 @@
-/* Konica Minolta's CA-410. Its replies do not name their command, so a reading is three exchanges of differing form:
- * out of step by one or two, none of them fits. */
+/* Konica Minolta's CA-410. Its replies do not name their command, so a reading is three exchanges whose replies
+ * differ in form. If the replies are one or two behind, none of them parses. */
 #include "instruments/drivers/ca410.h"
 
 #include "instruments/drivers/drivers.h"
@@ -53,7 +53,7 @@ static bool send_command(const Instrument *meter, const char *command, double ta
     return vendor_send(meter, line, command, takes_s, error);
 }
 
-/* The identity's data, or NULL for any other line. */
+/* Returns the data of a reply to the identity query, or NULL for any other line. */
 static const char *identity_in(const char *line)
 {
     Ca410Reply reply;
@@ -61,7 +61,7 @@ static const char *identity_in(const char *line)
     return fields && g_strv_length(fields) >= IDENTITY_FIELDS - 1 && fields[0][0] != 'P' ? reply.data : NULL;
 }
 
-/* The line, which `reply` points into. Only an identity can be late here: nothing else is sent until one has come. */
+/* Returns the line that `reply` points into. Late identities are skipped; after synchronise(), nothing else is late. */
 static char *exchange(const Instrument *meter, const char *command, double takes_s, Ca410Reply *reply, GError **error)
 {
     g_autofree char *line = NULL;
@@ -108,7 +108,7 @@ static bool set_up(const Instrument *meter, GError **error)
     return true;
 }
 
-/* A measurement cannot be broken off, so the answer may have to wait for one. */
+/* A measurement cannot be aborted, so the answer may have to wait for one to end. */
 static bool synchronise(Instrument *meter, GError **error)
 {
     if (!send_command(meter, IDENTITY_QUERY, vendor_is_identified(meter) ? settings_of(meter)->measuring_s : 0, error))
@@ -128,8 +128,8 @@ static bool zero(const Instrument *meter, GError **error)
     return order(meter, "ZRC", settings_of(meter)->zeroing_s, error);
 }
 
-/* Never zeroed, it has restarted, and behind a device server the connection does not show that. */
-static bool keep_zeroed(Instrument *meter, GError **error)
+/* A meter that was never zeroed has restarted, which a device server's connection hides, so it is set up again. */
+static bool keep_zeroed(Instrument *meter, G_GNUC_UNUSED void *data, GError **error)
 {
     int state = 0;
     return ask_status(meter, ZERO_QUERY, ZERO_DONE, &state, error) &&
@@ -157,7 +157,7 @@ static bool measure(Instrument *meter, void *data, GError **error)
 {
     Sample *sample = data;
     int unit = 0;
-    if (!keep_zeroed(meter, error) || !measure_once(meter, sample, error) ||
+    if (!keep_zeroed(meter, NULL, error) || !measure_once(meter, sample, error) ||
         (sample->flags & CA410_ZERO_IS_STALE && !(zero(meter, error) && measure_once(meter, sample, error))) ||
         !ask_status(meter, UNIT_QUERY, UNIT_CD_M2, &unit, error))
         return false;

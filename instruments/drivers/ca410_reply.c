@@ -5,7 +5,7 @@
 #include "instruments/scpi/reply.h"
 
 #define CODE_LENGTH 4
-/* Probe, mode, x, y, Lv and two more; "MES,2" adds X, Y and Z. */
+/* A measurement's fields are probe, mode, x, y, Lv and two more; "MES,2" adds X, Y and Z. */
 enum { MODE_FIELD = 1, X_FIELD = 2, FIELDS = 7, FIELDS_WITH_XYZ = 10 };
 
 static bool refuse_code(int code, GError **error)
@@ -47,7 +47,7 @@ bool ca410_parse_reply(const char *line, Ca410Reply *reply, GError **error)
     return line[0] == 'O' || refuse_code(code, error);
 }
 
-/* Its mark for no value becomes NAN. */
+/* Reads a number. The meter's code for a missing value becomes NAN. */
 static bool parse_figure(const char *text, double *value, GError **error)
 {
     g_autoptr(GError) cause = NULL;

@@ -11,12 +11,12 @@
 #define MODEL_QUERY "RC Model"
 #define SERIAL_QUERY "RC ID"
 #define MOST_SAMPLES 16384
-/* A late waveform, and then some. */
+/* This is enough to skip a whole late waveform. */
 #define MOST_STALE_LINES (MOST_SAMPLES + 64)
-/* On top of the timeout: the darkest reading takes 20 s, and a waveform 1 s on the serial line. */
+/* These are added to the timeout: the darkest reading takes 20 s, and a waveform 1 s on the serial line. */
 #define MEASURING_S 25.0
 #define TRANSFER_S 3.0
-/* Before the next command: colour-specio's driver leaves the first, and the manual asks for the second. */
+/* The pauses before the next command. The first is as in colour-specio's driver, and the second is the manual's. */
 #define PAUSE_S 0.05
 #define PAUSE_AFTER_WAVEFORM_S 0.2
 
@@ -69,20 +69,15 @@ static bool send_command(const Instrument *meter, const char *command, double ta
     return sent;
 }
 
-static bool is_model_reply(const char *line)
-{
-    g_autofree char *model = cr_parse_reply(MODEL_QUERY, line, NULL);
-    return model != NULL;
-}
-
-/* The first line of the reply. Only the model's can be late here, since nothing else is sent until one has come. */
+/* Returns the text of the reply's first line. After synchronise(), only replies to the model query can be late. */
 static char *begin_exchange(const Instrument *meter, const char *command, double takes_s, GError **error)
 {
     if (!send_command(meter, command, takes_s, error))
         return NULL;
     for (int stale = 0;; stale++) {
         g_autofree char *line = vendor_receive_line(meter, error);
-        if (!line || stale == MOST_STALE_LINES || !is_model_reply(line))
+        g_autofree char *model = line ? cr_parse_reply(MODEL_QUERY, line, NULL) : NULL;
+        if (!model || stale == MOST_STALE_LINES)
             return line ? cr_parse_reply(command, line, error) : NULL;
     }
 }
@@ -99,7 +94,7 @@ static bool order(const Instrument *meter, const char *command, double takes_s, 
     return text != NULL;
 }
 
-/* A measurement cannot be broken off, so the answer may have to wait for one. */
+/* A measurement cannot be aborted, so the answer may have to wait for one to end. */
 static bool synchronise(Instrument *meter, GError **error)
 {
     bool is_identified = vendor_is_identified(meter);
@@ -124,7 +119,7 @@ static bool synchronise(Instrument *meter, GError **error)
     return true;
 }
 
-static bool read_firmware(Instrument *meter, GError **error)
+static bool read_firmware(Instrument *meter, G_GNUC_UNUSED void *data, GError **error)
 {
     g_autofree char *firmware = exchange(meter, "RC Firmware", 0, error);
     identity_set(&meter->identity.firmware, firmware);
@@ -165,7 +160,7 @@ static bool read_light(Instrument *meter, Light *light, GError **error)
     return vendor_run(meter, measure, light, error);
 }
 
-/* "rate,count", and then a sample a line. */
+/* The reply is a line "rate,count", and then one line for each sample. */
 static bool fetch_waveform(const Instrument *meter, double rate_hz, GArray *samples, GError **error)
 {
     g_autofree char *head = begin_exchange(meter, "RM TemporalY", TRANSFER_S, error);

@@ -76,8 +76,7 @@ static char **receive(const Instrument *video, GError **error)
     return reply ? quantum_parse_lines(reply->str, reply->len) : NULL;
 }
 
-/* While resynchronising, all but the identity is discarded. Afterwards only the identity and bare prompts can be late.
- */
+/* The identity query skips all other replies as late. Any other command skips only identities and bare prompts. */
 static char *exchange(const Instrument *video, const char *command, double takes_s, GError **error)
 {
     g_autofree char *line = g_strconcat(command, "\r", NULL);
@@ -119,8 +118,8 @@ static bool order_all(const Instrument *video, const Node *commands, GError **er
 static bool synchronise(Instrument *video, GError **error)
 {
     double takes_s = vendor_is_identified(video) ? settings_of(video)->loading_s : 0;
-    g_auto(GStrv) greeting = vendor_send(video, "\r", "CR", takes_s, error) ? receive(video, error) : NULL;
-    g_autofree char *identity = greeting ? exchange(video, IDENTITY_QUERY, takes_s, error) : NULL;
+    g_auto(GStrv) prompt = vendor_send(video, "\r", "CR", takes_s, error) ? receive(video, error) : NULL;
+    g_autofree char *identity = prompt ? exchange(video, IDENTITY_QUERY, takes_s, error) : NULL;
     if (video_state(video))
         video_state(video)->is_field_drawn = false;
     return identity && vendor_check_identity(video, identity, identity, error);
@@ -157,7 +156,7 @@ static bool write_timing(const Instrument *video, const VideoFormat *format, GEr
                  format_v_sync(format), format_v_sync(format));
 }
 
-/* The kind of signal is part of a format, so it comes after. */
+/* The kind of signal is part of a format, so it is set after the format has been chosen. */
 static bool load_format(Instrument *video, void *program, GError **error)
 {
     const Settings *settings = settings_of(video);
@@ -182,7 +181,7 @@ static bool set_colour(const Instrument *video, const Pattern *colour, GError **
     return order(video, error, "%s", command);
 }
 
-/* IMGU, since ALLU would also restart the link under a lit module. */
+/* This uses IMGU, since ALLU would also restart the link under a lit module. */
 static bool use_image(const Instrument *video, const char *image, GError **error)
 {
     video_state(video)->is_field_drawn = false;

@@ -43,16 +43,13 @@ char **quantum_parse_lines(const char *bytes, size_t count)
 
 const char *quantum_take_data(char *const *lines, const char *command, GError **error)
 {
-    static const char *const FAILURES[] = {"Command invalid", "Execution error", "Buffer overflow"};
     if (!lines[0] || g_ascii_strcasecmp(lines[0], command) != 0) {
         g_autofree char *shown = text_printable(lines[0] ? lines[0] : "");
         fail(error, ERROR_LINK, "\"%s\" is not the echo of \"%s\"", shown, command);
         return NULL;
     }
     for (char *const *line = lines + 1; *line; line++) {
-        for (size_t i = 0; i < G_N_ELEMENTS(FAILURES); i++) {
-            if (!g_str_has_prefix(*line, FAILURES[i]))
-                continue;
+        if (g_regex_match_simple("^(Command invalid|Execution error|Buffer overflow)", *line, G_REGEX_RAW, 0)) {
             g_autofree char *shown = text_printable(*line);
             fail(error, ERROR_INSTRUMENT, "\"%s\" gives %s", command, shown);
             return NULL;

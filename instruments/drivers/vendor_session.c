@@ -10,7 +10,7 @@ typedef struct {
     GMutex lock;
     Link *link;
     GString *received;
-    char *fingerprint; /* of the instrument first met */
+    char *fingerprint; /* of the instrument that answered first */
     double ready_s;    /* for the next command */
     char *command;     /* whose reply is awaited */
     double timeout_s;
@@ -79,21 +79,15 @@ static bool ensure_connected(Instrument *instrument, GError **error)
 bool vendor_run(Instrument *instrument, Transaction transaction, void *data, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&session_of(instrument)->lock);
-    if (ensure_connected(instrument, error) && transaction(instrument, data, error))
+    if (ensure_connected(instrument, error) && (!transaction || transaction(instrument, data, error)))
         return true;
     hang_up(session_of(instrument));
     return instrument_blame(instrument, error);
 }
 
-static bool initialize(Instrument *instrument, G_GNUC_UNUSED void *data, GError **error)
-{
-    const VendorProtocol *protocol = session_of(instrument)->protocol;
-    return !protocol->initialize || protocol->initialize(instrument, error);
-}
-
 bool vendor_identify(Instrument *instrument, GError **error)
 {
-    return vendor_run(instrument, initialize, NULL, error);
+    return vendor_run(instrument, session_of(instrument)->protocol->initialize, NULL, error);
 }
 
 bool vendor_send(const Instrument *instrument, const char *bytes, const char *name, double takes_s, GError **error)
@@ -132,7 +126,7 @@ GString *vendor_receive(const Instrument *instrument, Framing framing, GError **
             fail(error, ERROR_LINK, "no whole reply to \"%s\" within %g s", session->command, session->timeout_s);
             return NULL;
         }
-        /* Taken before the read, so that a trickle of bytes cannot outlast the timeout. */
+        /* The time is taken before the read, so that a trickle of bytes cannot outlast the timeout. */
         overdue = clock_now_s() >= session->until_s;
         if (link_receive(session->link, received, session->until_s, error) == WAIT_INTERRUPTED)
             return NULL;

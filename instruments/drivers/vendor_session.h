@@ -6,12 +6,13 @@
 
 #include "instruments/core/driver.h"
 
+typedef bool (*Transaction)(Instrument *instrument, void *data, GError **error);
+
 typedef struct {
     ProtocolDriver base; /* written as {"name", VENDOR_SESSION} */
     /* Runs on each new connection. It sends a query, and discards all that comes before the answer. */
     bool (*synchronise)(Instrument *instrument, GError **error);
-    /* Optional: the rest of instrument_greet(). */
-    bool (*initialize)(Instrument *instrument, GError **error);
+    Transaction initialize; /* the rest of instrument_greet(), or NULL */
 } VendorProtocol;
 
 /* The functions of the ProtocolDriver, which are the same for all these protocols. */
@@ -21,8 +22,7 @@ void vendor_session_free(void *connection);
 void vendor_session_hang_up(void *connection);
 bool vendor_identify(Instrument *instrument, GError **error);
 
-/* Runs `transaction` with sole use of a synchronised connection. On failure it hangs up and prefixes the error. */
-typedef bool (*Transaction)(Instrument *instrument, void *data, GError **error);
+/* Runs any `transaction` with sole use of a synchronised connection. On failure it hangs up and prefixes the error. */
 bool vendor_run(Instrument *instrument, Transaction transaction, void *data, GError **error);
 
 /* The functions below may be called only from a Transaction or from a VendorProtocol's functions. */

@@ -10,10 +10,7 @@
 
 const char *const USUAL_LINK_NAMES[] = {"tcp", "udp", NULL};
 
-static const struct {
-    const char *prefix;
-    LinkKind kind;
-} SCHEMES[] = {{"tcp://", LINK_TCP}, {"udp://", LINK_UDP}, {"rtu+tcp://", LINK_RTU_OVER_TCP}};
+static const char *const SCHEMES[] = {[LINK_TCP] = "tcp://", [LINK_UDP] = "udp://", [LINK_RTU_OVER_TCP] = "rtu+tcp://"};
 
 bool serial_line_parse(const char *text, SerialLine *line, GError **error)
 {
@@ -23,7 +20,7 @@ bool serial_line_parse(const char *text, SerialLine *line, GError **error)
                     text);
     char *frame = NULL;
     int baud = (int)g_ascii_strtoll(text, &frame, 10);
-    /* A slip such as 3840 would otherwise show only as silence. */
+    /* A typing error such as 3840 would otherwise show only as silence. */
     static const int RATES[] = {1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600};
     bool known = false;
     for (size_t i = 0; i < G_N_ELEMENTS(RATES); i++)
@@ -49,7 +46,7 @@ static bool refuse_address(const char *text, GError **error)
                 text);
 }
 
-/* The resolver reads 192.0.2.010 as 192.0.2.8, although many front panels show 192.0.2.10 just so. */
+/* The resolver reads 192.0.2.010 as 192.0.2.8, although many front panels show 192.0.2.10 in that way. */
 static bool check_dotted(const char *host, GError **error)
 {
     struct in_addr numeric;
@@ -93,11 +90,7 @@ static bool read_socket(Arena *arena, const char *text, const char *whole, int u
     address->local_port = (int)local_port;
     address->port = arena_printf(arena, "%d", port < 0 ? usual_port : port);
     g_autofree char *joined = join_port(address->host, address->port);
-    const char *prefix = "";
-    for (size_t i = 0; i < G_N_ELEMENTS(SCHEMES); i++)
-        if (SCHEMES[i].kind == address->kind && address->kind != LINK_TCP)
-            prefix = SCHEMES[i].prefix;
-    address->text = arena_printf(arena, "%s%s", prefix, joined);
+    address->text = arena_printf(arena, "%s%s", address->kind == LINK_TCP ? "" : SCHEMES[address->kind], joined);
     return true;
 }
 
@@ -137,10 +130,10 @@ bool address_read(Arena *arena, const char *text, AddressDefaults usual, Address
     if (visa_is_resource(text))
         return read_resource(arena, text, usual, address, error);
     const char *rest = text;
-    for (size_t i = 0; i < G_N_ELEMENTS(SCHEMES); i++) {
-        if (g_ascii_strncasecmp(text, SCHEMES[i].prefix, strlen(SCHEMES[i].prefix)) == 0) {
-            address->kind = SCHEMES[i].kind;
-            rest += strlen(SCHEMES[i].prefix);
+    for (LinkKind kind = 0; kind < G_N_ELEMENTS(SCHEMES); kind++) {
+        if (SCHEMES[kind] && g_ascii_strncasecmp(text, SCHEMES[kind], strlen(SCHEMES[kind])) == 0) {
+            address->kind = kind;
+            rest += strlen(SCHEMES[kind]);
         }
     }
     /* A profile's usual port is a Modbus TCP gateway's, which takes no RTU frames. */

@@ -10,33 +10,37 @@ struct Link {
     char *party;
 };
 
-static const Transport *const TRANSPORTS[] = {
-    [LINK_TCP] = &TCP_TRANSPORT,     [LINK_UDP] = &UDP_TRANSPORT,          [LINK_SERIAL] = &SERIAL_TRANSPORT,
-    [LINK_VXI11] = &VXI11_TRANSPORT, [LINK_RTU_OVER_TCP] = &TCP_TRANSPORT,
-};
-
 /* The arguments of an open, send or receive. The tap has it carried out, unless it answers from a recording. */
 typedef struct {
+    Call call;
     Link *link;
-    const Address *address;
-    const char *bytes;
-    size_t count;
-    double time_s;
+    double time_s;          /* the timeout of an open, or the deadline of a send or receive */
+    const Address *address; /* these two are for an open */
     const Transport *transport;
 } Operation;
 
-static WaitResult open_channel(void *data, G_GNUC_UNUSED GString *reply, GError **error)
+static WaitResult carry_out(void *data, GString *received, GError **error)
 {
     const Operation *operation = data;
+    const Call *call = &operation->call;
     Link *link = operation->link;
-    link->transport = operation->transport;
-    return link->transport->open(&link->channel, operation->address, operation->time_s, error) ? WAIT_READY
-                                                                                               : WAIT_INTERRUPTED;
+    bool done = false;
+    if (call->kind == CALL_OPEN) {
+        link->transport = operation->transport;
+        done = link->transport->open(&link->channel, operation->address, operation->time_s, error);
+    } else if (call->kind == CALL_SEND) {
+        done = link->transport->send(&link->channel, call->request, call->request_size, operation->time_s, error);
+    } else {
+        return link->transport->receive(&link->channel, received, operation->time_s, error);
+    }
+    return done ? WAIT_READY : WAIT_INTERRUPTED;
 }
 
 const Transport *link_transport(const Address *address)
 {
-    return TRANSPORTS[address->kind];
+    if (address->kind == LINK_SERIAL)
+        return &SERIAL_TRANSPORT;
+    return address->kind == LINK_VXI11 ? &VXI11_TRANSPORT : &SOCKET_TRANSPORT;
 }
 
 Link *link_open(const Address *address, double timeout_s, GError **error)
@@ -48,8 +52,8 @@ Link *link_open_over(const Transport *transport, void *state, const Address *add
 {
     Link *link = g_new(Link, 1);
     *link = (Link){NULL, {-1, state}, g_strdup(address->role ? address->role : address->text)};
-    Operation operation = {link, address, .time_s = timeout_s, transport};
-    if (tap_call(&(Call){CALL_OPEN, link->party, NULL, 0, open_channel, &operation}, NULL, error) == WAIT_READY)
+    Operation open = {{CALL_OPEN, link->party, NULL, 0, carry_out, &open}, link, timeout_s, address, transport};
+    if (tap_call(&open.call, NULL, error) == WAIT_READY)
         return link;
     link_close(link);
     return NULL;
@@ -70,7 +74,7 @@ int link_descriptor(const Link *link)
 
 void link_keep_alive(Link *link)
 {
-    if (link->transport != &TCP_TRANSPORT)
+    if (link->transport != &SOCKET_TRANSPORT)
         return;
     int socket = link->channel.descriptor;
     setsockopt(socket, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
@@ -79,30 +83,15 @@ void link_keep_alive(Link *link)
     setsockopt(socket, IPPROTO_TCP, TCP_KEEPCNT, &(int){3}, sizeof(int));
 }
 
-static WaitResult send_bytes(void *data, G_GNUC_UNUSED GString *reply, GError **error)
-{
-    const Operation *operation = data;
-    Link *link = operation->link;
-    return link->transport->send(&link->channel, operation->bytes, operation->count, operation->time_s, error)
-               ? WAIT_READY
-               : WAIT_INTERRUPTED;
-}
-
 bool link_send(Link *link, const char *bytes, size_t count, double until_s, GError **error)
 {
-    Operation operation = {link, NULL, bytes, count, until_s, NULL};
-    return tap_call(&(Call){CALL_SEND, link->party, bytes, count, send_bytes, &operation}, NULL, error) == WAIT_READY;
-}
-
-static WaitResult receive_bytes(void *data, GString *received, GError **error)
-{
-    const Operation *operation = data;
-    return operation->link->transport->receive(&operation->link->channel, received, operation->time_s, error);
+    Operation send = {{CALL_SEND, link->party, bytes, count, carry_out, &send}, link, .time_s = until_s};
+    return tap_call(&send.call, NULL, error) == WAIT_READY;
 }
 
 WaitResult link_receive(Link *link, GString *received, double until_s, GError **error)
 {
-    Operation operation = {link, .time_s = until_s};
-    return tap_call(&(Call){until_s > 0 ? CALL_RECEIVE : CALL_GLANCE, link->party, NULL, 0, receive_bytes, &operation},
-                    received, error);
+    CallKind kind = until_s > 0 ? CALL_RECEIVE : CALL_GLANCE;
+    Operation receive = {{kind, link->party, NULL, 0, carry_out, &receive}, link, .time_s = until_s};
+    return tap_call(&receive.call, received, error);
 }

@@ -6,7 +6,7 @@
 
 struct LxiProcess {
     Child child;
-    Channel channel; /* the child's socket, which the TCP transport can read and write as it is a stream */
+    Channel channel; /* the child's socket, for the socket transport to read and write */
     GString *received;
 };
 
@@ -33,7 +33,7 @@ bool lxi_process_send(LxiProcess *process, LxiHeader request, const char *bytes,
 {
     g_autoptr(GString) whole = g_string_new_len((const char *)&request, sizeof request);
     g_string_append_len(whole, bytes, request.length);
-    return TCP_TRANSPORT.send(&process->channel, whole->str, whole->len, until_s, error);
+    return SOCKET_TRANSPORT.send(&process->channel, whole->str, whole->len, until_s, error);
 }
 
 WaitResult lxi_process_await(LxiProcess *process, double until_s, LxiCode *code, GString *bytes, GError **error)
@@ -48,7 +48,7 @@ WaitResult lxi_process_await(LxiProcess *process, double until_s, LxiCode *code,
             g_string_erase(received, 0, (gssize)(sizeof header + header.length));
             return WAIT_READY;
         }
-        WaitResult result = TCP_TRANSPORT.receive(&process->channel, received, until_s, NULL);
+        WaitResult result = SOCKET_TRANSPORT.receive(&process->channel, received, until_s, NULL);
         if (result == WAIT_INTERRUPTED && wait_check(error))
             fail(error, ERROR_LINK, "connection lost: lcmlxi, which speaks VXI-11, has ended");
         if (result != WAIT_READY)

@@ -16,7 +16,7 @@
 #define CANNOT_OPEN "cannot open it as a serial port: "
 #define BUSY CANNOT_OPEN "the port is in use; end the other program, which \"fuser -v %s\" names"
 
-/* How PARMRK begins a damaged byte. A sound byte of this value comes twice. */
+/* With PARMRK, the kernel puts this byte before a damaged one, and doubles an intact byte of this value. */
 #define MARK '\xFF'
 
 typedef struct {
@@ -57,17 +57,6 @@ static bool refuse_settings(GError **error)
     return fail(error, ERROR_LINK, "the port does not take its settings: %s; check \"line\"", g_strerror(errno));
 }
 
-static speed_t speed_for(int baud)
-{
-    static const int SPEEDS[][2] = {{1200, B1200},     {2400, B2400},     {4800, B4800},    {9600, B9600},
-                                    {19200, B19200},   {38400, B38400},   {57600, B57600},  {115200, B115200},
-                                    {230400, B230400}, {460800, B460800}, {921600, B921600}};
-    size_t i = 0;
-    while (i + 1 < G_N_ELEMENTS(SPEEDS) && SPEEDS[i][0] != baud)
-        i++;
-    return (speed_t)SPEEDS[i][1];
-}
-
 static bool set_up_by_termios(int port, bool is_pseudo, const SerialLine *line, GError **error)
 {
     struct termios settings = {0};
@@ -76,7 +65,8 @@ static bool set_up_by_termios(int port, bool is_pseudo, const SerialLine *line, 
                                : (line->data_bits == 7 ? CS7 : CS8) | (line->parity == 'N' ? 0 : PARENB) |
                                      (line->parity == 'O' ? PARODD : 0);
     settings.c_cflag = CLOCAL | CREAD | frame | (line->stop_bits == 2 ? CSTOPB : 0);
-    cfsetspeed(&settings, speed_for(line->baud));
+    /* Unlike cfsetispeed(), this takes a plain number of baud as well as a constant such as B9600. */
+    cfsetspeed(&settings, (speed_t)line->baud);
     return tcsetattr(port, TCSANOW, &settings) == 0 || refuse_settings(error);
 }
 
@@ -164,7 +154,7 @@ static bool fail_gone(GError **error)
 }
 
 /* A NUL spoils a Modbus checksum or a scanned code, but it would end a line of text: 350 would read as 35. So damage is
- * marked from the first command on, which neither of those two sends through here. */
+ * marked from the first send_all() on, which Modbus and scanners never call. */
 static bool mark_damage(Channel *channel, GError **error)
 {
     Port *port = channel->state;
@@ -178,7 +168,7 @@ static bool mark_damage(Channel *channel, GError **error)
     return port->marks_damage || refuse_settings(error);
 }
 
-static bool take_sound_bytes(Port *port, const char *bytes, ssize_t count, GString *received, GError **error)
+static bool take_intact_bytes(Port *port, const char *bytes, ssize_t count, GString *received, GError **error)
 {
     for (ssize_t i = 0; i < count; i++) {
         if (port->is_after_mark && bytes[i] != MARK)
@@ -220,7 +210,7 @@ static WaitResult receive(Channel *channel, GString *received, double until_s, G
         fail_gone(error);
         return WAIT_INTERRUPTED;
     }
-    return take_sound_bytes(channel->state, block, count, received, error) ? WAIT_READY : WAIT_INTERRUPTED;
+    return take_intact_bytes(channel->state, block, count, received, error) ? WAIT_READY : WAIT_INTERRUPTED;
 }
 
 const Transport SERIAL_TRANSPORT = {open_port, close_port, send_all, receive};

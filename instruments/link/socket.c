@@ -1,4 +1,4 @@
-/* TCP and UDP. */
+/* The transport for TCP and UDP. */
 #include "common/clock.h"
 #include "instruments/link/transport.h"
 
@@ -87,18 +87,22 @@ static bool send_all(Channel *channel, const char *bytes, size_t count, double u
     return true;
 }
 
-static WaitResult receive(int socket, bool may_be_empty, GString *received, double until_s, GError **error)
+static WaitResult receive(Channel *channel, GString *received, double until_s, GError **error)
 {
-    WaitResult result = wait_descriptor(socket, POLLIN, until_s, error);
+    WaitResult result = wait_descriptor(channel->descriptor, POLLIN, until_s, error);
     if (result != WAIT_READY)
         return result;
     char block[LONGEST_DATAGRAM];
-    ssize_t count = recv(socket, block, sizeof block, 0);
+    ssize_t count = recv(channel->descriptor, block, sizeof block, 0);
     if (count < 0 && errno != EAGAIN && errno != EINTR) {
         fail_lost(errno, error);
         return WAIT_INTERRUPTED;
     }
-    if (count == 0 && !may_be_empty) {
+    /* An empty read is the end of a stream, but a datagram may be empty. */
+    int type = SOCK_STREAM;
+    if (count == 0)
+        getsockopt(channel->descriptor, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){sizeof type});
+    if (count == 0 && type == SOCK_STREAM) {
         fail(error, ERROR_LINK, "connection lost: closed by the instrument");
         return WAIT_INTERRUPTED;
     }
@@ -106,15 +110,4 @@ static WaitResult receive(int socket, bool may_be_empty, GString *received, doub
     return WAIT_READY;
 }
 
-static WaitResult receive_stream(Channel *channel, GString *received, double until_s, GError **error)
-{
-    return receive(channel->descriptor, false, received, until_s, error);
-}
-
-static WaitResult receive_datagram(Channel *channel, GString *received, double until_s, GError **error)
-{
-    return receive(channel->descriptor, true, received, until_s, error);
-}
-
-const Transport TCP_TRANSPORT = {open_socket, close_socket, send_all, receive_stream};
-const Transport UDP_TRANSPORT = {open_socket, close_socket, send_all, receive_datagram};
+const Transport SOCKET_TRANSPORT = {open_socket, close_socket, send_all, receive};

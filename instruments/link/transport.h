@@ -16,7 +16,7 @@ typedef struct {
     WaitResult (*receive)(Channel *channel, GString *received, double until_s, GError **error);
 } Transport;
 
-extern const Transport TCP_TRANSPORT, UDP_TRANSPORT, SERIAL_TRANSPORT, VXI11_TRANSPORT;
+extern const Transport SOCKET_TRANSPORT, SERIAL_TRANSPORT, VXI11_TRANSPORT;
 
 const Transport *link_transport(const Address *address);
 /* Does what link_open() does, but over the given transport, with `state` as the initial state of its channel. */

@@ -1,25 +1,21 @@
 #include "instruments/link/visa.h"
 
+#define FLAGS (G_REGEX_CASELESS | G_REGEX_DOLLAR_ENDONLY | G_REGEX_RAW)
 #define HOST "^TCPIP[0-9]*::(\\[[^]]*\\]|[^:]+)"
 #define INSTR "(?:::INSTR)?$"
 
-/* The groups of a match, of which the first is the whole; or NULL. */
+/* Returns the whole match followed by its groups, or NULL if the text does not match. */
 static GStrv match(const char *pattern, const char *text)
 {
-    g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_CASELESS | G_REGEX_DOLLAR_ENDONLY | G_REGEX_RAW, 0, NULL);
+    g_autoptr(GRegex) regex = g_regex_new(pattern, FLAGS, 0, NULL);
     g_autoptr(GMatchInfo) found = NULL;
     return g_regex_match(regex, text, 0, &found) ? g_match_info_fetch_all(found) : NULL;
 }
 
-static bool fits(const char *pattern, const char *text)
-{
-    g_auto(GStrv) groups = match(pattern, text);
-    return groups != NULL;
-}
-
 bool visa_is_resource(const char *text)
 {
-    return fits("^((TCPIP|USB|GPIB|GPIB-VXI|VXI|PXI|VICP|ASRL)[0-9]*::|ASRL(/|[0-9]+$|COM[0-9])|COM[0-9]+$)", text);
+    return g_regex_match_simple(
+        "^((TCPIP|USB|GPIB|GPIB-VXI|VXI|PXI|VICP|ASRL)[0-9]*::|ASRL(/|[0-9]+$|COM[0-9])|COM[0-9]+$)", text, FLAGS, 0);
 }
 
 static bool parse_lan(Arena *arena, const char *text, VisaResource *resource, GError **error)
@@ -64,11 +60,11 @@ static bool parse_serial(Arena *arena, const char *text, VisaResource *resource,
 
 bool visa_parse(Arena *arena, const char *text, VisaResource *resource, GError **error)
 {
-    if (fits("^TCPIP", text))
+    if (g_regex_match_simple("^TCPIP", text, FLAGS, 0))
         return parse_lan(arena, text, resource, error);
-    if (fits("^(ASRL|COM)", text))
+    if (g_regex_match_simple("^(ASRL|COM)", text, FLAGS, 0))
         return parse_serial(arena, text, resource, error);
-    if (fits("^USB", text))
+    if (g_regex_match_simple("^USB", text, FLAGS, 0))
         return fail(error, ERROR_INPUT,
                     "USBTMC is not supported: use the instrument's LAN port, as in 192.0.2.10:5025 or "
                     "TCPIP::192.0.2.10::INSTR, or its RS-232 or USB serial port, as in /dev/ttyACM0");

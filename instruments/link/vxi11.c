@@ -5,7 +5,7 @@
 #include "instruments/link/transport.h"
 
 #define GRACE_S 0.05
-/* So that the instrument gives up just after the caller, whose message names the query. */
+/* The instrument times out this much after the caller, so that the caller's message, naming the query, is used. */
 #define MARGIN_MS 20
 
 typedef struct {

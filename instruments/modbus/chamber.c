@@ -8,7 +8,7 @@
 
 static const char *const FAULTS[] = {"units",   "alarm",       "alarm_2", "alarm_3", "alarm_4", "alarm_5",
                                      "alarm_6", "limit_input", "limit",   "program", NULL};
-/* In the order that they are written. */
+/* The registers that start the chamber, in the order in which they are written. */
 static const char *const SWITCHES[] = {"temperature_mode", "humidity_mode", "humidity_enable", "start", NULL};
 
 static bool is_listed(const Node *codes, uint16_t code)

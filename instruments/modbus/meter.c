@@ -6,7 +6,7 @@
 
 #define POLL_S 0.02
 #define LEAST_POLL_S 0.001
-/* More than a free-running meter can have measured since it was last asked. */
+/* A free-running meter cannot finish this many measurements between two requests. */
 #define MOST_COUNTED 1000
 
 typedef struct {

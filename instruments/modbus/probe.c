@@ -11,12 +11,6 @@
 #define POSITION_TOLERANCE_MM 1.0
 #define POSITION_TOLERANCE_DEG 0.05
 
-typedef struct {
-    bool moving;
-    bool arrived;
-    bool homed;
-} AxisStatus;
-
 static double from_home_mm(const AxisGeometry *geometry, double offset_mm)
 {
     return geometry->centre_mm + (geometry->pulses_per_mm < 0 ? -offset_mm : offset_mm);
@@ -28,22 +22,19 @@ bool probe_reaches(const AxisGeometry *geometry, double offset_mm)
     return position_mm >= 0 && position_mm <= geometry->travel_mm;
 }
 
-static int32_t target_pulses(const Axis *axis, double offset_mm)
+static bool is_raised(const Axis *axis, uint16_t status, const char *meaning)
 {
-    return (int32_t)lround(from_home_mm(axis->geometry, offset_mm) * fabs(axis->geometry->pulses_per_mm));
+    return status & profile_number(node_get(registers_find(axis->drive, "status")->bits, meaning));
 }
 
-static bool read_status(const Axis *axis, AxisStatus *status, GError **error)
+static bool read_status(const Axis *axis, uint16_t *status, GError **error)
 {
-    const Register *where = registers_find(axis->drive, "status");
     uint16_t words[REGISTER_MOST_WORDS] = {0};
-    if (!registers_read(axis->drive, where, words, error))
+    if (!registers_read(axis->drive, registers_find(axis->drive, "status"), words, error))
         return false;
-    status->moving = words[0] & profile_number(node_get(where->bits, "moving"));
-    status->arrived = words[0] & profile_number(node_get(where->bits, "arrived"));
-    status->homed = words[0] & profile_number(node_get(where->bits, "homed"));
-    return !(words[0] & profile_number(node_get(where->bits, "fault"))) ||
-           instrument_fail(axis->drive, error, ERROR_INSTRUMENT, "the drive reports a fault (status 0x%04X)", words[0]);
+    *status = words[0];
+    return !is_raised(axis, *status, "fault") ||
+           instrument_fail(axis->drive, error, ERROR_INSTRUMENT, "the drive reports a fault (status 0x%04X)", *status);
 }
 
 static bool command(const Axis *axis, const char *name, int32_t pulses, GError **error)
@@ -81,15 +72,16 @@ static bool await_rest(const Axis *axis, const int32_t *pulses, GError **error)
     double moved_s = clock_now_s();
     for (;;) {
         double asked_s = clock_now_s();
-        AxisStatus status = {0};
+        uint16_t status = 0;
         if (!read_status(axis, &status, error))
             return false;
-        bool there = !status.moving && status.homed && (!pulses || status.arrived);
+        bool there = !is_raised(axis, status, "moving") && is_raised(axis, status, "homed") &&
+                     (!pulses || is_raised(axis, status, "arrived"));
         if (there && pulses && !is_at(axis, *pulses, &there, error))
             return false;
         if (there)
             return true;
-        if (status.moving)
+        if (is_raised(axis, status, "moving"))
             moved_s = clock_now_s();
         if (asked_s > fmin(moved_s + config->timeout_s, give_up_s))
             return instrument_fail(axis->drive, error, ERROR_INSTRUMENT, "it does not reach its %s",
@@ -101,9 +93,9 @@ static bool await_rest(const Axis *axis, const int32_t *pulses, GError **error)
 
 static bool ensure_homed(const Axis *axis, GError **error)
 {
-    AxisStatus status = {0};
+    uint16_t status = 0;
     return read_status(axis, &status, error) &&
-           (status.homed || (command(axis, "home", 0, error) && await_rest(axis, NULL, error)));
+           (is_raised(axis, status, "homed") || (command(axis, "home", 0, error) && await_rest(axis, NULL, error)));
 }
 
 bool probe_move(const Axis axes[GANTRY_AXES], const double offsets_mm[GANTRY_AXES], GError **error)
@@ -115,7 +107,8 @@ bool probe_move(const Axis axes[GANTRY_AXES], const double offsets_mm[GANTRY_AXE
                                    offsets_mm[i], axes[i].geometry->is_rotary ? "deg" : "mm");
     bool moved = true;
     for (int i = 0; i < GANTRY_AXES; i++) {
-        targets[i] = target_pulses(&axes[i], offsets_mm[i]);
+        targets[i] =
+            (int32_t)lround(from_home_mm(axes[i].geometry, offsets_mm[i]) * fabs(axes[i].geometry->pulses_per_mm));
         moved = moved && ensure_homed(&axes[i], error) && command(&axes[i], "move", targets[i], error);
     }
     for (int i = 0; i < GANTRY_AXES; i++)

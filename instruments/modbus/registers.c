@@ -18,17 +18,9 @@ const Register *registers_find(const Instrument *instrument, const char *name)
 static bool transfer(Instrument *instrument, const Register *where, bool write, uint16_t *words, GError **error)
 {
     const InstrumentConfig *config = instrument->config;
-    BusRequest request = {config->unit,
-                          config->timeout_s,
-                          write,
-                          where->table,
-                          where->address,
-                          where->count,
-                          config->profile->line || !config->address.host,
-                          config->role};
     double pause_s = config->profile->pause_s;
     bool done = (pause_s == 0 || wait_until(instrument->last_request_s + pause_s / config->speed, error)) &&
-                bus_transfer(instrument->connection, &request, words, error);
+                bus_transfer(instrument, where, write, words, error);
     instrument->last_request_s = clock_now_s();
     return done || instrument_blame(instrument, error);
 }
@@ -93,7 +85,7 @@ static char *spell_number(const Register *where, uint32_t number)
     return g_strdup_printf("%u", number);
 }
 
-/* A number, or two bytes a word with the high byte first: as text, or as a dotted version number. */
+/* Reads a part of the identity: a number, or bytes (high byte first) that spell a text or a dotted version. */
 static char *read_name(Instrument *instrument, const Register *where, Spelling usual, GError **error)
 {
     Spelling spelling = where->names ? SPELLING_NUMBER : where->spelling == SPELLING_USUAL ? usual : where->spelling;

@@ -77,43 +77,28 @@ static const uint16_t *read_words(Instrument *supply, const Register *where, GEr
     return state->words + (where->address - state->last->address);
 }
 
-/* The rating and the step of the quantity that a register holds; 0 where there is none. */
-static void find_quantity(const Rating *rating, const char *name, double *rated, double *step)
-{
-    *rated = *step = 0;
-    if (strstr(name, "voltage") || g_str_equal(name, "low_limit")) {
-        *rated = rating->voltage_v;
-        *step = rating->voltage_step_v;
-    } else if (strstr(name, "current")) {
-        *rated = rating->current_a;
-        *step = rating->current_step_a;
-    } else if (strstr(name, "power")) {
-        *rated = rating->power_w;
-    }
-}
-
-/* Returns what one count of the register is worth, or NAN if that depends on a rating that is not known. */
-static double step_of(const Instrument *supply, const Register *where)
-{
-    double rated = 0;
-    double step = 0;
-    if (!supply_rating(supply))
-        return NAN;
-    find_quantity(supply_rating(supply), where->name, &rated, &step);
-    if (where->full_scale > 0 && rated > 0)
-        return rated / where->full_scale;
-    return where->scale * (step > 0 ? step : 1);
-}
-
+/* Copies the register with the scale and the valid range that the supply's rating gives it. Fails without a rating. */
 static bool scale(const Instrument *supply, const Register *where, Register *scaled, GError **error)
 {
+    const Rating *rating = supply_rating(supply);
     double rated = 0;
     double step = 0;
-    if (!supply_rating(supply))
+    if (!rating)
         return supply_check_rating(supply, &(SupplySettings){0}, error);
-    find_quantity(supply_rating(supply), where->name, &rated, &step);
+    if (strstr(where->name, "voltage") || g_str_equal(where->name, "low_limit")) {
+        rated = rating->voltage_v;
+        step = rating->voltage_step_v;
+    } else if (strstr(where->name, "current")) {
+        rated = rating->current_a;
+        step = rating->current_step_a;
+    } else if (strstr(where->name, "power")) {
+        rated = rating->power_w;
+    }
     *scaled = *where;
-    scaled->scale = step_of(supply, where);
+    if (where->full_scale > 0 && rated > 0)
+        scaled->scale = rated / where->full_scale;
+    else if (step > 0)
+        scaled->scale *= step;
     if (rated > 0)
         scaled->valid.max = fmin(scaled->valid.max, MOST_OF_RATING * rated);
     return true;
@@ -126,7 +111,7 @@ static bool read_number(Instrument *supply, const Register *where, double *value
     return words && registers_decode(supply, &scaled, words, value, error);
 }
 
-/* One bit for each of `meanings` that the register's bits or its code stand for. */
+/* Sets bit n of `*found` if the register's bits or its code stand for `meanings[n]`. */
 static bool read_meanings(Instrument *supply, const Register *where, const char *const *meanings, unsigned *found,
                           uint32_t *code, GError **error)
 {
@@ -214,7 +199,7 @@ static bool check_settings(Instrument *supply, bool all, GError **error)
     return true;
 }
 
-/* Another thread's request may have been the one that failed. */
+/* The failed request may have been another thread's, so a replay takes this flag from the recording. */
 static bool is_in_doubt(const Instrument *supply)
 {
     return tap_recall(supply->config->role, "in doubt", state_of(supply)->in_doubt) != 0;
@@ -333,8 +318,8 @@ static bool read_trips(Instrument *supply, unsigned *trips, GError **error)
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&state->lock);
     const Register *where = registers_find(supply, "trips");
     uint32_t code = 0;
-    /* Some supplies manage ten requests a second, so a watcher makes do with a reply that came while it waited.
-     * The thread in charge always asks, which keeps its requests the same from run to run. */
+    /* Some supplies manage ten requests a second, so a polling thread reuses a reply that came while it waited.
+     * The thread that makes the settings always asks, which keeps its requests the same from run to run. */
     if (state->setter == g_thread_self() || state->read_s < asked_s)
         state->last = NULL;
     if (!read_meanings(supply, where, TRIP_NAMES, trips, &code, error))
@@ -348,7 +333,8 @@ static bool read_trips(Instrument *supply, unsigned *trips, GError **error)
 static double voltage_step_v(const Instrument *supply)
 {
     const Register *where = registers_find(supply, "voltage");
-    return where->is_float ? NAN : step_of(supply, where);
+    Register scaled = {0};
+    return !where->is_float && supply_rating(supply) && scale(supply, where, &scaled, NULL) ? scaled.scale : NAN;
 }
 
 const SupplyDriver MODBUS_SUPPLY = {set_number, set_switch, perform,    get_number,

@@ -1,4 +1,5 @@
-/* A signal box that is set up through registers. Each is read back, and `apply` then makes them count. */
+/* A signal box that is set up through registers. Each is read back, and a write to `apply` then puts them into effect.
+ */
 #include "instruments/modbus/drivers.h"
 #include "instruments/modbus/registers.h"
 
@@ -34,7 +35,7 @@ typedef struct {
 
 enum { LINK_ENTRIES = 4, FORMAT_ENTRIES = 9 };
 
-/* By PatternKind. */
+/* The registers that hold a pattern's figures, by PatternKind. */
 static const char *const PATTERN_REGISTERS[][4] = {{"red", "green", "blue"},      {"columns", "rows"}, {NULL}, {NULL},
                                                    {"first", "second", "frames"}, {"first", "second"}, {NULL}};
 
@@ -150,8 +151,7 @@ static bool load(Instrument *video, const VideoFormat *format, const char *progr
     return apply(video, error);
 }
 
-/* After a restart a box takes new patterns as before, but has lost its timing and output. This is a quick check for
- * that. */
+/* Checks quickly for a restart, after which a box still takes new patterns but has lost its timing and output. */
 static bool check_no_restart(Instrument *video, GError **error)
 {
     const VideoState *state = video_state(video);

@@ -7,17 +7,6 @@
 
 #define MOST_QUEUED_ERRORS 64
 
-static char *expand(const Instrument *instrument, const char *template, const char *value)
-{
-    char channel[12];
-    g_snprintf(channel, sizeof channel, "%d", instrument->config->channel);
-    GString *line = g_string_new(template);
-    g_string_replace(line, "{channel}", channel, 0);
-    if (value)
-        g_string_replace(line, "{value}", value, 0);
-    return g_string_free(line, FALSE);
-}
-
 const Command *scpi_find(const Instrument *instrument, const char *name)
 {
     return profile_command(instrument->config->profile, name);
@@ -25,7 +14,7 @@ const Command *scpi_find(const Instrument *instrument, const char *name)
 
 static GString *query_for(Instrument *instrument, const char *query, double timeout_s, bool wants_block, GError **error)
 {
-    g_autofree char *line = expand(instrument, query, NULL);
+    g_autofree char *line = scpi_expand(instrument->config, query, NULL);
     bool is_block = false;
     g_autoptr(GString) reply = scpi_session_query(
         instrument->connection, line, timeout_s > 0 ? timeout_s : instrument->config->timeout_s, &is_block, error);
@@ -54,7 +43,7 @@ GBytes *scpi_query_block(Instrument *instrument, const char *query, double timeo
 
 bool scpi_reject_reply(Instrument *instrument, const char *query, GError **error)
 {
-    g_autofree char *line = expand(instrument, query, NULL);
+    g_autofree char *line = scpi_expand(instrument->config, query, NULL);
     scpi_session_hang_up(instrument->connection);
     g_prefix_error(error, "reply to \"%s\": ", line);
     return instrument_blame(instrument, error);
@@ -76,6 +65,24 @@ bool scpi_get_number(Instrument *instrument, const char *name, double *value, GE
     g_autofree char *reply = scpi_get(instrument, name, error);
     return reply && (reply_number(reply, value, error) ||
                      scpi_reject_reply(instrument, scpi_find(instrument, name)->get, error));
+}
+
+bool scpi_get_numbers(Instrument *instrument, const char *name, double *values, guint count, const char *expected,
+                      GError **error)
+{
+    g_autofree char *reply = scpi_get(instrument, name, error);
+    if (!reply)
+        return false;
+    g_auto(GStrv) fields = g_strsplit(reply, ",", (int)count + 1);
+    bool read = g_strv_length(fields) == count || fail(error, ERROR_LINK, "it is not %s", expected);
+    for (guint i = 0; read && i < count; i++)
+        read = reply_number(fields[i], &values[i], error);
+    return read || scpi_reject_reply(instrument, scpi_find(instrument, name)->get, error);
+}
+
+bool scpi_output_is_on(Instrument *instrument, bool *on, GError **error)
+{
+    return scpi_get_switch(instrument, "output", on, error);
 }
 
 bool scpi_get_switch(Instrument *instrument, const char *name, bool *on, GError **error)
@@ -113,11 +120,11 @@ bool scpi_do(Instrument *instrument, const char *name, const char *value, GError
     const Command *command = scpi_find(instrument, name);
     if (!command)
         return true;
-    g_autofree char *line = expand(instrument, command->set, value);
+    g_autofree char *line = scpi_expand(instrument->config, command->set, value);
     return scpi_session_send(instrument->connection, line, error) || instrument_blame(instrument, error);
 }
 
-/* Over VXI-11, a reply that was given up, and reported as lost, also leaves "query interrupted" or "unterminated". */
+/* Over VXI-11, a reply that was already reported as lost also queues "query interrupted" or "query unterminated". */
 static bool is_trace_of_lost_reply(const Instrument *instrument, double code)
 {
     return instrument->config->address.kind == LINK_VXI11 && (code == -410 || code == -420);
@@ -165,8 +172,8 @@ static bool set(Instrument *instrument, const Command *command, const char *valu
 {
     if (!command)
         return true;
-    g_autofree char *line = expand(instrument, command->set, value);
-    g_autofree char *query = expand(instrument, command->get, NULL);
+    g_autofree char *line = scpi_expand(instrument->config, command->set, value);
+    g_autofree char *query = scpi_expand(instrument->config, command->get, NULL);
     g_autoptr(GError) cause = NULL;
     if (scpi_session_set(instrument->connection, line, query, value, tolerance, scpi_timeout_s(instrument, command),
                          &cause))
@@ -197,7 +204,7 @@ bool scpi_set_number(Instrument *instrument, const char *name, double value, dou
 
 bool scpi_command(Instrument *instrument, const char *command, GError **error)
 {
-    g_autofree char *line = expand(instrument, command, NULL);
+    g_autofree char *line = scpi_expand(instrument->config, command, NULL);
     scpi_session_forget(instrument->connection, line);
     if (!scpi_session_send(instrument->connection, line, error))
         return instrument_blame(instrument, error);
@@ -238,7 +245,7 @@ static bool set_up(Instrument *instrument, GError **error)
 {
     const GPtrArray *setup = instrument->config->profile->setup;
     g_autofree char *stale = NULL;
-    /* A selection that fails leaves an error each time, and another channel to take the commands. */
+    /* The selection is checked first: if it fails, each request queues an error and goes to another channel. */
     bool done = check_selection(instrument, error) && drain_errors(instrument, &stale, error);
     for (guint i = 0; done && i < setup->len; i++) {
         const Command *command = setup->pdata[i];

@@ -18,7 +18,11 @@ bool scpi_set_word(Instrument *instrument, const char *name, const char *meaning
 bool scpi_do(Instrument *instrument, const char *name, const char *value, GError **error);
 char *scpi_get(Instrument *instrument, const char *name, GError **error);
 bool scpi_get_number(Instrument *instrument, const char *name, double *value, GError **error);
+/* Reads `count` numbers between commas. With any other count, the message is "it is not " and `expected`. */
+bool scpi_get_numbers(Instrument *instrument, const char *name, double *values, guint count, const char *expected,
+                      GError **error);
 bool scpi_get_switch(Instrument *instrument, const char *name, bool *on, GError **error);
+bool scpi_output_is_on(Instrument *instrument, bool *on, GError **error);
 /* Reads a status word, and sets bit n of `*bits` if the word has the mask of `meanings[n]`. */
 bool scpi_get_bits(Instrument *instrument, const char *name, const char *const *meanings, unsigned *bits,
                    GError **error);

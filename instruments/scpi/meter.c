@@ -14,25 +14,17 @@ typedef enum {
 } ReplyField;
 static const char *const FIELD_NAMES[] = {"Y", "x", "y", "X", "Z", "clip", "noise"};
 
-/* Returns the text of each field, NULL where the profile's layout lacks it. */
-static bool split_reply(const Node *layout, char **parts, const char *fields[FIELD_COUNT], GError **error)
+static bool parse_reply(const Node *layout, const char *reply, Light *light, GError **error)
 {
+    g_auto(GStrv) parts = g_strsplit(reply, ",", -1);
+    const char *fields[FIELD_COUNT] = {0}; /* NULL where the profile's layout lacks one */
+    double values[FIELD_COUNT] = {NAN, NAN, NAN, NAN, NAN, 0, 0};
     if (g_strv_length(parts) != node_count(layout))
         return fail(error, ERROR_LINK, "%u fields where %u were expected", g_strv_length(parts), node_count(layout));
     for (guint i = 0; parts[i]; i++)
         for (int field = 0; field < FIELD_COUNT; field++)
             if (g_str_equal(node_item(layout, i)->text, FIELD_NAMES[field]))
                 fields[field] = parts[i];
-    return true;
-}
-
-static bool parse_reply(const Node *layout, const char *reply, Light *light, GError **error)
-{
-    g_auto(GStrv) parts = g_strsplit(reply, ",", -1);
-    const char *fields[FIELD_COUNT] = {0};
-    double values[FIELD_COUNT] = {NAN, NAN, NAN, NAN, NAN, 0, 0};
-    if (!split_reply(layout, parts, fields, error))
-        return false;
     /* The flags are read first, since the figures may be anything while one is raised. */
     for (int field = FIELD_COUNT - 1; field >= 0; field--) {
         if (fields[field] && !reply_number(fields[field], &values[field], error))

@@ -4,7 +4,7 @@
 
 #define FREQUENCY_TOLERANCE 1e-3
 #define LEVEL_TOLERANCE_V 0.02
-/* Next to none: a generator that rounds a duty may round it into a band that the module forbids. */
+/* This is tiny, because a generator that rounds a duty may round it into a band that the module forbids. */
 #define DUTY_TOLERANCE 1e-6
 
 bool pwm_prepare(Instrument *pwm, const PwmSettings *settings, GError **error)
@@ -31,5 +31,5 @@ bool pwm_switch(Instrument *pwm, bool on, GError **error)
 
 bool pwm_is_on(Instrument *pwm, bool *on, GError **error)
 {
-    return scpi_get_switch(pwm, "output", on, error);
+    return scpi_output_is_on(pwm, on, error);
 }

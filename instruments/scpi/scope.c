@@ -54,7 +54,7 @@ static bool choose_input(Instrument *scope, const char *name, const ScopeTrace *
 
 static bool set_range(const Instrument *scope, const ScopeTrace *trace, GError **error)
 {
-    /* The same connection, with {channel} standing for this input. */
+    /* A copy of the instrument uses the same connection, but fills in {channel} with this input. */
     InstrumentConfig config = *scope->config;
     Instrument input = *scope;
     config.channel = trace->input;
@@ -102,24 +102,13 @@ bool scope_arm(Instrument *scope, const Shot *shot, GError **error)
            await_state(scope, "waiting", TIMEOUT_S + shot->before_s, "it does not wait for its trigger", error);
 }
 
-static bool read_preamble(Instrument *scope, double preamble[PREAMBLE_FIELDS], GError **error)
-{
-    g_autofree char *reply = scpi_get(scope, "preamble", error);
-    if (!reply)
-        return false;
-    g_auto(GStrv) fields = g_strsplit(reply, ",", -1);
-    bool read = g_strv_length(fields) == PREAMBLE_FIELDS || fail(error, ERROR_LINK, "it is not ten numbers");
-    for (int i = 0; read && i < PREAMBLE_FIELDS; i++)
-        read = reply_number(fields[i], &preamble[i], error);
-    return read || scpi_reject_reply(scope, scpi_find(scope, "preamble")->get, error);
-}
-
 static bool fetch(Instrument *scope, const Shot *shot, const ScopeTrace *trace, Capture *capture, GError **error)
 {
     const Command *data = scpi_find(scope, "data");
     double preamble[PREAMBLE_FIELDS] = {0};
     if (!choose_input(scope, "data_source", trace, error) || !scpi_set_number(scope, "data_first", 1, 0, error) ||
-        !scpi_set_number(scope, "data_last", POINTS, 0, error) || !read_preamble(scope, preamble, error))
+        !scpi_set_number(scope, "data_last", POINTS, 0, error) ||
+        !scpi_get_numbers(scope, "preamble", preamble, PREAMBLE_FIELDS, "ten numbers", error))
         return false;
     g_autoptr(GBytes) block = scpi_query_block(scope, data->get, scpi_timeout_s(scope, data), error);
     if (!block)

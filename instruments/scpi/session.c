@@ -21,7 +21,7 @@ struct ScpiSession {
     PartyLine *line; /* NULL with a connection of its own */
     Link *link;
     GString *received;
-    char *identity;      /* as first heard, byte for byte */
+    char *identity;      /* as first received, byte for byte */
     int identities_owed; /* identity queries whose answer may still come */
     GPtrArray *settings;
     double sent_s;
@@ -59,7 +59,7 @@ static void unlock_session(SessionLock *session)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SessionLock, unlock_session)
 
 /* Between a selection and its command, another connection could change the channel. A serial port, or the device
- * server in front of one, has only one to give. */
+ * server in front of one, offers only one connection. */
 static bool channels_share_a_connection(const InstrumentConfig *config)
 {
     const Command *select = profile_command(config->profile, "select");
@@ -100,6 +100,16 @@ void scpi_session_free(void *connection)
     g_free(session);
 }
 
+char *scpi_expand(const InstrumentConfig *config, const char *template, const char *value)
+{
+    g_autofree char *channel = g_strdup_printf("%d", config->channel);
+    GString *line = g_string_new(template);
+    g_string_replace(line, "{channel}", channel, 0);
+    if (value)
+        g_string_replace(line, "{value}", value, 0);
+    return g_string_free(line, FALSE);
+}
+
 static bool send_paced(ScpiSession *session, const char *command, GError **error)
 {
     const InstrumentConfig *config = session->config;
@@ -117,14 +127,11 @@ static bool send_line(ScpiSession *session, const char *command, GError **error)
     const Command *select = profile_command(profile, "select");
     if (!select || *command == '*' || g_str_equal(command, profile->identity_query))
         return send_paced(session, command, error);
-    char channel[12];
-    g_snprintf(channel, sizeof channel, "%d", session->config->channel);
-    g_autoptr(GString) selection = g_string_new(select->set);
-    g_string_replace(selection, "{channel}", channel, 0);
+    g_autofree char *selection = scpi_expand(session->config, select->set, NULL);
     if (!select->same_line)
-        return send_paced(session, selection->str, error) && send_paced(session, command, error);
-    g_string_append_printf(selection, ";:%s", command + (*command == ':'));
-    return send_paced(session, selection->str, error);
+        return send_paced(session, selection, error) && send_paced(session, command, error);
+    g_autofree char *joined = g_strconcat(selection, ";:", command + (*command == ':'), NULL);
+    return send_paced(session, joined, error);
 }
 
 static GString *receive_reply(ScpiSession *session, const char *query, double timeout_s, bool *is_block, GError **error)
@@ -148,7 +155,7 @@ static GString *receive_reply(ScpiSession *session, const char *query, double ti
                  reply_has_begun(session->received) ? "whole " : "", shown, timeout_s);
             return NULL;
         }
-        /* Taken before the read, so that a trickle of bytes cannot outlast the timeout. */
+        /* The time is taken before the read, so that a trickle of bytes cannot outlast the timeout. */
         overdue = clock_now_s() >= until_s;
         if (link_receive(session->link, received, until_s, error) == WAIT_INTERRUPTED)
             break;
@@ -169,7 +176,7 @@ static GString *exchange(ScpiSession *session, const char *query, double timeout
 {
     g_autoptr(GString) reply =
         send_line(session, query, error) ? receive_reply(session, query, timeout_s, is_block, error) : NULL;
-    /* An earlier run may have left an identity query unanswered, and this one have taken that answer for its own. */
+    /* If synchronise() took an earlier run's late identity for its own, then its own arrives here, and is skipped. */
     bool asks_identity = header_shares_root(query, session->config->profile->identity_query);
     for (int stale = 0; reply && !asks_identity && is_identity(session, reply->str); stale++) {
         g_string_free(reply, TRUE);

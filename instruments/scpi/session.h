@@ -13,6 +13,9 @@ typedef struct ScpiSession ScpiSession;
 void *scpi_session_new(const InstrumentConfig *config);
 void scpi_session_free(void *connection);
 
+/* Fills in {channel}, and {value} unless that is NULL. The caller frees the result. */
+char *scpi_expand(const InstrumentConfig *config, const char *template, const char *value);
+
 /* Returns the reply to the identity query, connecting if need be. The caller frees it. */
 char *scpi_session_identity(ScpiSession *session, GError **error);
 

@@ -17,11 +17,6 @@ static bool perform(Instrument *supply, const char *name, GError **error)
     return scpi_do(supply, name, NULL, error);
 }
 
-static bool is_on(Instrument *supply, bool *on, GError **error)
-{
-    return scpi_get_switch(supply, "output", on, error);
-}
-
 static bool read_mode(Instrument *supply, unsigned *mode, GError **error)
 {
     const Node *words = scpi_find(supply, "mode")->words;
@@ -51,7 +46,7 @@ static bool read_trips(Instrument *supply, unsigned *trips, GError **error)
            add_trip(supply, "over_current_tripped", TRIP_OVER_CURRENT, trips, error);
 }
 
-/* Where the two are coupled, the last run's limit could otherwise block this run's voltage. */
+/* Where the voltage may not exceed its limit, the last run's limit could otherwise block this run's voltage. */
 static bool lift_voltage_limit(Instrument *supply, GError **error)
 {
     return scpi_find(supply, "over_voltage")->margin == 0 || scpi_do(supply, "over_voltage", "MAX", error);
@@ -61,7 +56,7 @@ const SupplyDriver SCPI_SUPPLY = {set_number,
                                   set_switch,
                                   perform,
                                   scpi_get_number,
-                                  is_on,
+                                  scpi_output_is_on,
                                   read_mode,
                                   read_trips,
                                   .lift_voltage_limit = lift_voltage_limit,

@@ -4,14 +4,13 @@
 #include "instruments/core/driver.h"
 #include "instruments/core/supply.h"
 #include "instruments/scpi/commands.h"
-#include "instruments/scpi/reply.h"
 
 #define POLL_S 0.002
 #define TIMEOUT_S 1.0
 #define POINTS 1024
 #define POINTS_BEFORE 192
 #define INTERVAL_S 20.48e-6
-/* The way back up takes a moment too, and the whole must stay within the time asked for. */
+/* The voltage takes a moment to rise again, and the whole dip must stay within the time asked for. */
 #define DIP_DWELL_SHARE 0.95
 
 const char *const TRIGGER_STATE_NAMES[] = {"waiting", "active", NULL};
@@ -70,18 +69,13 @@ bool supply_arm_capture(Instrument *supply, double volts, Sweep *before, GError 
 
 static bool fetch(Instrument *supply, const char *name, Capture *capture, GError **error)
 {
-    g_autofree char *reply = scpi_get(supply, name, error);
-    if (!reply)
+    double values[POINTS] = {0};
+    if (!scpi_get_numbers(supply, name, values, POINTS, G_STRINGIFY(POINTS) " numbers", error))
         return false;
-    *capture = (Capture){g_new0(float, POINTS), POINTS, -POINTS_BEFORE * INTERVAL_S, INTERVAL_S, false};
-    g_auto(GStrv) fields = g_strsplit(reply, ",", POINTS + 1);
-    bool read = g_strv_length(fields) == POINTS || fail(error, ERROR_LINK, "it is not %d numbers", POINTS);
-    for (size_t i = 0; read && i < POINTS; i++) {
-        double value = 0;
-        read = reply_number(fields[i], &value, error);
-        capture->samples[i] = (float)value;
-    }
-    return read || scpi_reject_reply(supply, scpi_find(supply, name)->get, error);
+    *capture = (Capture){g_new(float, POINTS), POINTS, -POINTS_BEFORE * INTERVAL_S, INTERVAL_S, false};
+    for (size_t i = 0; i < POINTS; i++)
+        capture->samples[i] = (float)values[i];
+    return true;
 }
 
 bool supply_collect_capture(Instrument *supply, const Sweep *before, Capture *volts, Capture *amperes, GError **error)

@@ -52,17 +52,12 @@ static bool switch_output(Instrument *video, bool on, GError **error)
     return scpi_set(video, "output", on ? "ON" : "OFF", error);
 }
 
-static bool is_on(Instrument *video, bool *on, GError **error)
-{
-    return scpi_get_switch(video, "output", on, error);
-}
-
 const VideoDriver SCPI_VIDEO = {can_carry,
                                 can_show,
                                 profile_has,
                                 .load = load,
                                 .show = show,
                                 .switch_output = switch_output,
-                                .is_on = is_on,
+                                .is_on = scpi_output_is_on,
                                 .confirm = instrument_check_settings,
                                 .confirms_everything = true};

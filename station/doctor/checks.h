@@ -5,8 +5,7 @@
 #include "station/fixture/lock.h"
 #include "station/fixture/rig.h"
 
-/* Asks each instrument that is not skipped for its identity and errors. Those at different addresses are asked at once.
- */
+/* Asks each instrument not skipped for its identity and errors. Different addresses are asked in parallel. */
 void examine_instruments(Examination *examination);
 /* Reports the due dates of calibration, from the bench file alone. */
 void examine_calibration(Examination *examination);

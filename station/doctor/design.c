@@ -1,4 +1,4 @@
-/* Benches that load and test well, and that a module pays for on a bad day. */
+/* Warns of benches that test correctly, but could harm a module when something fails, such as the host. */
 #include "instruments/core/supply.h"
 #include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
@@ -11,7 +11,7 @@ static bool goes_off_by_itself(const Role *supply)
     return supply_has_watchdog(supply->config.profile) && !supply->shares_mainframe;
 }
 
-static void look_at_dead_host(const Examination *examination, Examined *vlcd, Examined *vbl, Examined *io)
+static void check_dead_host(const Examination *examination, Examined *vlcd, Examined *vbl, Examined *io)
 {
     const Wiring *wiring = &examination->fixture->wiring;
     if (!goes_off_by_itself(vlcd->role))
@@ -31,7 +31,7 @@ static void look_at_dead_host(const Examination *examination, Examined *vlcd, Ex
 }
 
 /* The watchdog drops the backlight and the gate at once, so the relay alone keeps the gap between them. */
-static void look_at_gate(const Fixture *fixture, Examined *io)
+static void check_gate(const Fixture *fixture, Examined *io)
 {
     double gap_s = 0;
     for (guint i = 0; i < fixture->recipes->len; i++)
@@ -53,7 +53,7 @@ static bool has_inhibit(const Profile *profile)
     return node_get(where->bits, "inhibit") || node_get(where->codes, "inhibit");
 }
 
-static void look_at_sense(const Examination *examination, Examined *vbl)
+static void check_sense(const Examination *examination, Examined *vbl)
 {
     if (wiring_output(&examination->fixture->wiring, "vbl_permit") && !has_inhibit(vbl->role->config.profile) &&
         !node_get(vbl->role->place, "lead_resistance"))
@@ -63,7 +63,7 @@ static void look_at_sense(const Examination *examination, Examined *vbl)
                     "its voltage up");
 }
 
-static void look_at_rise(const Examination *examination, Examined *supply, RailId rail)
+static void check_rise(const Examination *examination, Examined *supply, RailId rail)
 {
     const GPtrArray *recipes = examination->fixture->recipes;
     g_autofree char *wrong = NULL;
@@ -76,7 +76,7 @@ static void look_at_rise(const Examination *examination, Examined *supply, RailI
                     "%s", wrong);
 }
 
-static void look_at_bus(const Examination *examination, Examined *examined)
+static void check_bus(const Examination *examination, Examined *examined)
 {
     const InstrumentConfig *mine = &examined->role->config;
     const GPtrArray *fixtures = examination->bench->fixtures;
@@ -102,12 +102,12 @@ void examine_design(Examination *examination)
     Examined *io = examination_role(examination, "io");
     if (!vlcd || !vbl || !io)
         return;
-    look_at_dead_host(examination, vlcd, vbl, io);
-    look_at_gate(examination->fixture, io);
-    look_at_sense(examination, vbl);
-    look_at_rise(examination, vlcd, RAIL_VLCD);
-    look_at_rise(examination, vbl, RAIL_VBL);
-    look_at_bus(examination, vlcd);
-    look_at_bus(examination, vbl);
-    look_at_bus(examination, io);
+    check_dead_host(examination, vlcd, vbl, io);
+    check_gate(examination->fixture, io);
+    check_sense(examination, vbl);
+    check_rise(examination, vlcd, RAIL_VLCD);
+    check_rise(examination, vbl, RAIL_VBL);
+    check_bus(examination, vlcd);
+    check_bus(examination, vbl);
+    check_bus(examination, io);
 }

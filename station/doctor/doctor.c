@@ -9,7 +9,8 @@ static bool uses_address(const Fixture *fixture, const Address *address)
     return false;
 }
 
-/* Even a question disturbs: it empties an error queue, takes a shared line, and feeds a dead host's watchdog. */
+/* Even a query would disturb a fixture in use: it empties an error queue, takes a shared line, and feeds a dead host's
+ * watchdog. */
 static FixtureLock *lock_if_idle(const Fixture *fixture, json_t *findings)
 {
     g_autoptr(GError) error = NULL;
@@ -29,8 +30,7 @@ static void lock_neighbour(Examination *examination, const Fixture *other, GPtrA
 {
     g_autoptr(json_t) obstacle = json_array();
     FixtureLock *lock = NULL;
-    for (guint i = 0; i < examination->roles->len; i++) {
-        Examined *examined = &g_array_index(examination->roles, Examined, i);
+    for (Examined *examined = examination->roles; examined->role; examined++) {
         if (examined->is_skipped || !uses_address(other, &examined->role->config.address))
             continue;
         if (!lock && json_array_size(obstacle) == 0 && (lock = lock_if_idle(other, obstacle)))
@@ -58,8 +58,8 @@ Examination *doctor_examine(const Bench *bench, const Fixture *fixture, const Do
     Examination *examination = examination_new(bench, fixture);
     g_autoptr(FixtureLock) lock = lock_if_idle(fixture, examination->findings);
     g_autoptr(GPtrArray) neighbours = g_ptr_array_new_with_free_func((GDestroyNotify)fixture_lock_release);
-    for (guint i = 0; !lock && i < examination->roles->len; i++)
-        g_array_index(examination->roles, Examined, i).is_skipped = true;
+    for (Examined *examined = examination->roles; examined->role; examined++)
+        examined->is_skipped = !lock;
     for (guint i = 0; i < bench->fixtures->len; i++)
         if (bench->fixtures->pdata[i] != fixture)
             lock_neighbour(examination, bench->fixtures->pdata[i], neighbours);

@@ -1,4 +1,5 @@
-/* Examines a bench without powering a module, and without a word to an instrument that another process is using. */
+/* Examines a bench without powering a module, and without sending anything to an instrument that another process is
+ * using. */
 #pragma once
 
 #include "station/doctor/findings.h"

@@ -41,22 +41,19 @@ const char *finding_cause(const Role *role, const char *message)
 Examination *examination_new(const Bench *bench, const Fixture *fixture)
 {
     Examination *examination = g_new(Examination, 1);
-    *examination =
-        (Examination){bench, fixture, g_array_new(FALSE, TRUE, sizeof(Examined)), json_array(), json_array()};
-    for (guint i = 0; i < fixture->roles->len; i++) {
-        Examined examined = {fixture->roles->pdata[i], .findings = json_array()};
-        g_array_append_val(examination->roles, examined);
-    }
+    *examination = (Examination){bench, fixture, g_new0(Examined, fixture->roles->len + 1), json_array(), json_array()};
+    for (guint i = 0; i < fixture->roles->len; i++)
+        examination->roles[i] = (Examined){fixture->roles->pdata[i], .findings = json_array()};
     return examination;
 }
 
 void examination_free(Examination *examination)
 {
-    for (guint i = 0; i < examination->roles->len; i++) {
-        json_decref(g_array_index(examination->roles, Examined, i).identity);
-        json_decref(g_array_index(examination->roles, Examined, i).findings);
+    for (Examined *examined = examination->roles; examined->role; examined++) {
+        json_decref(examined->identity);
+        json_decref(examined->findings);
     }
-    g_array_unref(examination->roles);
+    g_free(examination->roles);
     json_decref(examination->findings);
     json_decref(examination->plans);
     g_free(examination);
@@ -64,27 +61,24 @@ void examination_free(Examination *examination)
 
 Examined *examination_role(const Examination *examination, const char *role)
 {
-    for (guint i = 0; i < examination->roles->len; i++)
-        if (g_str_equal(g_array_index(examination->roles, Examined, i).role->config.role, role))
-            return &g_array_index(examination->roles, Examined, i);
+    for (Examined *examined = examination->roles; examined->role; examined++)
+        if (g_str_equal(examined->role->config.role, role))
+            return examined;
     return NULL;
 }
 
 Level examination_level(const Examination *examination)
 {
     Level level = finding_level(findings_worst(examination->findings));
-    for (guint i = 0; i < examination->roles->len; i++) {
-        Level own = finding_level(findings_worst(g_array_index(examination->roles, Examined, i).findings));
-        level = MAX(level, own);
-    }
+    for (Examined *examined = examination->roles; examined->role; examined++)
+        level = MAX(level, finding_level(findings_worst(examined->findings)));
     return level;
 }
 
 json_t *examination_to_json(const Examination *examination)
 {
     json_t *instruments = json_array();
-    for (guint i = 0; i < examination->roles->len; i++) {
-        const Examined *examined = &g_array_index(examination->roles, Examined, i);
+    for (Examined *examined = examination->roles; examined->role; examined++) {
         const InstrumentConfig *config = &examined->role->config;
         json_array_append_new(instruments,
                               json_pack("{ss ss ss ss sO? sO}", "role", config->role, "profile", config->profile->name,

@@ -17,10 +17,10 @@ extern const char *const FINDING_LEVEL_NAMES[];
 json_t *finding_add(json_t *findings, const char *check, Level level, const char *remedy, const char *format, ...)
     G_GNUC_PRINTF(5, 6);
 Level finding_level(const json_t *finding);
-/* Gives the first finding of the highest level, or NULL if there is none. */
+/* Returns the first finding of the highest level, or NULL if there is none. */
 const json_t *findings_worst(const json_t *findings);
 
-/* Gives an instrument's error message without the "role (model at address): " in front. */
+/* Returns an instrument's error message without the "role (model at address): " in front. */
 const char *finding_cause(const Role *role, const char *message);
 
 /* One role's part of an examination. */
@@ -35,14 +35,14 @@ typedef struct {
 typedef struct {
     const Bench *bench;
     const Fixture *fixture;
-    GArray *roles;    /* of Examined, in the fixture's order */
+    Examined *roles;  /* in the fixture's order, and ended by one whose `role` is NULL */
     json_t *findings; /* about the fixture as a whole */
     json_t *plans;    /* {"suffix", "plan", "runs": true, false or null, "reason", "remedy"} */
 } Examination;
 
 Examination *examination_new(const Bench *bench, const Fixture *fixture);
 void examination_free(Examination *examination);
-/* Gives NULL where the fixture has no such role. */
+/* Returns NULL where the fixture has no such role. */
 Examined *examination_role(const Examination *examination, const char *role);
 Level examination_level(const Examination *examination);
 json_t *examination_to_json(const Examination *examination);

@@ -1,13 +1,12 @@
-/* Each instrument by itself: is it there, is it the right one, is it quick, and has it complaints? */
+/* Checks that each instrument answers, is the right one, replies in time and holds no errors. */
 #include "common/clock.h"
 #include "common/order.h"
 #include "common/wait.h"
-#include "instruments/core/checkup.h"
 #include "station/bench/calibration.h"
 #include "station/doctor/checks.h"
 
 #define PINGS 5
-/* Of its timeout. */
+/* A reply is slow if it takes more than this share of the timeout. */
 #define SLOW_SHARE 0.5
 
 static const char *remedy_for_silence(const InstrumentConfig *config)
@@ -21,7 +20,7 @@ static const char *remedy_for_silence(const InstrumentConfig *config)
            "\"lcmstation discover\" lists LXI instruments.";
 }
 
-static void blame_greeting(Examined *examined, const GError *error)
+static void report_failed_identification(Examined *examined, const GError *error)
 {
     const char *cause = finding_cause(examined->role, error->message);
     if (error_is(error, ERROR_LINK))
@@ -39,7 +38,7 @@ static void blame_greeting(Examined *examined, const GError *error)
                     "%s", cause);
 }
 
-static void note_identity(Examined *examined, const Identity *identity)
+static void report_identity(Examined *examined, const Identity *identity)
 {
     examined->identity = json_pack("{ss? ss? ss? ss?}", "model", identity->model, "module", identity->module, "serial",
                                    identity->serial, "firmware", identity->firmware);
@@ -54,7 +53,7 @@ static void note_identity(Examined *examined, const Identity *identity)
                 examined->role->config.profile->identity ? "" : " (it answers, but cannot name itself)");
 }
 
-/* Without a single exchange to time, it is a whole greeting on a new connection. */
+/* Makes the request that is timed: a ping, or else a whole initialisation on a new connection. */
 static bool exchange(Instrument **instrument, GError **error)
 {
     const InstrumentConfig *config = instrument_config(*instrument);
@@ -95,17 +94,17 @@ static void measure_latency(Examined *examined, Instrument **instrument)
         finding, json_pack("{sf sf}", "median_ms", round(median_ms * 10) / 10, "worst_ms", round(worst_ms * 10) / 10));
 }
 
-static void converse(Examined *examined, Instrument **instrument)
+static void query_instrument(Examined *examined, Instrument **instrument)
 {
     g_autoptr(GError) error = NULL;
     g_autofree char *held = NULL;
     bool has_queue = instrument_take_errors(*instrument, &held, &error);
     if (error || !instrument_greet(*instrument, &error)) {
-        blame_greeting(examined, error);
+        report_failed_identification(examined, error);
         return;
     }
     examined->has_answered = true;
-    note_identity(examined, instrument_identity(*instrument));
+    report_identity(examined, instrument_identity(*instrument));
     measure_latency(examined, instrument);
     if (held)
         finding_add(examined->findings, "errors", LEVEL_WARNING,
@@ -125,59 +124,53 @@ static void examine_instrument(Examined *examined)
         return;
     }
     Instrument *instrument = instrument_new(&examined->role->config);
-    converse(examined, &instrument);
+    query_instrument(examined, &instrument);
     instrument_free(instrument);
 }
 
-/* The roles at one address, which take turns so that none is timed while it waits for another. */
+/* The roles at one address. One thread examines them in turn, so that none is timed while it waits for another. */
 typedef struct {
+    const Address *address;
     GPtrArray *roles;
     WaitScope scope;
     GThread *thread;
-} Round;
+} Group;
 
-static void *make_round(void *data)
+static void *examine_group(void *data)
 {
-    const Round *round = data;
-    wait_swap_scope(round->scope);
-    for (guint i = 0; i < round->roles->len; i++)
-        examine_instrument(round->roles->pdata[i]);
+    const Group *group = data;
+    wait_swap_scope(group->scope);
+    for (guint i = 0; i < group->roles->len; i++)
+        examine_instrument(group->roles->pdata[i]);
     return NULL;
-}
-
-static const Address *address_of(const Examined *examined)
-{
-    return &examined->role->config.address;
 }
 
 void examine_instruments(Examination *examination)
 {
     WaitScope scope = wait_swap_scope(WAIT_UNBOUNDED);
     wait_swap_scope(scope);
-    g_autofree Round *rounds = g_new0(Round, examination->roles->len + 1);
-    for (guint i = 0; i < examination->roles->len; i++) {
-        Examined *examined = &g_array_index(examination->roles, Examined, i);
+    g_autofree Group *groups = g_new0(Group, examination->fixture->roles->len + 1);
+    for (Examined *examined = examination->roles; examined->role; examined++) {
         if (examined->is_skipped)
             continue;
-        Round *round = rounds;
-        while (round->roles && !address_same(address_of(round->roles->pdata[0]), address_of(examined)))
-            round++;
-        if (!round->roles)
-            *round = (Round){g_ptr_array_new(), scope, NULL};
-        g_ptr_array_add(round->roles, examined);
+        Group *group = groups;
+        while (group->roles && !address_same(group->address, &examined->role->config.address))
+            group++;
+        if (!group->roles)
+            *group = (Group){&examined->role->config.address, g_ptr_array_new(), scope, NULL};
+        g_ptr_array_add(group->roles, examined);
     }
-    for (Round *round = rounds; round->roles; round++)
-        round->thread = g_thread_new("doctor", make_round, round);
-    for (Round *round = rounds; round->roles; round++) {
-        g_thread_join(round->thread);
-        g_ptr_array_unref(round->roles);
+    for (Group *group = groups; group->roles; group++)
+        group->thread = g_thread_new("doctor", examine_group, group);
+    for (Group *group = groups; group->roles; group++) {
+        g_thread_join(group->thread);
+        g_ptr_array_unref(group->roles);
     }
 }
 
 void examine_calibration(Examination *examination)
 {
-    for (guint i = 0; i < examination->roles->len; i++) {
-        Examined *examined = &g_array_index(examination->roles, Examined, i);
+    for (Examined *examined = examination->roles; examined->role; examined++) {
         const InstrumentConfig *config = &examined->role->config;
         Due due = calibration_due(examination->bench, examined->role, clock_wall_ms());
         g_autofree char *text = due.state == DUE_UNTRACKED ? NULL : calibration_describe_due(examined->role, due);

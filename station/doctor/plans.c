@@ -1,4 +1,4 @@
-/* Which plans of which suffix the fixture can run, by the rules that a run applies before power. */
+/* Lists which plans of which suffix the fixture can run, by the rules that a run applies before power. */
 #include "instruments/core/supply.h"
 #include "station/bench/waivers.h"
 #include "station/doctor/checks.h"
@@ -16,7 +16,7 @@ static Obstacle obstacle_of(const GError *error, const char *remedy)
     return (Obstacle){LEVEL_PROBLEM, g_utf8_make_valid(error->message, -1), remedy};
 }
 
-/* Without the fixture, suffix and plan, which its place in the list gives. */
+/* Leaves the fixture, suffix and plan out of the message, since its entry in the list names them. */
 static Obstacle obstacle_of_step(const GError *error)
 {
     g_autoptr(GRegex) context = g_regex_new("^fixture \\S+ cannot run (step \".*?\") of \\S+ plan \\S+", 0, 0, NULL);

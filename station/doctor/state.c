@@ -1,5 +1,4 @@
-/* The fixture as it stands: what is on, what has tripped, and what its inputs and sensors say. */
-#include "instruments/core/chamber.h"
+/* Checks the present state of the fixture: what is on, what has tripped, and what its inputs and sensors say. */
 #include "instruments/core/climate.h"
 #include "instruments/core/io.h"
 #include "instruments/core/supply.h"
@@ -15,7 +14,7 @@ static void blame(Examined *examined, const char *check, const char *remedy, con
     finding_add(examined->findings, check, LEVEL_PROBLEM, remedy, "%s", finding_cause(examined->role, error->message));
 }
 
-static void look_at_supply(Examined *examined, Instrument *supply)
+static void check_supply(Examined *examined, Instrument *supply)
 {
     const Rating *rating = supply_rating(supply);
     g_autoptr(GError) error = NULL;
@@ -35,7 +34,7 @@ static void look_at_supply(Examined *examined, Instrument *supply)
                     "it has tripped: %s", cause);
 }
 
-static void look_at_io(Examined *examined, Instrument *io, const Wiring *wiring)
+static void check_io(Examined *examined, Instrument *io, const Wiring *wiring)
 {
     g_autoptr(GError) error = NULL;
     uint32_t inputs = 0;
@@ -52,7 +51,7 @@ static void look_at_io(Examined *examined, Instrument *io, const Wiring *wiring)
                 !wiring_input(wiring, "seated")              ? ""
                 : wiring_is_active(wiring, "seated", inputs) ? ", and a module is seated"
                                                              : ", and no module is seated");
-    /* The permit reaches no module. */
+    /* The vbl_permit output is not wired to the module, so it may be on. */
     outputs &= wiring_all_outputs(wiring) & ~wiring_output(wiring, "vbl_permit");
     if (outputs)
         finding_add(examined->findings, "state", LEVEL_PROBLEM,
@@ -61,7 +60,7 @@ static void look_at_io(Examined *examined, Instrument *io, const Wiring *wiring)
                     "output %d is on, although no run is going on", g_bit_nth_lsf(outputs, -1));
 }
 
-static void look_at_air(Examined *examined, Instrument *sensor, const GPtrArray *recipes)
+static void check_air(Examined *examined, Instrument *sensor, const GPtrArray *recipes)
 {
     g_autoptr(GError) error = NULL;
     double celsius = 0;
@@ -82,7 +81,7 @@ static void look_at_air(Examined *examined, Instrument *sensor, const GPtrArray 
                 barred ? barred->suffix : "");
 }
 
-static void look_at_corrections(Examined *examined, const Instrument *meter, const Fixture *fixture)
+static void check_corrections(Examined *examined, const Instrument *meter, const Fixture *fixture)
 {
     const char *serial = instrument_identity(meter)->serial;
     for (guint i = 0; i < fixture->recipes->len; i++) {
@@ -94,18 +93,18 @@ static void look_at_corrections(Examined *examined, const Instrument *meter, con
     }
 }
 
-static void look_at(Examined *examined, Instrument *instrument, const Fixture *fixture)
+static void check_state(Examined *examined, Instrument *instrument, const Fixture *fixture)
 {
     const InstrumentConfig *config = &examined->role->config;
     g_autoptr(GError) error = NULL;
     if (profile_is(config->profile, "supply"))
-        look_at_supply(examined, instrument);
+        check_supply(examined, instrument);
     else if (g_str_equal(config->role, "io"))
-        look_at_io(examined, instrument, &fixture->wiring);
+        check_io(examined, instrument, &fixture->wiring);
     else if (g_str_equal(config->role, "ambient"))
-        look_at_air(examined, instrument, fixture->recipes);
+        check_air(examined, instrument, fixture->recipes);
     else if (g_str_equal(config->role, "meter"))
-        look_at_corrections(examined, instrument, fixture);
+        check_corrections(examined, instrument, fixture);
     else if (config->profile->type->check_faults && !config->profile->type->check_faults(instrument, &error)) {
         g_autofree char *remedy = g_strdup_printf("See to it on the %s's own panel.", config->role);
         blame(examined, "state", remedy, error);
@@ -114,12 +113,11 @@ static void look_at(Examined *examined, Instrument *instrument, const Fixture *f
 
 bool examine_state(Examination *examination, Rig *rig)
 {
-    for (guint i = 0; i < examination->roles->len; i++) {
-        Examined *examined = &g_array_index(examination->roles, Examined, i);
+    for (Examined *examined = examination->roles; examined->role; examined++) {
         const char *role = examined->role->config.role;
         g_autoptr(GError) error = NULL;
         if (examined->has_answered && rig_connect(rig, role, &error))
-            look_at(examined, rig_instrument(rig, role), examination->fixture);
+            check_state(examined, rig_instrument(rig, role), examination->fixture);
         else if (error)
             blame(examined, "reachable", "Look for a bad cable, or a second client.", error);
     }

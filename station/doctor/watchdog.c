@@ -1,16 +1,16 @@
-/* Proves that the I/O module drops its outputs when the host falls silent. To look is to feed the watchdog, so each
- * trial raises the outputs, says nothing for a chosen time, and looks once. */
+/* Proves that the I/O module drops its outputs when the host falls silent. Any request feeds the watchdog, so each
+ * trial raises the outputs, sends nothing for a chosen time, and then reads them once. */
 #include "common/clock.h"
 #include "common/wait.h"
 #include "instruments/core/io.h"
 #include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
 
-/* Of the bench file's figure. */
+/* The shortest and longest silences tried, as multiples of the bench file's watchdog time. */
 #define EARLIEST_SHARE 0.8
 #define LATEST_SHARE 3
 #define NARROWING_TRIALS 2
-/* What the way down allows it on top of that figure. */
+/* How much later than that time the power-down allows the watchdog to trip. */
 #define LATENESS_S 0.2
 
 typedef struct {
@@ -52,7 +52,7 @@ static bool try_silence(Proof *proof, double silence_s, GError **error)
     double woke_s = clock_now_s();
     if (!io_read_outputs(proof->io, &levels, error))
         return false;
-    /* Each bound is the one that the clock can vouch for. */
+    /* The exact silence is unknown, so its shortest possible length counts as held, and its longest as dropped. */
     if ((levels & proof->outputs) == proof->outputs) {
         proof->held_s = fmax(proof->held_s, woke_s - answered_s);
     } else {
@@ -62,7 +62,7 @@ static bool try_silence(Proof *proof, double silence_s, GError **error)
     return true;
 }
 
-/* Sets `*is_as_stated` unless it is early, late or never. */
+/* Sets `*is_as_stated` unless the watchdog trips early, late or never. */
 static bool measure(Proof *proof, bool *is_as_stated, GError **error)
 {
     double stated_s = proof->wiring->watchdog_s;
@@ -111,7 +111,7 @@ static void judge(const Proof *proof, bool is_as_stated, json_t *findings)
                                      "dropped_s", json_number_or_null(ceil(proof->dropped_s * 1e3) / 1e3)));
 }
 
-/* Marked live meanwhile, so that whoever comes after a kill lowers the outputs first. */
+/* The fixture is marked live meanwhile, so that if this process is killed, the next one lowers the outputs first. */
 static bool prove(Proof *proof, FixtureLock *lock, bool *is_as_stated, GError **error)
 {
     double earliest_on_s = fixture_lock_earliest_on_s(lock);

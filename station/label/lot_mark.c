@@ -25,7 +25,7 @@ static const char *likely_cause(gunichar character)
     }
 }
 
-/* Upper-case ASCII, with a blank for each control character that scanners frame a code with. */
+/* Returns the scan as upper-case ASCII, with a blank for each control character that scanners frame a code with. */
 static char *to_plain(const char *scanned, GError **error)
 {
     if (!g_utf8_validate(scanned, -1, NULL)) {

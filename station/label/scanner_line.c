@@ -8,7 +8,7 @@
 #define SETTLING_S 0.3
 #define LONGEST_PAUSE_S 2
 #define LONGEST_CODE 256
-/* CR, LF, TAB and ETX. */
+/* A code ends with CR, LF, TAB or ETX. */
 #define ENDS "\r\n\t\x03"
 
 struct ScannerLine {
@@ -16,17 +16,12 @@ struct ScannerLine {
     GString *received;
 };
 
-static WaitResult receive(ScannerLine *line, double until_s, GError **error)
-{
-    return link_receive(line->link, line->received, until_s, error);
-}
-
 static bool drop_until_quiet(ScannerLine *line, GError **error)
 {
     WaitResult result = WAIT_READY;
     while (result == WAIT_READY) {
         g_string_truncate(line->received, 0);
-        result = receive(line, clock_now_s() + SETTLING_S, error);
+        result = link_receive(line->link, line->received, clock_now_s() + SETTLING_S, error);
     }
     return result == WAIT_ELAPSED;
 }
@@ -72,7 +67,8 @@ char *scanner_line_read(ScannerLine *line, GError **error)
             g_string_erase(received, 0, (gssize)length);
             return code;
         }
-        WaitResult result = receive(line, length ? clock_now_s() + LONGEST_PAUSE_S : INFINITY, error);
+        WaitResult result =
+            link_receive(line->link, line->received, length ? clock_now_s() + LONGEST_PAUSE_S : INFINITY, error);
         if (result == WAIT_ELAPSED) {
             g_autofree char *shown = text_printable(received->str);
             fail(error, ERROR_INPUT, "\"%s\" came without an end; set the scanner to end each code with CR", shown);

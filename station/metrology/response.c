@@ -49,7 +49,7 @@ static double area_to(const double *values, const double *sums, size_t count, do
     return sums[i] + part * (values[i] + part * (values[i + 1] - values[i]) / 2);
 }
 
-/* Where a square wave of that hold fits best. Unlike a threshold, this sees through a ripple larger than the step. */
+/* Returns the phase at which a square wave fits best. Unlike a threshold, this works under ripple above the step. */
 static double find_phase(const Alternation *wave)
 {
     size_t count = wave->count;
@@ -77,7 +77,7 @@ static double find_phase(const Alternation *wave)
     return best;
 }
 
-/* The direction after which this sample has settled, or -1. */
+/* Returns the direction of the edge after which this sample has settled, or -1 if it has not settled. */
 static int settled_after(const Analysis *analysis, size_t sample)
 {
     double cycle = cycle_at(analysis->wave, analysis->phase, sample);

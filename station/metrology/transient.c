@@ -20,7 +20,8 @@ static double mean(const float *samples, size_t count)
     return sum / (double)count;
 }
 
-/* The standard deviation, from neighbouring samples: the signal itself adds next to nothing to their differences. */
+/* Estimates the noise's standard deviation from neighbouring samples: the signal itself adds next to nothing to their
+ * differences. */
 static double noise_of(const Transient *transient)
 {
     double sum = 0;
@@ -29,7 +30,7 @@ static double noise_of(const Transient *transient)
     return sum / (double)(transient->count - 1) * sqrt(G_PI) / 2;
 }
 
-/* A moving average, for a signal of this size. The caller frees the samples. */
+/* Fills `smoothed` with a moving average that suits a signal of this size. Returns its samples, to be freed. */
 static float *smooth(const Transient *raw, double size, Transient *smoothed)
 {
     double wanted = pow(noise_of(raw) / (NOISE_AIMED_AT * size), 2);
@@ -94,7 +95,7 @@ double transient_i2t(const Transient *transient, double from_s, double for_s)
     return sum * transient->interval_s;
 }
 
-/* The first or the last time that it passes `level` in that direction. */
+/* Returns the first or the last time that the signal passes `level` in that direction. */
 static double crossing_s(const Transient *transient, double level, bool rising, bool last)
 {
     double time_s = NAN;

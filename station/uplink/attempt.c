@@ -43,7 +43,7 @@ double attempt_backoff_s(const Destination *destination, int failures, double ch
     return fmin(ldexp(destination->first_retry_s, MIN(failures, 64) - 1), longest_s) * (1 - chance / 4);
 }
 
-static void back_off(SenderState *state, const char *trouble, double retry_after_s)
+void attempt_back_off(SenderState *state, const char *trouble, double retry_after_s)
 {
     const char *name = state->destination->name;
     gint64 now_ms = clock_wall_ms();
@@ -66,13 +66,8 @@ static void back_off(SenderState *state, const char *trouble, double retry_after
         wait_seconds(fmax(own_s, asked_s), NULL);
 }
 
-void attempt_postpone(SenderState *state, const char *trouble)
-{
-    back_off(state, trouble, 0);
-}
-
 /* Stores the results. It retries while the database is locked, because giving up would send the records again. */
-static bool settle(const SenderState *state, Delivery *deliveries, guint count, GError **error)
+static bool store_results(const SenderState *state, Delivery *deliveries, guint count, GError **error)
 {
     g_autoptr(GError) cause = NULL;
     do
@@ -92,7 +87,7 @@ static bool load(const Attempt *attempt, const char *id, GPtrArray *records, GEr
     SenderState *state = attempt->state;
     g_autoptr(Record) record = history_run(state->database, id, error);
     if (record && record->head.simulated && !state->destination->takes_simulated)
-        return settle(state, &(Delivery){id, DELIVERY_IMPOSSIBLE, NO_SIMULATED, false}, 1, error);
+        return store_results(state, &(Delivery){id, DELIVERY_IMPOSSIBLE, NO_SIMULATED, false}, 1, error);
     if (!record || !attempt->transport->load_details(state->database, record, error))
         return false;
     g_ptr_array_add(records, g_steal_pointer(&record));
@@ -123,7 +118,7 @@ static bool send_batch(Attempt *attempt, const GPtrArray *ids, GError **error)
     for (guint i = 0; i < records->len; i++)
         deliveries[i].id = ((const Record *)records->pdata[i])->head.id;
     bool done =
-        transmit(attempt, records, deliveries, error) && settle(attempt->state, deliveries, records->len, error);
+        transmit(attempt, records, deliveries, error) && store_results(attempt->state, deliveries, records->len, error);
     for (guint i = 0; i < records->len; i++)
         g_free(deliveries[i].reason);
     return done;
@@ -158,6 +153,6 @@ void attempt_delivery(SenderState *state)
         log_line(state, "no record waits any more");
         g_clear_pointer(&state->logged_error, g_free);
     } else if (!is_empty && (attempt.retry_after_s > 0 || wait_check(NULL))) {
-        back_off(state, error->message, attempt.retry_after_s);
+        attempt_back_off(state, error->message, attempt.retry_after_s);
     }
 }

@@ -10,7 +10,7 @@ typedef struct {
     const Destination *destination;
     Database *database;
     void (*log)(const char *line); /* or NULL */
-    _Atomic double busy_since_s;   /* when the request under way began, or INFINITY */
+    _Atomic double busy_since_s;   /* the clock_now_s() at which the request under way began, or INFINITY */
     _Atomic double failed_s;       /* when the last attempt failed, or 0 */
     int unsaved_failures;          /* failures that could not be written to the database */
     char *logged_error;            /* the last error logged, so that an outage is logged only once */
@@ -18,8 +18,8 @@ typedef struct {
 
 /* Makes one attempt, within the wait scope. The caller ensures that no process makes another for this destination. */
 void attempt_delivery(SenderState *state);
-/* Logs `trouble` and starts a backoff, when an attempt cannot even begin. */
-void attempt_postpone(SenderState *state, const char *trouble);
+/* Logs `trouble` and starts a backoff. `retry_after_s` is the pause that the receiver asked for, or 0. */
+void attempt_back_off(SenderState *state, const char *trouble, double retry_after_s);
 
 /* Returns the pause after so many failures in a row. A random `chance`, from 0 to 1, spreads the stations' retries. */
 double attempt_backoff_s(const Destination *destination, int failures, double chance);

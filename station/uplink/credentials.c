@@ -24,7 +24,7 @@ static bool read_secret(const char *key, const char *path, char **secret, GError
            fail(error, ERROR_LINK, "the %s must hold one line of text, and nothing else", key);
 }
 
-/* As it is, and as a URL, a JSON text or a page would quote it. */
+/* Adds a secret to those to censor: as it is, and as a URL, a JSON text or an HTML page would escape it. */
 static void hide(Credentials *credentials, const char *secret)
 {
     if (!secret)
@@ -93,7 +93,7 @@ void credentials_free(Credentials *credentials)
 
 char *credentials_censor(const Credentials *credentials, const char *words)
 {
-    /* Before it is shortened, which could leave half a secret. */
+    /* The text is censored before it is shortened, since shortening could leave half a secret. */
     g_autoptr(GString) censored = g_string_new(words);
     for (guint i = 0; i < credentials->hidden->len; i++)
         g_string_replace(censored, credentials->hidden->pdata[i], "***", 0);

@@ -34,7 +34,7 @@ static void set_options(HttpClient *client)
     curl_easy_setopt(client->easy, CURLOPT_USERAGENT, "lcmstation/" LCM_VERSION);
     curl_easy_setopt(client->easy, CURLOPT_TIMEOUT_MS, lround(ceil(endpoint->timeout_s * 1000)));
     curl_easy_setopt(client->easy, CURLOPT_NOSIGNAL, 1L);
-    /* Or ending a request would wait for a name server that does not answer. */
+    /* Without this, ending a request would wait for a name server that does not answer. */
     curl_easy_setopt(client->easy, CURLOPT_QUICK_EXIT, 1L);
     curl_easy_setopt(client->easy, CURLOPT_ERRORBUFFER, client->error_text);
     curl_easy_setopt(client->easy, CURLOPT_WRITEFUNCTION, take_bytes);
@@ -145,7 +145,7 @@ bool http_client_post(HttpClient *client, const json_t *json, const char *key, H
     return answered;
 }
 
-/* What a problem document, or the like, says in words; or NULL. */
+/* Returns the explanation in a JSON error body, such as a problem document, or NULL. */
 static const char *explanation_in(const json_t *json)
 {
     static const char *const KEYS[] = {"detail", "message", "error", "reason", "title"};

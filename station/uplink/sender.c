@@ -2,7 +2,6 @@
 
 #include "common/clock.h"
 #include "common/wait.h"
-#include "station/uplink/attempt.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -47,7 +46,7 @@ static void deliver_if_unlocked(Sender *sender)
             attempt_delivery(&sender->state);
     } else if (errno != EWOULDBLOCK) {
         g_autofree char *trouble = g_strdup_printf("cannot lock %s: %s", sender->lock_path, g_strerror(errno));
-        attempt_postpone(&sender->state, trouble);
+        attempt_back_off(&sender->state, trouble, 0);
     }
     if (lock >= 0)
         close(lock);
@@ -120,22 +119,12 @@ void sender_stop(Sender *sender)
     g_free(sender);
 }
 
-const Destination *sender_destination(const Sender *sender)
+const SenderState *sender_state(const Sender *sender)
 {
-    return sender->state.destination;
+    return &sender->state;
 }
 
 void sender_wake(Sender *sender)
 {
     eventfd_write(sender->wakeup, 1);
-}
-
-double sender_busy_since_s(const Sender *sender)
-{
-    return sender->state.busy_since_s;
-}
-
-double sender_failed_s(const Sender *sender)
-{
-    return sender->state.failed_s;
 }

@@ -1,7 +1,7 @@
 /* A sender is a thread that delivers one destination's queue. A lock file keeps two processes from doing so at once. */
 #pragma once
 
-#include "station/bench/destinations.h"
+#include "station/uplink/attempt.h"
 
 typedef struct Sender Sender;
 
@@ -13,10 +13,7 @@ void sender_cancel(Sender *sender);
 /* Cancels the sender, waits up to a second for its thread, and frees it. */
 void sender_stop(Sender *sender);
 
-const Destination *sender_destination(const Sender *sender);
+/* Other threads than the sender's may read only the state's destination and its atomic members. */
+const SenderState *sender_state(const Sender *sender);
 /* Makes the sender poll the queue at once, rather than within a fifth of a second. */
 void sender_wake(Sender *sender);
-/* Returns the clock_now_s() at which the request under way began, or INFINITY if there is none. */
-double sender_busy_since_s(const Sender *sender);
-/* Returns the clock_now_s() of the last failed attempt, or 0 if none has failed. */
-double sender_failed_s(const Sender *sender);

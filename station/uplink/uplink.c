@@ -55,22 +55,22 @@ void uplink_free(Uplink *uplink)
 static Sender *find_sender(const Uplink *uplink, const char *name)
 {
     for (guint i = 0; i < uplink->senders->len; i++)
-        if (g_str_equal(sender_destination(uplink->senders->pdata[i])->name, name))
+        if (g_str_equal(sender_state(uplink->senders->pdata[i])->destination->name, name))
             return uplink->senders->pdata[i];
     return NULL;
 }
 
-/* A sender that takes another's place. */
+/* A new sender for a destination whose settings have changed. */
 typedef struct {
     Sender *sender;
-    bool has_moved;
+    bool has_moved; /* the URL is another */
 } Replacement;
 
 static bool add_sender(const Uplink *uplink, Database *database, const Destination *destination, GPtrArray *senders,
                        GArray *replacements, GError **error)
 {
     Sender *sender = find_sender(uplink, destination->name);
-    const Destination *before = sender ? sender_destination(sender) : NULL;
+    const Destination *before = sender ? sender_state(sender)->destination : NULL;
     if (!outbox_register(database, destination->name, destination->takes_imported, error))
         return false;
     if (!before || !g_str_equal(before->written, destination->written)) {
@@ -101,7 +101,7 @@ bool uplink_configure(Uplink *uplink, const UplinkSettings *settings, GError **e
     /* Only after the old sender has stopped, or it could fail once more and leave its backoff to the new one. */
     for (guint i = 0; done && i < replacements->len; i++) {
         const Replacement *replacement = &g_array_index(replacements, Replacement, i);
-        outbox_hurry(database, sender_destination(replacement->sender)->name, replacement->has_moved, NULL);
+        outbox_hurry(database, sender_state(replacement->sender)->destination->name, replacement->has_moved, NULL);
         sender_wake(replacement->sender);
     }
     return done;
@@ -112,7 +112,7 @@ void uplink_hurry(Uplink *uplink)
     G_GNUC_UNUSED g_autoptr(GMutexLocker) configuring = g_mutex_locker_new(&uplink->configuring);
     g_autoptr(Database) database = uplink->senders->len ? database_open(uplink->path, false, NULL) : NULL;
     for (guint i = 0; database && i < uplink->senders->len; i++) {
-        outbox_hurry(database, sender_destination(uplink->senders->pdata[i])->name, false, NULL);
+        outbox_hurry(database, sender_state(uplink->senders->pdata[i])->destination->name, false, NULL);
         sender_wake(uplink->senders->pdata[i]);
     }
 }
@@ -133,10 +133,10 @@ static bool is_worth_waiting(Uplink *uplink, double since_s, gint64 since_ms, do
         OutboxOutlook outlook;
         gint64 now_ms = clock_wall_ms();
         /* A request that has hung since before the wait began has had its time. */
-        if (clock_now_s() < fmin(since_s, sender_busy_since_s(sender)) + timeout_s &&
-            sender_failed_s(sender) < since_s &&
-            outbox_look(uplink->reader, sender_destination(sender)->name, now_ms, &outlook, NULL) && outlook.is_due &&
-            !(outlook.failed_ms >= since_ms && outlook.failed_ms <= now_ms)) {
+        if (clock_now_s() < fmin(since_s, sender_state(sender)->busy_since_s) + timeout_s &&
+            sender_state(sender)->failed_s < since_s &&
+            outbox_look(uplink->reader, sender_state(sender)->destination->name, now_ms, &outlook, NULL) &&
+            outlook.is_due && !(outlook.failed_ms >= since_ms && outlook.failed_ms <= now_ms)) {
             sender_wake(sender);
             is_worth = true;
         }
@@ -176,7 +176,7 @@ json_t *uplink_status(Uplink *uplink)
         json_t *entry = json_array_get(status, i);
         const Sender *sender = find_sender(uplink, json_text(entry, "name"));
         json_object_set_new(entry, "origin",
-                            sender ? json_string(sender_destination(sender)->endpoint.origin) : json_null());
+                            sender ? json_string(sender_state(sender)->destination->endpoint.origin) : json_null());
         if (!sender)
             json_object_set_new(entry, "trouble", json_string("it is no longer in the bench file"));
     }

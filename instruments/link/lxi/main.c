@@ -1,8 +1,8 @@
 /* lcmlxi: one VXI-11 link, or one search, through liblxi.
  *
  * liblxi cannot be cancelled, waits 25 s for a dead peer, holds one lock for all its sessions while it connects or
- * disconnects, and prints to standard error. In the station, one dead instrument would so hold up the switching off of
- * another. A process of its own is simply killed. */
+ * disconnects, and prints to standard error. In the station, one dead instrument would therefore hold up the switching
+ * off of another. A process of its own is simply killed. */
 #include "common/clock.h"
 #include "instruments/link/lxi/protocol.h"
 
@@ -30,7 +30,7 @@ static bool take(void *bytes, size_t length)
 static bool execute(int device, const LxiHeader *request, char *message)
 {
     int timeout_ms = (int)request->timeout_ms;
-    /* liblxi passes over the instrument's error code, but a refused write is a short one. */
+    /* liblxi ignores the instrument's error code, but a refused write is a short one. */
     if (request->code == LXI_WRITE)
         return answer(lxi_send(device, message, (int)request->length, timeout_ms) == (int)request->length ? LXI_DONE
                                                                                                           : LXI_FAILED,
@@ -39,7 +39,7 @@ static bool execute(int device, const LxiHeader *request, char *message)
     int length = lxi_receive(device, message, LXI_LONGEST_MESSAGE, timeout_ms);
     if (length >= 0)
         return answer(LXI_DONE, message, (size_t)length);
-    /* Nor does it tell a timeout from a lost connection. */
+    /* liblxi does not tell a timeout from a lost connection, so the time taken decides. */
     return answer((clock_now_s() - start_s) * 1e3 >= 0.9 * timeout_ms ? LXI_TIMED_OUT : LXI_FAILED, NULL, 0);
 }
 
@@ -64,7 +64,7 @@ static void report(const char *address, G_GNUC_UNUSED const char *identity)
     answer(LXI_FOUND, address, strlen(address));
 }
 
-/* Never by mDNS, for which liblxi ignores the interface and searches them all. */
+/* Searches by VXI-11 broadcast only. For mDNS, liblxi ignores the interface and searches them all. */
 static void search(const char *interface, const char *seconds)
 {
     lxi_info_t callbacks = {.device = report};

@@ -18,7 +18,7 @@ Picture *picture_new(int width, int height)
     return picture;
 }
 
-/* From the header alone, so that a small file cannot claim much memory. */
+/* The size is checked from the header alone, so that a small file cannot claim much memory. */
 static bool check_size(guint width, guint height, GError **error)
 {
     return (MIN(width, height) >= SHORTEST_SIDE && MAX(width, height) <= LONGEST_SIDE &&

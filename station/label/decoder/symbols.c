@@ -2,6 +2,8 @@
  * How much is searched depends on the picture alone, never on the time, so an image always gives the same answer. */
 #include "station/label/decoder/symbols.h"
 
+#include "common/order.h"
+
 #include <dmtx.h>
 #include <zbar.h>
 
@@ -13,7 +15,7 @@
 
 #define TILE 16
 #define DIRECTIONS 60 /* in half a turn */
-/* Root mean square, in grays a pixel. */
+/* A tile has edges if the root mean square of its gradient is at least this many gray levels a pixel. */
 #define LEAST_GRADIENT 8
 /* 1 where every edge of a tile runs the same way, and 0 where they run every way alike. */
 #define LEAST_BAR_COHERENCE 0.85
@@ -75,7 +77,7 @@ typedef struct {
     int direction; /* across its edges */
 } Tile;
 
-/* By the structure tensor of Scharr's gradient, which favours no direction. */
+/* Measures a tile's edges by the structure tensor of Scharr's gradient, which favours no direction. */
 static Tile measure_tile(const Picture *picture, int left, int top)
 {
     gint64 xx = 0;
@@ -146,9 +148,7 @@ static void scan_bars(const Picture *picture, const GArray *tiles, int direction
 
 static int by_falling_energy(const void *a, const void *b)
 {
-    const Tile *one = a;
-    const Tile *other = b;
-    return (one->energy < other->energy) - (one->energy > other->energy);
+    return compare_reals(&((const Tile *)b)->energy, &((const Tile *)a)->energy);
 }
 
 static void try_matrix_at(DmtxDecode *decoder, int x, int y, json_t *symbols)
