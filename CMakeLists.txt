@@ -33,6 +33,7 @@ add_subdirectory(common)
 add_subdirectory(instruments)
 add_subdirectory(db)
 add_subdirectory(station)
+add_subdirectory(schemas)
 
 add_custom_target(check_includes
     COMMAND ${CMAKE_COMMAND} -DROOT=${CMAKE_SOURCE_DIR} -P ${CMAKE_SOURCE_DIR}/scripts/check_includes.cmake VERBATIM)
@@ -52,6 +53,7 @@ add_subdirectory(packaging)
 add_subdirectory(tests/bench)
 if(LCM_TESTS)
     add_subdirectory(tests)
+    add_dependencies(unit_tests generate_schemas)
 endif()
 
 # Reading GLib's headers is a third of the time that it takes to compile a file.

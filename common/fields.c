@@ -103,8 +103,6 @@ bool field_read(const Node *value, Field field, void *target, GError **error)
     switch (field.type) {
     case FIELD_NOTE:
         return true;
-    case FIELD_FIGURE:
-        return read_number(value, &field, &(double){0}, error);
     case FIELD_TEXT:
         *(const char **)target = value->text;
         return true;
@@ -164,13 +162,15 @@ bool fields_check_distinct(const Node *map, GError **error)
     return true;
 }
 
+/* An unstored value is read into a Range, which is the largest of the types. */
 static bool read_values(const Node *map, const Field *fields, void *target, GError **error)
 {
     for (; fields && fields->key; fields++) {
         const Node *value = node_get(map, fields->key);
         if (fields->required && (!value || (value->text && !*value->text)))
             return node_fail(node_place(map, fields->key), error, "\"%s\" is missing", fields->key);
-        if (value && !field_read(value, *fields, (char *)target + fields->offset, error))
+        void *member = fields->unstored ? (void *)&(Range){0} : (char *)target + fields->offset;
+        if (value && !field_read(value, *fields, member, error))
             return false;
     }
     return true;

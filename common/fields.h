@@ -8,7 +8,6 @@
 
 typedef enum {
     FIELD_NOTE,     /* text that only documents the file; not stored */
-    FIELD_FIGURE,   /* a quantity in `unit` that only documents the file; checked but not stored */
     FIELD_TEXT,     /* const char * */
     FIELD_FLAG,     /* bool: yes, no, true, false, on, off */
     FIELD_INTEGER,  /* int, decimal or 0x hex, from `least` to `most` */
@@ -29,14 +28,22 @@ typedef struct Field {
     FieldType type;
     size_t offset;
     bool required;
+    bool unstored; /* the value is checked, but `offset` is not used; not for a FIELD_RECORD */
     const char *unit;
     int least;
     int most;
     const char *const *choices;
-    const struct Field *fields;
+    /* These describe what a value holds, for the JSON Schemas. fields_read() descends only into a FIELD_RECORD. */
+    const struct Field *fields;      /* the keys of a record or a map */
+    const struct Field *more_fields; /* its other keys, if fields_read_both() reads it */
+    const struct Field *each;        /* every item of a list, or every value of a map whose keys the user chooses */
+    const char *help;                /* what editors show; if NULL, schemas/outlines/ must have it */
 } Field;
 
 #define AT(type, member) .offset = offsetof(type, member)
+/* Every item is a map with the keys of one or two tables; or every item is one of these words. */
+#define EACH_HAS(...) .each = (&(const Field){.type = FIELD_MAP, .fields = __VA_ARGS__})
+#define EACH_IS_ONE_OF(words) .each = (&(const Field){.type = FIELD_CHOICE, .choices = (words)})
 #define NOTE(name)                                                                                                     \
     {                                                                                                                  \
         .key = (name), .type = FIELD_NOTE                                                                              \

@@ -36,6 +36,12 @@ struct ProtocolDriver {
     bool (*take_errors)(Instrument *instrument, char **oldest, GError **error);
 };
 
+/* The description of one YAML key, which editors show. A NULL key ends a list. */
+typedef struct {
+    const char *key;
+    const char *text;
+} KeyHelp;
+
 /* The keys that a driver reads from a profile's `settings` into a struct of `size` bytes, Profile.settings. */
 typedef struct {
     const Field *fields;
@@ -65,7 +71,7 @@ typedef struct DriverTable {
 
 /* Reads a profile, finds its driver in `table`, and checks it against that driver's vocabulary. */
 const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *table, GError **error);
-/* Returns the table of a profile's plain keys, with the choices that `table` offers. */
+/* Returns the keys at the top of a profile, with the choices that `table` offers and the sections' tables nested. */
 const Field *profile_fields(Arena *arena, const DriverTable *table);
 /* Returns NULL if no driver of the type speaks that protocol. */
 const Driver *driver_find(const InstrumentType *type, const ProtocolDriver *protocol);

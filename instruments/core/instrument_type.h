@@ -9,12 +9,6 @@ typedef struct Profile Profile;
 typedef struct Driver Driver;
 typedef struct ProtocolDriver ProtocolDriver;
 
-/* The description of one YAML key, which editors show. A NULL key ends a list. */
-typedef struct {
-    const char *key;
-    const char *text;
-} KeyHelp;
-
 /* Only the name and the drivers are required. */
 typedef struct {
     const char *name;

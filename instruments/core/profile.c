@@ -4,7 +4,6 @@
 #include "common/fields.h"
 #include "common/text.h"
 #include "instruments/core/driver.h"
-#include "instruments/core/profile_tables.h"
 
 const char *const TABLE_NAMES[] = {"coil", "discrete", "input", "holding", NULL};
 
@@ -21,54 +20,16 @@ typedef struct {
 typedef struct {
     Profile profile; /* first, so that the offsets of its members hold for the whole */
     int type;        /* its position in the DriverTable */
+    Sections sections;
 } ParsedProfile;
 
-static const Field PROFILE_FIELDS[] = {
-    NOTE("format"),
-    NOTE("extends"),
-    {"profile", FIELD_TEXT, AT(Profile, name), .required = true},
-    NOTE("title"),
-    NOTE("template"),
-    {"role", FIELD_CHOICE, AT(ParsedProfile, type), .required = true},
-    {"protocol", FIELD_CHOICE, AT(Profile, protocol), .required = true},
-    {"link", FIELD_CHOICE, AT(Profile, link), .choices = USUAL_LINK_NAMES},
-    {"port", FIELD_INTEGER, AT(Profile, port), .least = 1, .most = G_MAXUINT16},
-    {"line", FIELD_TEXT, AT(Profile, line)},
-    {"timeout", FIELD_POSITIVE, AT(Profile, timeout_s), .unit = "s"},
-    {"unit", FIELD_INTEGER, AT(Profile, unit), .most = 255},
-    {"pause", FIELD_AMOUNT, AT(Profile, pause_s), .unit = "s"},
-    {"rise", FIELD_POSITIVE, AT(Profile, rise_s), .unit = "s"},
-    {"model", FIELD_TEXT, AT(Profile, model)},
-    END_FIELDS,
-};
-
-const Field *profile_fields(Arena *arena, const DriverTable *table)
-{
-    Field *fields = memcpy(arena_alloc(arena, sizeof PROFILE_FIELDS), PROFILE_FIELDS, sizeof PROFILE_FIELDS);
-    for (Field *field = fields; field->key; field++)
-        if (field->type == FIELD_CHOICE && !field->choices)
-            field->choices = g_str_equal(field->key, "role") ? table->type_names : table->protocol_names;
-    return fields;
-}
-
-const Field PROFILE_SECTIONS[] = {
-    {"sources", FIELD_MAP, AT(Sections, sources), .required = true},
-    {"identity", FIELD_MAP, AT(Sections, identity)},
-    {"ratings", FIELD_MAP, AT(Sections, ratings)},
-    {"setup", FIELD_LIST, AT(Sections, setup)},
-    {"settings", FIELD_MAP, AT(Sections, settings)},
-    {"commands", FIELD_MAP, AT(Sections, commands)},
-    {"registers", FIELD_MAP, AT(Sections, registers)},
-    END_FIELDS,
-};
-
-const Field IDENTITY_FIELDS[] = {
+static const Field IDENTITY_FIELDS[] = {
     {"query", FIELD_TEXT, AT(Profile, identity_query)},
     {"pattern", FIELD_NOTE, .required = true},
     END_FIELDS,
 };
 
-const Field COMMAND_FIELDS[] = {
+static const Field COMMAND_FIELDS[] = {
     {"set", FIELD_TEXT, AT(Command, set)},
     {"get", FIELD_TEXT, AT(Command, get)},
     {"bits", FIELD_MAP, AT(Command, bits)},
@@ -82,14 +43,14 @@ const Field COMMAND_FIELDS[] = {
     END_FIELDS,
 };
 
-const Field SETUP_FIELDS[] = {
+static const Field SETUP_FIELDS[] = {
     {"set", FIELD_TEXT, AT(Command, set), .required = true},
     {"get", FIELD_TEXT, AT(Command, get), .required = true},
     {"value", FIELD_TEXT, AT(Command, value), .required = true},
     END_FIELDS,
 };
 
-const Field REGISTER_FIELDS[] = {
+static const Field REGISTER_FIELDS[] = {
     {"table", FIELD_CHOICE, AT(Register, table), .required = true, .choices = TABLE_NAMES},
     {"address", FIELD_INTEGER, AT(Register, address), .required = true, .most = G_MAXUINT16},
     {"count", FIELD_INTEGER, AT(Register, count), .least = 1, .most = REGISTER_MOST_WORDS},
@@ -112,7 +73,7 @@ const Field REGISTER_FIELDS[] = {
     END_FIELDS,
 };
 
-const Field RATING_FIELDS[] = {
+static const Field RATING_FIELDS[] = {
     {"voltage", FIELD_POSITIVE, AT(Rating, voltage_v), .required = true, .unit = "V"},
     {"current", FIELD_POSITIVE, AT(Rating, current_a), .required = true, .unit = "A"},
     {"power", FIELD_POSITIVE, AT(Rating, power_w), .required = true, .unit = "W"},
@@ -121,7 +82,43 @@ const Field RATING_FIELDS[] = {
     END_FIELDS,
 };
 
-const Field SOURCE_FIELDS[] = {{"source", FIELD_TEXT, .required = true}, END_FIELDS};
+static const Field SETTING_FIELDS[] = {{"value", FIELD_ANY, .required = true}, END_FIELDS};
+static const Field SOURCE_FIELDS[] = {{"source", FIELD_TEXT, .required = true}, END_FIELDS};
+
+static const Field PROFILE_FIELDS[] = {
+    NOTE("format"),
+    NOTE("extends"),
+    {"profile", FIELD_TEXT, AT(Profile, name), .required = true},
+    NOTE("title"),
+    NOTE("template"),
+    {"role", FIELD_CHOICE, AT(ParsedProfile, type), .required = true},
+    {"protocol", FIELD_CHOICE, AT(Profile, protocol), .required = true},
+    {"link", FIELD_CHOICE, AT(Profile, link), .choices = USUAL_LINK_NAMES},
+    {"port", FIELD_INTEGER, AT(Profile, port), .least = 1, .most = G_MAXUINT16},
+    {"line", FIELD_TEXT, AT(Profile, line)},
+    {"timeout", FIELD_POSITIVE, AT(Profile, timeout_s), .unit = "s"},
+    {"unit", FIELD_INTEGER, AT(Profile, unit), .most = 255},
+    {"pause", FIELD_AMOUNT, AT(Profile, pause_s), .unit = "s"},
+    {"rise", FIELD_POSITIVE, AT(Profile, rise_s), .unit = "s"},
+    {"model", FIELD_TEXT, AT(Profile, model)},
+    {"sources", FIELD_MAP, AT(ParsedProfile, sections.sources), .required = true},
+    {"identity", FIELD_MAP, AT(ParsedProfile, sections.identity), .fields = IDENTITY_FIELDS, SOURCE_FIELDS},
+    {"ratings", FIELD_MAP, AT(ParsedProfile, sections.ratings), EACH_HAS(RATING_FIELDS, SOURCE_FIELDS)},
+    {"setup", FIELD_LIST, AT(ParsedProfile, sections.setup), EACH_HAS(SETUP_FIELDS, SOURCE_FIELDS)},
+    {"settings", FIELD_MAP, AT(ParsedProfile, sections.settings), EACH_HAS(SETTING_FIELDS, SOURCE_FIELDS)},
+    {"commands", FIELD_MAP, AT(ParsedProfile, sections.commands), EACH_HAS(COMMAND_FIELDS, SOURCE_FIELDS)},
+    {"registers", FIELD_MAP, AT(ParsedProfile, sections.registers), EACH_HAS(REGISTER_FIELDS, SOURCE_FIELDS)},
+    END_FIELDS,
+};
+
+const Field *profile_fields(Arena *arena, const DriverTable *table)
+{
+    Field *fields = memcpy(arena_alloc(arena, sizeof PROFILE_FIELDS), PROFILE_FIELDS, sizeof PROFILE_FIELDS);
+    for (Field *field = fields; field->key; field++)
+        if (field->type == FIELD_CHOICE && !field->choices)
+            field->choices = g_str_equal(field->key, "role") ? table->type_names : table->protocol_names;
+    return fields;
+}
 
 /* Every fact in a profile says which of the profile's sources it rests on. */
 static bool read_sourced(const Node *entry, const Field *fields, void *target, const Node *sources, GError **error)
@@ -301,8 +298,6 @@ static bool check_plain(const Node *value, GError **error)
     return true;
 }
 
-const Field SETTING_FIELDS[] = {{"value", FIELD_ANY, .required = true}, END_FIELDS};
-
 static bool read_settings(Arena *arena, Profile *profile, const Node *root, const Sections *sections, GError **error)
 {
     const DriverSettings *form = profile->driver->settings;
@@ -331,24 +326,23 @@ const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *
     profile->root = root;
     profile->timeout_s = 2;
     profile->unit = 1;
-    Sections in = {0};
-    if (!document_check_format(root, error) ||
-        !fields_read_both(root, profile_fields(arena, table), parsed, PROFILE_SECTIONS, &in, error))
+    const Sections *in = &parsed->sections;
+    if (!document_check_format(root, error) || !fields_read(root, profile_fields(arena, table), parsed, error))
         return NULL;
     const ProtocolDriver *protocol = table->protocols[profile->protocol];
     profile->kind = (InstrumentKind)parsed->type;
     profile->type = table->types[parsed->type];
     profile->driver = driver_find(profile->type, protocol);
     bool read =
-        read_identity(arena, profile, protocol, &in, error) &&
+        read_identity(arena, profile, protocol, in, error) &&
         (profile->ratings =
-             read_entries(arena, in.ratings, RATING_FIELDS, &rating, sizeof rating, in.sources, error)) &&
-        (profile->setup = read_entries(arena, in.setup, SETUP_FIELDS, &command, sizeof command, in.sources, error)) &&
+             read_entries(arena, in->ratings, RATING_FIELDS, &rating, sizeof rating, in->sources, error)) &&
+        (profile->setup = read_entries(arena, in->setup, SETUP_FIELDS, &command, sizeof command, in->sources, error)) &&
         (profile->commands =
-             read_entries(arena, in.commands, COMMAND_FIELDS, &command, sizeof command, in.sources, error)) &&
-        (profile->registers = read_entries(arena, in.registers, REGISTER_FIELDS, &blank_register, sizeof(Register),
-                                           in.sources, error)) &&
-        check_driver(profile, protocol, &in, error) && read_settings(arena, profile, root, &in, error);
+             read_entries(arena, in->commands, COMMAND_FIELDS, &command, sizeof command, in->sources, error)) &&
+        (profile->registers = read_entries(arena, in->registers, REGISTER_FIELDS, &blank_register, sizeof(Register),
+                                           in->sources, error)) &&
+        check_driver(profile, protocol, in, error) && read_settings(arena, profile, root, in, error);
     return read ? profile : NULL;
 }
 

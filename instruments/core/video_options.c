@@ -1,8 +1,6 @@
 #include "instruments/core/video_options.h"
 
-#include "common/fields.h"
 #include "common/text.h"
-#include "instruments/core/profile_tables.h"
 #include "instruments/core/video_driver.h"
 
 #define MOST_COUNT 65535

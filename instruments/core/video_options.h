@@ -1,6 +1,7 @@
 /* The programs, images and converters that a bench file lists to make up for what its generator cannot do. */
 #pragma once
 
+#include "common/fields.h"
 #include "instruments/core/video.h"
 
 /* Checks the video role's options when a bench file is loaded. `map` is the role's entry in that file. */
@@ -11,3 +12,6 @@ const char *video_options_program(const VideoAids *aids, const VideoFormat *form
 const char *video_options_image(const VideoAids *aids, const Pattern *pattern);
 /* Returns how many times the converter for this link sends each frame, or 0 if there is no such converter. */
 int video_options_frame_repeat(const VideoAids *aids, const VideoFormat *format);
+
+/* The keys of these lists' entries, which the video role's keys nest. */
+extern const Field LINK_ENTRY_FIELDS[], PROGRAM_FIELDS[], CONVERTER_FIELDS[], IMAGE_FIELDS[];

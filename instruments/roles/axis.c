@@ -20,28 +20,27 @@ static const Driver DRIVERS[] = {{&MODBUS_PROTOCOL, .terms = TERMS}, {0}};
 static const InstrumentType TYPE = {"axis", .drivers = DRIVERS};
 
 static const Field LINEAR_KEYS[] = {
-    {"pulses_per_mm", FIELD_NUMBER, AT(Role, geometry.pulses_per_mm), .required = true},
-    {"centre", FIELD_AMOUNT, AT(Role, geometry.centre_mm), .required = true, .unit = "mm"},
-    {"travel", FIELD_POSITIVE, AT(Role, geometry.travel_mm), .required = true, .unit = "mm"},
-    {"rpm", FIELD_INTEGER, AT(Role, geometry.rpm), .required = true, .least = 1, .most = 6000},
+    {"pulses_per_mm", FIELD_NUMBER, AT(Role, geometry.pulses_per_mm), .required = true,
+     .help = "Negative where it counts leftwards or downwards."},
+    {"centre", FIELD_AMOUNT, AT(Role, geometry.centre_mm), .required = true, .unit = "mm",
+     .help = "From the axis's home to the screen's centre, or to its normal."},
+    {"travel", FIELD_POSITIVE, AT(Role, geometry.travel_mm), .required = true, .unit = "mm",
+     .help = "From home to the far end."},
+    {"rpm", FIELD_INTEGER, AT(Role, geometry.rpm), .required = true, .least = 1, .most = 6000,
+     .help = "The motor's speed."},
     END_FIELDS,
 };
 
 static const Field ROTARY_KEYS[] = {
-    {"pulses_per_degree", FIELD_NUMBER, AT(Role, geometry.pulses_per_mm), .required = true},
-    {"centre", FIELD_AMOUNT, AT(Role, geometry.centre_mm), .required = true, .unit = "deg"},
-    {"travel", FIELD_POSITIVE, AT(Role, geometry.travel_mm), .required = true, .unit = "deg"},
-    {"rpm", FIELD_INTEGER, AT(Role, geometry.rpm), .required = true, .least = 1, .most = 6000},
+    {"pulses_per_degree", FIELD_NUMBER, AT(Role, geometry.pulses_per_mm), .required = true,
+     .help = "Negative where it counts leftwards or downwards."},
+    {"centre", FIELD_AMOUNT, AT(Role, geometry.centre_mm), .required = true, .unit = "deg",
+     .help = "From the axis's home to the screen's centre, or to its normal."},
+    {"travel", FIELD_POSITIVE, AT(Role, geometry.travel_mm), .required = true, .unit = "deg",
+     .help = "From home to the far end."},
+    {"rpm", FIELD_INTEGER, AT(Role, geometry.rpm), .required = true, .least = 1, .most = 6000,
+     .help = "The motor's speed."},
     END_FIELDS,
-};
-
-static const KeyHelp HELP[] = {
-    {"pulses_per_mm", "Negative where it counts leftwards or downwards."},
-    {"pulses_per_degree", "Negative where it counts leftwards or downwards."},
-    {"centre", "From the axis's home to the screen's centre, or to its normal."},
-    {"travel", "From home to the far end."},
-    {"rpm", "The motor's speed."},
-    {0},
 };
 
 static bool check(Role *role, GError **error)
@@ -56,10 +55,10 @@ static bool check(Role *role, GError **error)
 }
 
 #define GANTRY_AXIS                                                                                                    \
-    &TYPE, "The gantry of the meter's probe; or manual, and the operator moves it.", LINEAR_KEYS, HELP,                \
+    &TYPE, "The gantry of the meter's probe; or manual, and the operator moves it.", LINEAR_KEYS,                      \
         .check = check, .traits = ROLE_USED_WITH_METER, .sharing = SHARED_ALWAYS, .access = &ACCESS_READ_ONLY
 #define GONIOMETER_AXIS                                                                                                \
-    &TYPE, "It turns the probe about its point; or manual.", ROTARY_KEYS, HELP,                                        \
+    &TYPE, "It turns the probe about its point; or manual.", ROTARY_KEYS,                                              \
         .check = check, .traits = ROLE_USED_WITH_METER | ROLE_MAY_BE_OTHER, .sharing = SHARED_IF_FITTED,               \
         .access = &ACCESS_READ_ONLY
 

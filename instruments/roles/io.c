@@ -22,29 +22,24 @@ typedef struct {
     Wiring wiring;
 } IoRole;
 
-static const Field KEYS[] = {
-    {"outputs", FIELD_MAP, AT(IoRole, wiring.outputs), .required = true},
-    {"inputs", FIELD_MAP, AT(IoRole, wiring.inputs), .required = true},
-    {"straps", FIELD_MAP, AT(IoRole, wiring.straps)},
-    {"inverted", FIELD_WORDS, AT(IoRole, wiring.inverted)},
-    {"watchdog", FIELD_POSITIVE, AT(IoRole, wiring.watchdog_s), .required = true, .unit = "s"},
-    {"gate_delay", FIELD_AMOUNT, AT(IoRole, wiring.gate_delay_s), .unit = "s"},
-    END_FIELDS,
-};
-
-static const KeyHelp HELP[] = {
-    {"outputs", "The channel of each output. Any other name is a recipe's option pin."},
-    {"inputs", "The channel of each input."},
-    {"straps", "Option pins that the cable holds, and their levels."},
-    {"inverted", "The inputs for which 0 means that."},
-    {"watchdog", "As set on the I/O module itself. \"lcmstation doctor --prove-watchdog\" measures it."},
-    {"gate_delay", "From dropping video_gate until the signal is gone."},
-    {0},
-};
-
 const char *const WIRING_CONTROL_OUTPUTS[] = {"backlight_enable", "vbl_permit", "video_gate", NULL};
 static const char *const LEVELS[] = {"low", "high", NULL};
 static const char *const INPUTS[] = {"interlock", "seated", "backlight_status", NULL};
+
+static const Field KEYS[] = {
+    {"outputs", FIELD_MAP, AT(IoRole, wiring.outputs), .required = true,
+     .help = "The channel of each output. Any other name is a recipe's option pin."},
+    {"inputs", FIELD_MAP, AT(IoRole, wiring.inputs), .required = true, .help = "The channel of each input."},
+    {"straps", FIELD_MAP, AT(IoRole, wiring.straps), EACH_IS_ONE_OF(LEVELS),
+     .help = "Option pins that the cable holds, and their levels."},
+    {"inverted", FIELD_WORDS, AT(IoRole, wiring.inverted), EACH_IS_ONE_OF(INPUTS),
+     .help = "The inputs for which 0 means that."},
+    {"watchdog", FIELD_POSITIVE, AT(IoRole, wiring.watchdog_s), .required = true, .unit = "s",
+     .help = "As set on the I/O module itself. \"lcmstation doctor --prove-watchdog\" measures it."},
+    {"gate_delay", FIELD_AMOUNT, AT(IoRole, wiring.gate_delay_s), .unit = "s",
+     .help = "From dropping video_gate until the signal is gone."},
+    END_FIELDS,
+};
 
 const Wiring *wiring_of_io(const Role *io)
 {
@@ -153,5 +148,5 @@ static bool allows_register_write(const Role *role, const Register *where, GErro
 static const RecipeAccess ACCESS = {.allows_register_reads = true, .allows_register_write = allows_register_write};
 
 const RoleType IO_ROLE = {
-    "io",  &IO_TYPE,         "The backlight's enable, the option pins and the interlock.", KEYS, HELP, sizeof(IoRole),
+    "io",  &IO_TYPE,         "The backlight's enable, the option pins and the interlock.", KEYS, sizeof(IoRole),
     check, .access = &ACCESS};

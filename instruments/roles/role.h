@@ -73,9 +73,8 @@ struct RoleType {
     const InstrumentType *instrument; /* the type that its profile must be for */
     const char *help;                 /* one sentence, which editors show */
 
-    const Field *keys;       /* its own keys in the bench file, beside `profile`, `address` and the like */
-    const KeyHelp *key_help; /* one for each of them */
-    size_t size;             /* of a struct that begins with a Role, if the keys are read into more than a Role */
+    const Field *keys; /* its own keys in the bench file, beside `profile` and the like; each needs a `help` */
+    size_t size;       /* of a struct that begins with a Role, if the keys are read into more than a Role */
     /* Checks and completes a role whose keys, profile and address have been read. Fails with the file and line. */
     bool (*check)(Role *role, GError **error);
     const char *discovery_hint; /* what the user must add to the line that `lcmstation discover` prints */

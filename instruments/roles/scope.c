@@ -46,13 +46,10 @@ static const Field RATIO_KEYS[] = {
 };
 
 static const Field KEYS[] = {
-    {"channels", FIELD_RECORD, .required = true, .fields = INPUT_KEYS},
-    {"probes", FIELD_RECORD, .fields = RATIO_KEYS},
+    {"channels", FIELD_RECORD, .required = true, .fields = INPUT_KEYS, .help = "The input that each signal is on."},
+    {"probes", FIELD_RECORD, .fields = RATIO_KEYS, .help = "Each probe's ratio."},
     END_FIELDS,
 };
-
-static const KeyHelp HELP[] = {
-    {"channels", "The input that each signal is on."}, {"probes", "Each probe's ratio."}, {0}};
 
 static bool check(Role *role, GError **error)
 {
@@ -64,6 +61,10 @@ static bool check(Role *role, GError **error)
     return true;
 }
 
-const RoleType SCOPE_ROLE = {
-    "scope", &TYPE,          "An oscilloscope, for inrush and lock time.", KEYS,
-    HELP,    .check = check, .discovery_hint = "add its channels",         .access = &ACCESS_FULL};
+const RoleType SCOPE_ROLE = {"scope",
+                             &TYPE,
+                             "An oscilloscope, for inrush and lock time.",
+                             KEYS,
+                             .check = check,
+                             .discovery_hint = "add its channels",
+                             .access = &ACCESS_FULL};

@@ -119,17 +119,13 @@ typedef struct {
 } SupplyRole;
 
 static const Field KEYS[] = {
-    {"sense", FIELD_CHOICE, AT(SupplyRole, sense), .choices = (const char *const[]){"local", "remote", NULL}},
-    {"lead_resistance", FIELD_AMOUNT, AT(Role, lead_resistance_ohm), .unit = "ohm"},
-    {"rise", FIELD_POSITIVE, AT(Role, config.rise_s), .unit = "s"},
+    {"sense", FIELD_CHOICE, AT(SupplyRole, sense), .choices = (const char *const[]){"local", "remote", NULL},
+     .help = "remote, if the sense leads end at the module's connector. Otherwise give lead_resistance."},
+    {"lead_resistance", FIELD_AMOUNT, AT(Role, lead_resistance_ohm), .unit = "ohm",
+     .help = "Of both power leads together, as measured."},
+    {"rise", FIELD_POSITIVE, AT(Role, config.rise_s), .unit = "s",
+     .help = "From 10 to 90 %, as measured, of a supply that cannot shape its edge."},
     END_FIELDS,
-};
-
-static const KeyHelp HELP[] = {
-    {"sense", "remote, if the sense leads end at the module's connector. Otherwise give lead_resistance."},
-    {"lead_resistance", "Of both power leads together, as measured."},
-    {"rise", "From 10 to 90 %, as measured, of a supply that cannot shape its edge."},
-    {0},
 };
 
 static bool check(Role *role, GError **error)
@@ -192,19 +188,11 @@ const RoleType VLCD_ROLE = {"vlcd",
                             &TYPE,
                             "The logic rail's supply.",
                             KEYS,
-                            HELP,
                             sizeof(SupplyRole),
                             check,
                             "or vbl; add \"sense: remote\" or its lead_resistance",
                             .golden_rank = 3,
                             .access = &ACCESS};
 
-const RoleType VBL_ROLE = {"vbl",
-                           &TYPE,
-                           "The backlight's supply.",
-                           KEYS,
-                           HELP,
-                           sizeof(SupplyRole),
-                           check,
-                           .golden_rank = 4,
-                           .access = &ACCESS};
+const RoleType VBL_ROLE = {
+    "vbl", &TYPE, "The backlight's supply.", KEYS, sizeof(SupplyRole), check, .golden_rank = 4, .access = &ACCESS};

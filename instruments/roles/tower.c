@@ -3,19 +3,14 @@
 #include "instruments/roles/access.h"
 #include "instruments/roles/io.h"
 
-typedef struct {
-    Role role;
-    const Node *outputs;
-} TowerRole;
-
-static const Field KEYS[] = {{"outputs", FIELD_MAP, AT(TowerRole, outputs), .required = true}, END_FIELDS};
-static const KeyHelp HELP[] = {{"outputs", "The channel of each lamp. pass shares with none."}, {0}};
-
+static const Field KEYS[] = {{"outputs", FIELD_MAP, .unstored = true, .required = true,
+                              .help = "The channel of each lamp. pass shares with none."},
+                             END_FIELDS};
 static const char *const LAMP_NAMES[] = {"ready", "running", "prompt", "pass", "fail", "error", NULL};
 
 static bool check(Role *role, GError **error)
 {
-    const Node *outputs = ((TowerRole *)role)->outputs;
+    const Node *outputs = node_get(role->place, "outputs");
     Lamps *lamps = &role->lamps;
     for (guint i = 0; i < node_count(outputs); i++) {
         const Node *name = node_key(outputs, i);
@@ -36,11 +31,5 @@ static bool check(Role *role, GError **error)
 }
 
 /* A recipe may not write to it, because a conveyor may act on its pass output. */
-const RoleType TOWER_ROLE = {"tower",
-                             &IO_TYPE,
-                             "A light tower, or a conveyor's signals.",
-                             KEYS,
-                             HELP,
-                             sizeof(TowerRole),
-                             check,
-                             .access = &ACCESS_READ_ONLY};
+const RoleType TOWER_ROLE = {"tower", &IO_TYPE,       "A light tower, or a conveyor's signals.",
+                             KEYS,    .check = check, .access = &ACCESS_READ_ONLY};

@@ -85,23 +85,19 @@ static const Driver DRIVERS[] = {
 static const InstrumentType TYPE = {"video", DRIVERS, .state_size = sizeof(VideoState)};
 
 static const Field KEYS[] = {
-    {"gate", FIELD_CHOICE, AT(Role, config.aids.gate), .choices = (const char *const[]){"generator", "io", NULL}},
-    {"settle", FIELD_AMOUNT, AT(Role, config.aids.settle_s), .unit = "s"},
-    {"allow_8_bit_levels", FIELD_FLAG, AT(Role, config.aids.allows_8_bit_levels)},
-    {"programs", FIELD_LIST, AT(Role, config.aids.programs)},
-    {"converters", FIELD_LIST, AT(Role, config.aids.converters)},
-    {"images", FIELD_LIST, AT(Role, config.aids.images)},
+    {"gate", FIELD_CHOICE, AT(Role, config.aids.gate), .choices = (const char *const[]){"generator", "io", NULL},
+     .help = "What switches the signal; io for the I/O module's video_gate."},
+    {"settle", FIELD_AMOUNT, AT(Role, config.aids.settle_s), .unit = "s",
+     .help = "With gate: io, the wait after a new format before the gate may close."},
+    {"allow_8_bit_levels", FIELD_FLAG, AT(Role, config.aids.allows_8_bit_levels),
+     .help = "A generator of 8-bit levels may send the nearest. The record shows a deviation."},
+    {"programs", FIELD_LIST, AT(Role, config.aids.programs), EACH_HAS(LINK_ENTRY_FIELDS, PROGRAM_FIELDS),
+     .help = "Links and timings that are stored in the generator."},
+    {"converters", FIELD_LIST, AT(Role, config.aids.converters), EACH_HAS(LINK_ENTRY_FIELDS, CONVERTER_FIELDS),
+     .help = "The converter in each cable."},
+    {"images", FIELD_LIST, AT(Role, config.aids.images), EACH_HAS(IMAGE_FIELDS),
+     .help = "Pictures that are stored in the generator."},
     END_FIELDS,
-};
-
-static const KeyHelp HELP[] = {
-    {"gate", "What switches the signal; io for the I/O module's video_gate."},
-    {"settle", "With gate: io, the wait after a new format before the gate may close."},
-    {"allow_8_bit_levels", "A generator of 8-bit levels may send the nearest. The record shows a deviation."},
-    {"programs", "Links and timings that are stored in the generator."},
-    {"converters", "The converter in each cable."},
-    {"images", "Pictures that are stored in the generator."},
-    {0},
 };
 
 static bool check(Role *role, GError **error)
@@ -130,5 +126,5 @@ static bool allows_command(const Role *role, const char *command, GError **error
 
 static const RecipeAccess ACCESS = {precheck_command, allows_command, .allows_register_reads = true};
 
-const RoleType VIDEO_ROLE = {"video", &TYPE,          "The pattern generator.", KEYS,
-                             HELP,    .check = check, .golden_rank = 2,         .access = &ACCESS};
+const RoleType VIDEO_ROLE = {"video",          &TYPE, "The pattern generator.", KEYS, .check = check, .golden_rank = 2,
+                             .access = &ACCESS};

@@ -1,7 +1,8 @@
-# Where each of the bench loader's tables is read, and what its keys mean. tests/unit/schema_writer.h has the form.
+# What the keys of a bench file mean, where their tables do not say. schemas/generator/outline.h describes the form.
 title: lcmstation bench file
 
 common:
+  profile: {about: The instrument's model., suggest: profiles}
   address: "HOST or HOST:PORT, alone or after udp:// or rtu+tcp://; a serial port's path; or a VISA resource string."
   line: A serial port's settings, as "9600 8N1"; the profile's unless given.
   channel: Of a supply that has several; 1 unless given.
@@ -26,7 +27,6 @@ common:
 root:
   about: Which instrument plays which role on each fixture, and how they are wired.
   required: yes
-  tables: [BENCH_FIELDS, BENCH_PARTS]
   keys:
     format: Always 1.
     station: Its name on every record.
@@ -36,7 +36,6 @@ root:
     work_orders: {about: "Each work order, and the suffix that it builds.", each: {ref: suffix}}
     operation:
       about: How the plant works at the operator's page.
-      tables: [OPERATION_FIELDS, OPERATION_PARTS]
       keys:
         max_failed_attempts: Of one unit; another then needs an engineer. 3 unless given.
         work_order_pattern: A scan that matches is a work order. WO* unless given.
@@ -47,20 +46,17 @@ root:
           each: {is: text, pattern: "^([01]?[0-9]|2[0-3]):[0-5][0-9]$", advice: "Give a time of day, as in 06:00."}
     traffic:
       about: The instrument traffic that runs keep, for replays.
-      tables: [TRAFFIC_FIELDS]
       keys:
         passes: Keep it for runs that pass, too.
         run_limit_mib: The most that one run keeps, in MiB.
         total_limit_mib: The most that the database keeps, in MiB.
     uplink:
       about: Where finished records go, and whom to ask before a test.
-      tables: [UPLINK_FIELDS]
       keys:
         linger: How long the run command waits for its record to be delivered.
         destinations:
           about: Each MES or PostgreSQL database, by a name of your own.
           each:
-            tables: [ENDPOINT_FIELDS, DESTINATION_FIELDS]
             keys:
               format: Of each record.
               simulated: It takes simulated runs too.
@@ -71,10 +67,9 @@ root:
               longest_retry: The wait grows no further.
         route_check:
           about: Asks the MES whether a unit may be tested here.
-          tables: [ENDPOINT_FIELDS, ROUTE_CHECK_FIELDS]
           keys:
             no_answer: What to do when it does not answer.
-            purposes: {about: The runs that it is asked about; production unless given., each: {choices: PURPOSE_NAMES}}
+            purposes: The runs that it is asked about; production unless given.
     fixtures: {about: "The fixtures, by name.", each: {ref: fixture}}
 
 definitions:
@@ -82,19 +77,16 @@ definitions:
   channel: {about: "Its channel, from 0.", is: integer}
   fixture:
     required: yes
-    tables: [FIXTURE_FIELDS, FIXTURE_PARTS]
     keys:
       suffixes: {about: Those that it is cabled for., each: {ref: suffix}}
       waivers: {about: "Measurements that are not taken, each with its reason. * matches anything.", each: {is: text}}
       scanner:
         about: A scanner that starts runs on this fixture.
-        tables: [SCANNER_FIELDS]
         keys: {address: "A serial port, or HOST:PORT.", line: 9600 8N1 unless given.}
       corrections: {about: "For each suffix, the colorimeter's .ccmx file.", each: {is: text}}
       golden:
         about: Golden modules, by lot mark. One is checked each shift.
         each:
-          tables: [GOLDEN_FIELDS]
           keys:
             suffix: {about: One that the fixture is cabled for., ref: suffix}
             plan: line unless given.
@@ -102,18 +94,17 @@ definitions:
             readings:
               about: What it is known to give, by measurement.
               each:
-                tables: [GOLDEN_READING_FIELDS]
                 keys: {value: {about: With its unit., is: text}, tolerance: 'Either side: a quantity, or "2 %" of the value.'}
       roles:
         about: The instruments, by the role that each plays.
-        role: all
+        made: roles
         # Only what a descriptor cannot say: shared definitions, and the shape of values within a role's keys.
         keys:
           vlcd: {ref: supply}
           vbl: {ref: supply}
           video: {ref: video}
           io: {ref: io}
-          waveform: {keys: {profile: {suggest: [cr-100]}}}
+          waveform: {keys: {profile: {about: The instrument's model., suggest: [cr-100]}}}
           probe: {or: [{choices: [manual]}, {keys: {x: {about: Rightwards., ref: axis}, y: {about: Upwards., ref: axis}}}]}
           goniometer:
             or:
@@ -136,13 +127,11 @@ definitions:
     keys:
       programs:
         each:
-          tables: [LINK_ENTRY_FIELDS, PROGRAM_FIELDS]
           keys: {program: Its name or number., clock: The pixel clock of one lane or port., h_total: Clocks a line., v_total: Lines a frame.}
       converters:
-        each: {tables: [LINK_ENTRY_FIELDS, CONVERTER_FIELDS], keys: {frame_repeat: It sends each frame this many times.}}
+        each: {keys: {frame_repeat: It sends each frame this many times.}}
       images:
         each:
-          tables: [IMAGE_FIELDS]
           keys:
             image: Its name or number.
             kind: The pattern that it shows.
@@ -167,7 +156,5 @@ definitions:
           interlock: {about: 1 while the enclosure is closed; required., ref: channel}
           seated: {about: 1 while a module is in place., ref: channel}
           backlight_status: {about: 1 while the status pin says normal., ref: channel}
-      inverted: {each: {choices: [interlock, seated, backlight_status]}}
-      straps: {each: {choices: LEVEL_NAMES}}
   axis: {required: yes, role: probe.x}
   rotary: {required: yes, role: goniometer.horizontal}

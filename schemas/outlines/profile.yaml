@@ -1,4 +1,4 @@
-# Where each of the profile loader's tables is read, and what its keys mean. tests/unit/schema_writer.h has the form.
+# What the keys of a profile mean, where their tables do not say. schemas/generator/outline.h describes the form.
 title: lcmstation instrument profile
 
 common:
@@ -13,7 +13,6 @@ common:
 root:
   about: What one instrument model understands.
   made: drivers
-  tables: [PROFILE_FIELDS, PROFILE_SECTIONS]
   keys:
     format: Always 1.
     extends: Another profile to start from. Maps merge key by key, anything else replaces, and null removes.
@@ -33,14 +32,12 @@ root:
     sources: {about: "The documents that its facts rest on, by a name of your own.", each: {is: text}}
     identity:
       about: How it is recognised.
-      tables: [IDENTITY_FIELDS, SOURCE_FIELDS]
       keys:
         query: {about: For SCPI., suggest: ["*IDN?"]}
         pattern: A regular expression (PCRE) that may name the groups model, serial and firmware.
     ratings:
       about: A supply's ratings, by model or by module.
       each:
-        tables: [RATING_FIELDS, SOURCE_FIELDS]
         keys:
           voltage: The highest voltage.
           current: The highest current.
@@ -51,12 +48,10 @@ root:
       about: Settings that are made and read back at the start of each run.
       each:
         required: yes
-        tables: [SETUP_FIELDS, SOURCE_FIELDS]
         keys: {set: "The command, with {value}.", get: The query that reads it back., value: What to set.}
     commands:
       about: The SCPI commands, by the names that its role's driver looks for.
       each:
-        tables: [COMMAND_FIELDS, SOURCE_FIELDS]
         keys:
           set: "The command. It may hold {value} and {channel}."
           get: The query. A read-back must give the value that was set.
@@ -69,7 +64,6 @@ root:
     registers:
       about: The Modbus registers, by the names that its role's driver looks for.
       each:
-        tables: [REGISTER_FIELDS, SOURCE_FIELDS]
         keys:
           table: The Modbus table.
           address: Counted from 0, as on the wire.
@@ -90,4 +84,4 @@ root:
           as: How a model, serial or firmware is spelt.
     settings:
       about: What the driver leaves to the profile.
-      each: {tables: [SETTING_FIELDS, SOURCE_FIELDS], keys: {value: What it is set to.}}
+      each: {keys: {value: What it is set to.}}

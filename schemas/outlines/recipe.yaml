@@ -1,4 +1,4 @@
-# Where each of the recipe loader's tables is read, and what its keys mean. tests/unit/schema_writer.h has the form.
+# What the keys of a recipe mean, where their tables do not say. schemas/generator/outline.h describes the form.
 title: lcmstation recipe
 
 common:
@@ -26,7 +26,6 @@ common:
 
 root:
   about: A module's figures, its limits and its plans; or a part of them that others extend.
-  tables: [RECIPE_FIELDS, RECIPE_SECTIONS, LOT_MARK_FIELDS]
   keys:
     format: Always 1.
     extends: {about: "The file to start from. Maps merge key by key, anything else replaces, and null removes.", suggest: [common, FLM2, ZMA3, SCA1, FJM1, SEF1]}
@@ -37,7 +36,6 @@ root:
     years: {about: "In lot-mark.yaml only: a lot mark's year character, and its year.", each: {is: integer}}
     panel:
       about: Which module this is.
-      tables: [PANEL_FIELDS]
       keys:
         model: As on the label. A file with another model describes another module, and sets its own bounds.
         size_code: {about: "The lot mark's first three digits, in quotes.", pattern: "^[0-9]{3}$", advice: Give three digits.}
@@ -48,27 +46,23 @@ root:
         datasheet: The datasheet's standing, such as final or preliminary.
     link:
       about: The video link. If you change it, set the option pins to match.
-      tables: [LINK_FIELDS, LINK_PARTS]
       keys:
         kind: The interface.
         pixels_per_clock: The lanes of V-by-One, or the ports of LVDS.
         bits: For each colour.
         mapping: A data format of V-by-One, or a bit order of LVDS.
-        allowed: {about: The mappings that the module takes; all unless given., each: {choices: MAPPING_NAMES}}
+        allowed: The mappings that the module takes; all unless given.
     option_pins:
       about: The pins that are driven while VLCD is on, by the names of the bench file's outputs.
       each:
-        tables: [OPTION_PIN_FIELDS]
         keys:
           apply: The level that it is given.
-          allowed: {about: The levels that the module takes; both unless given., each: {choices: LEVEL_NAMES}}
+          allowed: The levels that the module takes; both unless given.
     control_pins:
       about: The levels of the module's control pins.
-      tables: [CONTROL_PIN_FIELDS]
       keys: {high: "A high level, and the dimming PWM's.", low_below: A low level is under this., absolute_max: More may destroy the pin.}
     rails:
       about: The two supply rails.
-      tables: [RAILS_FIELDS]
       keys:
         vlcd:
           about: The logic rail.
@@ -83,14 +77,12 @@ root:
         vbl: {about: The backlight's rail., keys: *rail}
     dimming:
       about: The backlight's duty.
-      tables: [DIMMING_FIELDS, DIMMING_PARTS]
       keys:
         apply: The duty that it is given.
         allowed: {about: "The legal duties: figures, or bands such as {min: 1 %, max: 99 %}.", each: {is: range}}
         pwm: {about: The PWM's frequency., keys: {ntsc: At 60 or 120 frames a second., pal: At 50 or 100.}}
     timing:
       about: The video timing that is applied, and its legal ranges.
-      tables: [TIMING_FIELDS, FRAME_FIELDS]
       keys:
         apply: {about: What the generator is set to., keys: {clock: The pixel clock of one lane or port., h_total: Clocks a line., v_total: Lines a frame.}}
         h_active: Clocks a line that carry picture.
@@ -103,7 +95,6 @@ root:
         frame_rate: The legal clock / h_total / v_total.
     sequence:
       about: The gaps of the power sequence. Each has a min, and on the way up perhaps a max.
-      tables: [SEQUENCE_FIELDS]
       keys:
         vlcd_to_video: From VLCD on to video on.
         video_to_backlight: From video on to the backlight's enable.
@@ -114,7 +105,6 @@ root:
         off_time: From VLCD off until it may be on again.
     conditions:
       about: The conditions of measuring.
-      tables: [CONDITION_FIELDS]
       keys:
         ambient: The datasheet's. Outside it is a recorded deviation.
         warm_up: The datasheet's, from when the backlight is lit.
@@ -126,7 +116,6 @@ root:
         distance: From the screen to the probe, for the reader.
     operating:
       about: What the module may be run in. The guard enforces it.
-      tables: [OPERATING_FIELDS]
       keys:
         temperature: Of the air.
         humidity: Of the air.
@@ -137,11 +126,9 @@ root:
     environment_tests:
       about: The datasheet's tests in a chamber, by name, for soak steps.
       each:
-        tables: [ENVIRONMENT_TEST_FIELDS]
         keys: {temperature: Of the air., humidity: Of the air., duration: The time that must count., powered: Whether the module is on.}
     chamber:
       about: The rules by which a chamber is run.
-      tables: [CHAMBER_RULE_FIELDS]
       keys:
         temperature: A storage test outside this is refused.
         temperature_band: Time counts while the air is this near to the test's temperature.
@@ -162,7 +149,6 @@ root:
     patterns:
       about: Pictures, by name.
       each:
-        tables: [PATTERN_FIELDS, PATTERN_PARTS]
         keys:
           kind: What sort of picture.
           columns: Of a checker.
@@ -189,7 +175,6 @@ root:
     limits:
       about: Limits, by the measurement's name.
       each:
-        tables: [LIMIT_FIELDS]
         keys: {plan: "The plan that must measure it, unless you write that plan anew."}
     plans: {about: "Lists of steps, by name. Yours replaces one that is inherited.", each: {ref: steps}}
     deferred_plans: {about: Plans that are compiled only when asked for., each: {is: flag}}
@@ -199,16 +184,10 @@ definitions:
   picture:
     required: yes
     in_step: yes
-    tables: [PICTURE_FIELDS]
-    keys:
-      point: One of the recipe's points, left or right of the centre.
-      luminance: How far a reading may be from the one under typical conditions.
-      color: The same for x and y.
   step:
     made: step
     required: yes
     in_step: yes
-    tables: [STEP_FIELDS]
     keys:
       step: What kind of step it is.
       name: In the record and on the screen; for some steps the measurement's.
@@ -221,93 +200,3 @@ definitions:
       when: 'A condition, such as "vbl.current > 8 A" or "$point in $contrast_points".'
       setup: {about: Steps before it., ref: steps}
       cleanup: {about: "Steps after it, which run whatever happens.", ref: steps}
-
-steps:
-  group: {about: Steps that share their policy or a condition., tables: [GROUP_FIELDS]}
-  loop:
-    about: Repeats its steps for each item of a list.
-    tables: [LOOP_FIELDS]
-    keys: {over: The items., as: The variable that holds each in turn.}
-  power: {about: Runs the power sequence., keys: {state: On or off. Every run ends switched off.}}
-  rail: {about: Moves a rail within the module's range., keys: {volts: Where to.}}
-  pattern: {about: Shows a pattern and waits for it to settle.}
-  wait: {about: Waits., keys: {for: How long.}}
-  ambient: {about: Reads the air., keys: {strict: "Outside conditions.ambient is an error, not a deviation."}}
-  warm_up: {about: Shows white until it is stable.}
-  status_pin: {about: Passes while the backlight's status pin says normal.}
-  supply:
-    about: Reads a supply, allowing for its leads.
-    keys: {current: A name for the current., power: A name for the power., voltage: A name for the voltage.}
-  light:
-    about: One reading of the colorimeter.
-    keys: {luminance: A name for the luminance., color: A name for the colour; c gives c.x and c.y.}
-  gray: {about: "The gray scale, its reversals and gamma.", keys: {levels: "10-bit levels, rising from 0 to 1023."}}
-  compute:
-    about: Derives a figure from earlier measurements.
-    keys: {formula: How., from: The measurements that it takes., points: Each in turn replaces the * in each of from.}
-  inspect:
-    about: Asks the operator whether a picture is good.
-    keys: {text: The question., defects: The codes to choose from after a no., locate: Also ask where the defect is.}
-  prompt:
-    about: Asks the operator.
-    keys:
-      kind: What sort of answer.
-      text: The question.
-      expect: The answer to a yes_no that passes.
-      choices: Of a choice.
-      accept: Those of the choices that pass.
-      near_typical: Ask again for a number that is five times off its typ.
-  command: {about: "Sends SCPI, and checks that the instrument took it.", keys: {command: One line.}}
-  query:
-    about: Sends a SCPI query, and judges the reply.
-    keys: {command: One line., field: "Which of the comma-separated fields, from 1.", expect: The text that passes.}
-  read_register:
-    about: Reads and judges a Modbus register.
-    keys: {count: Words., signed: In two's complement., low_word_first: Of two words.}
-  write_register:
-    about: Writes a Modbus register, and reads it back.
-    keys: {value: One word or bit., write_only: Do not read it back.}
-  inrush:
-    about: Captures the rails' inrush and rise, and the link's lock time.
-    keys:
-      vlcd_rush: How long VLCD's inrush lasts.
-      vbl_rush: How long VBL's inrush lasts.
-      vbl_rise_within: How long to watch VBL rise.
-      lock_within: How long to wait for the link to lock.
-  rail_margins: {about: Checks the picture at each end of each rail's range.}
-  dimming: {about: Reads the light at each duty., keys: {duties: Between the module's lowest and 100 %.}}
-  dip: {about: Checks that the module rides out VBL's dip.}
-  variations:
-    about: Checks the picture under other timings, formats and option pins.
-    keys:
-      where_possible: Leave out what the module does not have.
-      rounds:
-        about: Each is a map from a measurement's name to its variation.
-        each:
-          is: map
-          each:
-            tables: [VARIATION_FIELDS]
-            keys:
-              mapping: Another data format.
-              timing: A corner of the legal timing.
-              bits: Another depth.
-              pins: {about: Option pins and their levels., each: {choices: LEVEL_NAMES}}
-              shows: The effect that must be seen.
-  dark:
-    about: Reads the meter with the module off.
-    keys: {capped: With the probe's cap on., within: Further from zero is an error.}
-  preheat: {about: Shows the moving picture until the backlight has been lit for conditions.warm_up.}
-  response:
-    about: The response time of every transition among some levels.
-    keys:
-      levels: 10-bit gray levels.
-      figures: What is derived from them.
-      rate: Of the waveform's samples.
-      hold: How long each level stands.
-  viewing:
-    about: The viewing angle in one direction.
-    keys: {direction: From the normal., contrast: The angle is where the contrast falls to this.}
-  stereo: {about: 3D luminance and crosstalk on the normal.}
-  stereo_viewing: {about: "The 3D viewing angle, up and down.", keys: {crosstalk: The angle is where the crosstalk rises to this.}}
-  soak: {about: Holds the module in one of the environment tests., keys: {test: One of environment_tests.}}
-  recover: {about: "Switches off, and brings the chamber to the room's temperature.", keys: {for: The least wait there.}}

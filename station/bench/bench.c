@@ -5,27 +5,26 @@
 #include "station/bench/calibration.h"
 #include "station/bench/roles.h"
 #include "station/bench/sharing.h"
-#include "station/recipe/tables.h"
 
 #define MOST_SPEED 1e6
-
-typedef struct {
-    const Node *operation;
-    const Node *traffic;
-    const Node *uplink;
-    const Node *fixtures;
-    const Node *suffixes;
-    const Node *roles;
-    const Node *scanner;
-    const Node *corrections;
-    const Node *golden;
-    double timeout_s;
-} Sections;
 
 typedef struct {
     const char *address;
     const char *line;
 } Port;
+
+static const Field SCANNER_FIELDS[] = {
+    {"address", FIELD_TEXT, AT(Port, address), .required = true}, {"line", FIELD_TEXT, AT(Port, line)}, END_FIELDS};
+
+static const Field FIXTURE_FIELDS[] = {
+    {"waivers", FIELD_MAP, AT(Fixture, waivers)},
+    {"suffixes", FIELD_WORDS, .unstored = true, .required = true},
+    {"roles", FIELD_MAP, .unstored = true, .required = true, EACH_HAS(ROLE_FIELDS)},
+    {"scanner", FIELD_MAP, .unstored = true, .fields = SCANNER_FIELDS},
+    {"corrections", FIELD_MAP, .unstored = true},
+    {"golden", FIELD_MAP, .unstored = true, EACH_HAS(GOLDEN_FIELDS)},
+    END_FIELDS,
+};
 
 const Field BENCH_FIELDS[] = {
     NOTE("format"),
@@ -33,26 +32,11 @@ const Field BENCH_FIELDS[] = {
     {"simulated", FIELD_FLAG, AT(Bench, simulated)},
     {"speed", FIELD_POSITIVE, AT(Bench, speed)},
     {"work_orders", FIELD_MAP, AT(Bench, work_orders)},
-    END_FIELDS,
-};
-
-const Field BENCH_PARTS[] = {
-    {"timeout", FIELD_POSITIVE, AT(Sections, timeout_s), .unit = "s"},
-    {"operation", FIELD_MAP, AT(Sections, operation)},
-    {"uplink", FIELD_MAP, AT(Sections, uplink)},
-    {"traffic", FIELD_MAP, AT(Sections, traffic)},
-    {"fixtures", FIELD_MAP, AT(Sections, fixtures), .required = true},
-    END_FIELDS,
-};
-
-const Field FIXTURE_FIELDS[] = {{"waivers", FIELD_MAP, AT(Fixture, waivers)}, END_FIELDS};
-
-const Field FIXTURE_PARTS[] = {
-    {"suffixes", FIELD_WORDS, AT(Sections, suffixes), .required = true},
-    {"roles", FIELD_MAP, AT(Sections, roles), .required = true},
-    {"scanner", FIELD_MAP, AT(Sections, scanner)},
-    {"corrections", FIELD_MAP, AT(Sections, corrections)},
-    {"golden", FIELD_MAP, AT(Sections, golden)},
+    {"timeout", FIELD_POSITIVE, AT(Bench, timeout_s), .unit = "s"},
+    {"operation", FIELD_MAP, .unstored = true, .fields = OPERATION_FIELDS},
+    {"uplink", FIELD_MAP, .unstored = true, .fields = UPLINK_FIELDS},
+    {"traffic", FIELD_MAP, .unstored = true, .fields = TRAFFIC_FIELDS},
+    {"fixtures", FIELD_MAP, .unstored = true, .required = true, EACH_HAS(FIXTURE_FIELDS)},
     END_FIELDS,
 };
 
@@ -82,9 +66,6 @@ static bool check_waivers(const Node *waivers, GError **error)
     return true;
 }
 
-const Field SCANNER_FIELDS[] = {
-    {"address", FIELD_TEXT, AT(Port, address), .required = true}, {"line", FIELD_TEXT, AT(Port, line)}, END_FIELDS};
-
 static bool read_scanner(const Bench *bench, const Node *map, Fixture *fixture, GError **error)
 {
     Port port = {.line = "9600 8N1"};
@@ -104,42 +85,40 @@ static bool read_scanner(const Bench *bench, const Node *map, Fixture *fixture, 
     return true;
 }
 
-static bool read_fixture(Bench *bench, Catalog *catalog, const Node *name, const Node *map, Sections sections,
-                         GError **error)
+static bool read_fixture(Bench *bench, Catalog *catalog, const Node *name, const Node *map, GError **error)
 {
+    const Node *suffixes = node_get(map, "suffixes");
+    const Node *scanner = node_get(map, "scanner");
     Fixture *fixture = arena_alloc(bench->arena, sizeof(Fixture));
     fixture->name = name->text;
     fixture->recipes = arena_array(bench->arena);
     g_ptr_array_add(bench->fixtures, fixture);
     if (!text_is_name(name->text))
         return node_fail(name, error, "a fixture's name is letters, digits, dots, dashes and underscores");
-    if (!fields_read_both(map, FIXTURE_FIELDS, fixture, FIXTURE_PARTS, &sections, error) ||
-        !check_waivers(fixture->waivers, error) ||
-        (sections.scanner && !read_scanner(bench, sections.scanner, fixture, error)))
+    if (!fields_read(map, FIXTURE_FIELDS, fixture, error) || !check_waivers(fixture->waivers, error) ||
+        (scanner && !read_scanner(bench, scanner, fixture, error)))
         return false;
-    if (node_count(sections.suffixes) == 0)
-        return node_fail(sections.suffixes, error, "list the suffixes that the fixture is cabled for");
-    for (guint i = 0; i < node_count(sections.suffixes); i++) {
-        const Recipe *recipe = recipe_named(catalog, node_item(sections.suffixes, i), error);
+    if (node_count(suffixes) == 0)
+        return node_fail(suffixes, error, "list the suffixes that the fixture is cabled for");
+    for (guint i = 0; i < node_count(suffixes); i++) {
+        const Recipe *recipe = recipe_named(catalog, node_item(suffixes, i), error);
         if (!recipe)
             return false;
         if (!g_ptr_array_find(fixture->recipes, recipe, NULL))
             g_ptr_array_add(fixture->recipes, (void *)recipe);
     }
-    return roles_read(bench, catalog, sections.roles, sections.timeout_s, fixture, error) &&
-           sharing_check(bench, error) &&
-           calibration_read(bench, sections.corrections, sections.golden, fixture, error);
+    return roles_read(bench, catalog, node_get(map, "roles"), fixture, error) && sharing_check(bench, error) &&
+           calibration_read(bench, node_get(map, "corrections"), node_get(map, "golden"), fixture, error);
 }
 
 static bool read_bench(Bench *bench, Catalog *catalog, const Node *root, GError **error)
 {
-    Sections sections = {0};
+    const Node *fixtures = node_get(root, "fixtures");
     bench->root = root;
-    if (!document_check_format(root, error) ||
-        !fields_read_both(root, BENCH_FIELDS, bench, BENCH_PARTS, &sections, error) ||
-        !traffic_rules_read(sections.traffic, &bench->traffic, error) ||
-        !operation_read(sections.operation, bench->simulated, &bench->operation, error) ||
-        !uplink_settings_read(bench->arena, sections.uplink, bench->simulated, &bench->uplink, error))
+    if (!document_check_format(root, error) || !fields_read(root, BENCH_FIELDS, bench, error) ||
+        !traffic_rules_read(node_get(root, "traffic"), &bench->traffic, error) ||
+        !operation_read(node_get(root, "operation"), bench->simulated, &bench->operation, error) ||
+        !uplink_settings_read(bench->arena, node_get(root, "uplink"), bench->simulated, &bench->uplink, error))
         return false;
     const Node *speed = node_get(root, "speed");
     if (speed && !bench->simulated)
@@ -148,16 +127,15 @@ static bool read_bench(Bench *bench, Catalog *catalog, const Node *root, GError 
         return node_fail(speed, error, "speed must be from 1 to %.0f", MOST_SPEED);
     if (!text_is_plain(bench->station))
         return node_fail(node_get(root, "station"), error, "station is one line of text");
-    if (!fields_check_distinct(sections.fixtures, error))
+    if (!fields_check_distinct(fixtures, error))
         return false;
-    if (node_count(sections.fixtures) == 0)
-        return node_fail(sections.fixtures, error, "a bench needs a fixture");
+    if (node_count(fixtures) == 0)
+        return node_fail(fixtures, error, "a bench needs a fixture");
     for (guint i = 0; i < node_count(bench->work_orders); i++)
         if (!recipe_named(catalog, node_item(bench->work_orders, i), error))
             return false;
-    for (guint i = 0; i < node_count(sections.fixtures); i++)
-        if (!read_fixture(bench, catalog, node_key(sections.fixtures, i), node_item(sections.fixtures, i), sections,
-                          error))
+    for (guint i = 0; i < node_count(fixtures); i++)
+        if (!read_fixture(bench, catalog, node_key(fixtures, i), node_item(fixtures, i), error))
             return false;
     return true;
 }

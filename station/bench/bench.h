@@ -27,6 +27,7 @@ typedef struct {
     const char *station;
     bool simulated;
     double speed;
+    double timeout_s;        /* for one reply; 0 leaves each profile's own */
     const Node *work_orders; /* maps an id to its suffix */
     Operation operation;
     UplinkSettings uplink;
@@ -38,6 +39,9 @@ typedef struct {
 
 /* The roles of a motorised goniometer's axes: the one that turns right, and the one that turns up. */
 extern const char *const GONIOMETER_ROLES[];
+
+/* The keys at the top of a bench file. The tables of its sections are nested in it. */
+extern const Field BENCH_FIELDS[];
 
 /* Loads and checks a bench file. It fails with the file and line at fault. The catalog must outlive the bench. */
 Bench *bench_load(Catalog *catalog, const char *path, GError **error);

@@ -3,7 +3,6 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "station/label/lot_mark.h"
-#include "station/recipe/tables.h"
 
 #define DAY_MS (G_TIME_SPAN_DAY / 1000)
 #define DIGEST_DIGITS 16
@@ -38,7 +37,7 @@ char *calibration_describe_due(const Role *role, Due due)
                                  config->calibration_due, due.days_left, plural);
 }
 
-const Field GOLDEN_READING_FIELDS[] = {
+static const Field GOLDEN_READING_FIELDS[] = {
     {"value", FIELD_NOTE, .required = true}, {"tolerance", FIELD_NOTE, .required = true}, END_FIELDS};
 
 static const Recipe *cabled_recipe(const Fixture *fixture, const Node *suffix, GError **error)
@@ -114,7 +113,7 @@ static bool read_reference(Arena *arena, const Fixture *fixture, const Node *nam
 const Field GOLDEN_FIELDS[] = {{"suffix", FIELD_NOTE, .required = true},
                                NOTE("plan"),
                                NOTE("source"),
-                               {"readings", FIELD_MAP, .required = true},
+                               {"readings", FIELD_MAP, .required = true, EACH_HAS(GOLDEN_READING_FIELDS)},
                                END_FIELDS};
 
 static const char *digest_setup(Arena *arena, const Fixture *fixture, const Node *golden)

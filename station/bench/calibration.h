@@ -44,3 +44,6 @@ bool calibration_read(const Bench *bench, const Node *corrections, const Node *g
 /* Each returns NULL if the fixture has none. */
 const Correction *fixture_correction(const Fixture *fixture, const Recipe *recipe);
 const GoldenModule *fixture_golden(const Fixture *fixture, const char *serial);
+
+/* The keys of a golden module, which BENCH_FIELDS nests. */
+extern const Field GOLDEN_FIELDS[];

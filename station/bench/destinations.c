@@ -1,9 +1,7 @@
 #include "station/bench/destinations.h"
 
-#include "common/fields.h"
 #include "common/text.h"
 #include "db/record/record.h"
-#include "station/recipe/tables.h"
 
 #define DELIVERY_TIMEOUT_S 30.0
 #define ROUTE_TIMEOUT_S 2.0
@@ -18,7 +16,7 @@ static const int REJECTING_STATUSES[] = {400, 409, 413, 422};
 static const char *const HTTP_ONLY_KEYS[] = {"user",     "token_file", "token_header", "ca_file",  "certificate_file",
                                              "key_file", "proxy",      "format",       "accepted", "rejected"};
 
-const Field ENDPOINT_FIELDS[] = {
+static const Field ENDPOINT_FIELDS[] = {
     {"url", FIELD_TEXT, AT(Endpoint, url), .required = true},
     {"timeout", FIELD_POSITIVE, AT(Endpoint, timeout_s), .unit = "s"},
     {"user", FIELD_TEXT, AT(Endpoint, user)},
@@ -32,44 +30,27 @@ const Field ENDPOINT_FIELDS[] = {
     END_FIELDS,
 };
 
-typedef struct {
-    Destination destination;
-    const Node *accepted;
-    const Node *rejected;
-} WrittenDestination;
-
-const Field DESTINATION_FIELDS[] = {
-    {"format", FIELD_CHOICE, AT(WrittenDestination, destination.format), .choices = FORMAT_NAMES},
-    {"simulated", FIELD_FLAG, AT(WrittenDestination, destination.takes_simulated)},
-    {"imported", FIELD_FLAG, AT(WrittenDestination, destination.takes_imported)},
-    {"accepted", FIELD_WORDS, AT(WrittenDestination, accepted)},
-    {"rejected", FIELD_WORDS, AT(WrittenDestination, rejected)},
-    {"first_retry", FIELD_POSITIVE, AT(WrittenDestination, destination.first_retry_s), .unit = "s"},
-    {"longest_retry", FIELD_POSITIVE, AT(WrittenDestination, destination.longest_retry_s), .unit = "s"},
+static const Field DESTINATION_FIELDS[] = {
+    {"format", FIELD_CHOICE, AT(Destination, format), .choices = FORMAT_NAMES},
+    {"simulated", FIELD_FLAG, AT(Destination, takes_simulated)},
+    {"imported", FIELD_FLAG, AT(Destination, takes_imported)},
+    {"accepted", FIELD_WORDS, .unstored = true},
+    {"rejected", FIELD_WORDS, .unstored = true},
+    {"first_retry", FIELD_POSITIVE, AT(Destination, first_retry_s), .unit = "s"},
+    {"longest_retry", FIELD_POSITIVE, AT(Destination, longest_retry_s), .unit = "s"},
     END_FIELDS,
 };
 
-typedef struct {
-    NoAnswer no_answer;
-    const Node *purposes;
-} WrittenCheck;
-
-const Field ROUTE_CHECK_FIELDS[] = {
-    {"no_answer", FIELD_CHOICE, AT(WrittenCheck, no_answer), .choices = NO_ANSWER_NAMES, .required = true},
-    {"purposes", FIELD_WORDS, AT(WrittenCheck, purposes)},
+static const Field ROUTE_CHECK_FIELDS[] = {
+    {"no_answer", FIELD_CHOICE, AT(RouteCheck, no_answer), .choices = NO_ANSWER_NAMES, .required = true},
+    {"purposes", FIELD_WORDS, .unstored = true, EACH_IS_ONE_OF(PURPOSE_NAMES)},
     END_FIELDS,
 };
-
-typedef struct {
-    const Node *destinations;
-    const Node *route_check;
-    double linger_s;
-} WrittenUplink;
 
 const Field UPLINK_FIELDS[] = {
-    {"destinations", FIELD_MAP, AT(WrittenUplink, destinations)},
-    {"route_check", FIELD_MAP, AT(WrittenUplink, route_check)},
-    {"linger", FIELD_AMOUNT, AT(WrittenUplink, linger_s), .unit = "s"},
+    {"destinations", FIELD_MAP, .unstored = true, EACH_HAS(ENDPOINT_FIELDS, DESTINATION_FIELDS)},
+    {"route_check", FIELD_MAP, .unstored = true, .fields = ENDPOINT_FIELDS, .more_fields = ROUTE_CHECK_FIELDS},
+    {"linger", FIELD_AMOUNT, AT(UplinkSettings, linger_s), .unit = "s"},
     END_FIELDS,
 };
 
@@ -173,66 +154,63 @@ static bool read_statuses(const Node *list, AnswerMeaning meaning, Destination *
     return true;
 }
 
-static bool read_destination(Arena *arena, const Node *name, const Node *map, Destination *read, GError **error)
+static bool read_destination(Arena *arena, const Node *name, const Node *map, Destination *destination, GError **error)
 {
-    WrittenDestination written = {
-        .destination = {name->text, {.timeout_s = DELIVERY_TIMEOUT_S}, .first_retry_s = 1, .longest_retry_s = 60}};
-    Destination *destination = &written.destination;
+    *destination =
+        (Destination){name->text, {.timeout_s = DELIVERY_TIMEOUT_S}, .first_retry_s = 1, .longest_retry_s = 60};
     if (!matches("^[A-Za-z0-9][A-Za-z0-9._-]{0,39}$", name->text))
         return node_fail(name, error, "a destination's name is up to 40 letters, digits, dots, dashes and underscores");
-    if (!fields_read_both(map, ENDPOINT_FIELDS, &destination->endpoint, DESTINATION_FIELDS, &written, error))
+    if (!fields_read_both(map, ENDPOINT_FIELDS, &destination->endpoint, DESTINATION_FIELDS, destination, error))
         return false;
     destination->is_postgresql = is_postgresql(destination->endpoint.url);
     memset(&destination->meanings[200], ANSWER_ACCEPTED, 100);
     for (size_t i = 0; i < G_N_ELEMENTS(REJECTING_STATUSES); i++)
         destination->meanings[REJECTING_STATUSES[i]] = ANSWER_REJECTED;
     if (!finish_endpoint(arena, map, !destination->is_postgresql, &destination->endpoint, error) ||
-        !read_statuses(written.accepted, ANSWER_ACCEPTED, destination, error) ||
-        !read_statuses(written.rejected, ANSWER_REJECTED, destination, error) ||
+        !read_statuses(node_get(map, "accepted"), ANSWER_ACCEPTED, destination, error) ||
+        !read_statuses(node_get(map, "rejected"), ANSWER_REJECTED, destination, error) ||
         !check_wait(map, "longest_retry", destination->longest_retry_s, LONGEST_WAIT_S, error) ||
         !check_wait(map, "first_retry", destination->first_retry_s, LONGEST_WAIT_S, error))
         return false;
     g_autoptr(json_t) json = node_to_json(map);
     destination->written = arena_keep(arena, json_dumps(json, JSON_SORT_KEYS), free);
-    *read = *destination;
     return true;
 }
 
 static bool read_route_check(Arena *arena, const Node *map, RouteCheck *check, GError **error)
 {
-    WrittenCheck written = {0};
+    const Node *purposes = node_get(map, "purposes");
     check->endpoint.timeout_s = ROUTE_TIMEOUT_S;
-    if (!fields_read_both(map, ENDPOINT_FIELDS, &check->endpoint, ROUTE_CHECK_FIELDS, &written, error) ||
+    if (!fields_read_both(map, ENDPOINT_FIELDS, &check->endpoint, ROUTE_CHECK_FIELDS, check, error) ||
         !finish_endpoint(arena, map, true, &check->endpoint, error))
         return false;
-    check->no_answer = written.no_answer;
-    if (!written.purposes)
+    if (!purposes)
         check->purposes = 1U << text_index(PURPOSE_NAMES, "production");
-    for (guint i = 0; i < node_count(written.purposes); i++) {
+    for (guint i = 0; i < node_count(purposes); i++) {
         int purpose = 0;
-        if (!field_read(node_item(written.purposes, i), (Field){"purpose", FIELD_CHOICE, .choices = PURPOSE_NAMES},
-                        &purpose, error))
+        if (!field_read(node_item(purposes, i), (Field){"purpose", FIELD_CHOICE, .choices = PURPOSE_NAMES}, &purpose,
+                        error))
             return false;
         check->purposes |= 1U << purpose;
     }
-    return check->purposes || node_fail(written.purposes, error, "list the purposes for which the MES is asked");
+    return check->purposes || node_fail(purposes, error, "list the purposes for which the MES is asked");
 }
 
 bool uplink_settings_read(Arena *arena, const Node *map, bool is_simulated, UplinkSettings *settings, GError **error)
 {
-    WrittenUplink written = {.linger_s = LINGER_S};
-    *settings = (UplinkSettings){0};
+    const Node *destinations = node_get(map, "destinations");
+    const Node *route_check = node_get(map, "route_check");
+    *settings = (UplinkSettings){.linger_s = map ? LINGER_S : 0};
     if (!map)
         return true;
-    if (!fields_read(map, UPLINK_FIELDS, &written, error) || !fields_check_distinct(written.destinations, error) ||
-        !check_wait(map, "linger", written.linger_s, LONGEST_LINGER_S, error))
+    if (!fields_read(map, UPLINK_FIELDS, settings, error) || !fields_check_distinct(destinations, error) ||
+        !check_wait(map, "linger", settings->linger_s, LONGEST_LINGER_S, error))
         return false;
-    settings->linger_s = written.linger_s;
-    settings->destination_count = node_count(written.destinations);
+    settings->destination_count = node_count(destinations);
     settings->destinations = arena_alloc(arena, settings->destination_count * sizeof(Destination));
     for (guint i = 0; i < settings->destination_count; i++) {
-        const Node *name = node_key(written.destinations, i);
-        if (!read_destination(arena, name, node_item(written.destinations, i), &settings->destinations[i], error))
+        const Node *name = node_key(destinations, i);
+        if (!read_destination(arena, name, node_item(destinations, i), &settings->destinations[i], error))
             return false;
         if (is_simulated && !settings->destinations[i].takes_simulated)
             return node_fail(name, error,
@@ -240,7 +218,7 @@ bool uplink_settings_read(Arena *arena, const Node *map, bool is_simulated, Upli
                              "it \"simulated: true\"",
                              name->text);
     }
-    return !written.route_check || read_route_check(arena, written.route_check, &settings->route_check, error);
+    return !route_check || read_route_check(arena, route_check, &settings->route_check, error);
 }
 
 Destination *destination_copy(Arena *arena, const Destination *destination)

@@ -1,7 +1,7 @@
 /* The `uplink` section of a bench file, which says where records go. No error quotes a URL, since it may hold a key. */
 #pragma once
 
-#include "common/node.h"
+#include "common/fields.h"
 
 /* Secrets stay in their files until a request needs them. Paths are absolute; what is not given is NULL. */
 typedef struct {
@@ -56,3 +56,6 @@ bool uplink_settings_read(Arena *arena, const Node *map, bool is_simulated, Upli
 
 /* Returns a copy that belongs wholly to `arena`, and so can outlive the bench. */
 Destination *destination_copy(Arena *arena, const Destination *destination);
+
+/* The section's keys, which BENCH_FIELDS nests. */
+extern const Field UPLINK_FIELDS[];

@@ -1,17 +1,13 @@
 #include "station/bench/operation.h"
 
-#include "common/fields.h"
-#include "station/recipe/tables.h"
-
 const Field OPERATION_FIELDS[] = {
     {"max_failed_attempts", FIELD_INTEGER, AT(Operation, max_failed_attempts), .least = 1, .most = 1000},
     {"work_order_pattern", FIELD_TEXT, AT(Operation, work_order_pattern)},
     {"sample_labels", FIELD_MAP, AT(Operation, sample_labels)},
     {"calibration_warning_days", FIELD_INTEGER, AT(Operation, calibration_warning_days), .most = 3650},
+    {"shifts", FIELD_WORDS, .unstored = true},
     END_FIELDS,
 };
-
-const Field OPERATION_PARTS[] = {{"shifts", FIELD_WORDS, .offset = 0}, END_FIELDS};
 
 static bool read_shifts(const Node *shifts, Operation *operation, GError **error)
 {
@@ -31,9 +27,9 @@ static bool read_shifts(const Node *shifts, Operation *operation, GError **error
 
 bool operation_read(const Node *map, bool simulated, Operation *operation, GError **error)
 {
-    const Node *shifts = NULL;
+    const Node *shifts = node_get(map, "shifts");
     *operation = (Operation){3, "WO*", NULL, 3, {6 * 60, 14 * 60, 22 * 60}, 30};
-    if (map && !fields_read_both(map, OPERATION_FIELDS, operation, OPERATION_PARTS, &shifts, error))
+    if (map && !fields_read(map, OPERATION_FIELDS, operation, error))
         return false;
     const Node *samples = operation->sample_labels;
     if (samples && !simulated)

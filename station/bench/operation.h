@@ -1,7 +1,7 @@
 /* The `operation` section of a bench file: the plant's rules for retests, work orders and shifts. */
 #pragma once
 
-#include "common/node.h"
+#include "common/fields.h"
 
 #define OPERATION_MOST_SHIFTS 12
 
@@ -22,3 +22,6 @@ bool operation_needs_engineer(const Operation *operation, gint64 failed_attempts
 
 /* Returns the start of the shift that `now` lies in, in milliseconds since 1970. */
 gint64 operation_shift_start_ms(const Operation *operation, GDateTime *now);
+
+/* The section's keys, which BENCH_FIELDS nests. */
+extern const Field OPERATION_FIELDS[];

@@ -3,13 +3,11 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "station/bench/wiring.h"
-#include "station/recipe/tables.h"
 
 typedef struct {
     Bench *bench;
     Catalog *catalog;
     Fixture *fixture;
-    double timeout_s;
 } Reader;
 
 const Field ROLE_FIELDS[] = {
@@ -139,7 +137,7 @@ static bool read_role(const Reader *reader, const Node *key, const RoleType *typ
     const char *name = type == &OTHER_ROLE ? key->text : type->name;
     Role *role = arena_alloc(arena, MAX(type->size, sizeof(Role)));
     InstrumentConfig *config = &role->config;
-    *config = (InstrumentConfig){name, .channel = 1, .unit = 1, .timeout_s = reader->timeout_s,
+    *config = (InstrumentConfig){name, .channel = 1, .unit = 1, .timeout_s = reader->bench->timeout_s,
                                  .speed = reader->bench->speed};
     role->type = type;
     role->place = map;
@@ -208,9 +206,9 @@ static bool is_manual(const Node *roles, const char *key)
     return false;
 }
 
-bool roles_read(Bench *bench, Catalog *catalog, const Node *roles, double timeout_s, Fixture *fixture, GError **error)
+bool roles_read(Bench *bench, Catalog *catalog, const Node *roles, Fixture *fixture, GError **error)
 {
-    Reader reader = {bench, catalog, fixture, timeout_s};
+    Reader reader = {bench, catalog, fixture};
     fixture->roles = arena_array(bench->arena);
     if (!fields_check_distinct(roles, error))
         return false;

@@ -3,5 +3,8 @@
 
 #include "station/bench/bench.h"
 
-/* The fixture must be in the bench's list already. A `timeout_s` of 0 leaves each profile's own timeout. */
-bool roles_read(Bench *bench, Catalog *catalog, const Node *roles, double timeout_s, Fixture *fixture, GError **error);
+/* The fixture must be in the bench's list already.  */
+bool roles_read(Bench *bench, Catalog *catalog, const Node *roles, Fixture *fixture, GError **error);
+
+/* The keys that every role has, which BENCH_FIELDS nests. A RoleType adds its own. */
+extern const Field ROLE_FIELDS[];

@@ -1,8 +1,5 @@
 #include "station/bench/traffic_rules.h"
 
-#include "common/fields.h"
-#include "station/recipe/tables.h"
-
 #define MOST_MIB 1e6
 
 const Field TRAFFIC_FIELDS[] = {

@@ -1,7 +1,7 @@
 /* The `traffic` section of a bench file: which runs keep their recorded traffic, and how much of it. */
 #pragma once
 
-#include "common/node.h"
+#include "common/fields.h"
 
 typedef struct {
     bool of_passes; /* runs that pass keep theirs too */
@@ -11,3 +11,6 @@ typedef struct {
 
 /* Reads the section. A NULL `map` gives the defaults. */
 bool traffic_rules_read(const Node *map, TrafficRules *rules, GError **error);
+
+/* The section's keys, which BENCH_FIELDS nests. */
+extern const Field TRAFFIC_FIELDS[];

@@ -1,7 +1,6 @@
 #include "station/engine/plan.h"
 
 #include "common/text.h"
-#include "station/recipe/tables.h"
 #include "station/recipe/variables.h"
 
 #define MOST_STEPS_OF_ALL_PLANS ((size_t)2 * PLAN_MOST_STEPS)
@@ -44,14 +43,17 @@ const Field STEP_FIELDS[] = {
     END_FIELDS,
 };
 
-const Field GROUP_FIELDS[] = {{"steps", FIELD_LIST, AT(Written, steps), .required = true}, END_FIELDS};
+static const Field GROUP_FIELDS[] = {{"steps", FIELD_LIST, AT(Written, steps), .required = true}, END_FIELDS};
 
-const Field LOOP_FIELDS[] = {
-    {"over", FIELD_LIST, AT(Written, over), .required = true},
-    {"as", FIELD_TEXT, AT(Written, as), .required = true},
+static const Field LOOP_FIELDS[] = {
+    {"over", FIELD_LIST, AT(Written, over), .required = true, .help = "The items."},
+    {"as", FIELD_TEXT, AT(Written, as), .required = true, .help = "The variable that holds each in turn."},
     {"steps", FIELD_LIST, AT(Written, steps), .required = true},
     END_FIELDS,
 };
+
+const StepKind STEP_GROUP = {"group", "Steps that share their policy or a condition.", .fields = GROUP_FIELDS};
+const StepKind STEP_LOOP = {"loop", "Repeats its steps for each item of a list.", .fields = LOOP_FIELDS};
 
 static bool compile_list(Compiler *compiler, const Node *list, Surroundings around, GPtrArray **steps, GError **error);
 

@@ -66,7 +66,10 @@ typedef enum {
 
 struct StepKind {
     const char *name;
-    const Field *fields; /* its own keys, read into `settings_size` zeroed bytes; NULL if it has none */
+    const char *help; /* one sentence, which editors show */
+    /* Its own keys, read into `settings_size` zeroed bytes; NULL if it has none. Each needs a `help`, unless it is
+     * listed under `common` in schemas/outlines/recipe.yaml, as `pattern`, `point`, `role` and the LIMIT_KEYS are. */
+    const Field *fields;
     size_t settings_size;
     const char *roles[STEP_MOST_ROLES]; /* that it always needs */
     const char *optional_role;          /* that it uses where the fixture has one */

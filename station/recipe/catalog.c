@@ -4,7 +4,6 @@
 #include "common/installation.h"
 #include "common/text.h"
 #include "station/recipe/folder.h"
-#include "station/recipe/tables.h"
 
 #include <sys/stat.h>
 

@@ -8,6 +8,9 @@
 
 typedef struct Catalog Catalog;
 
+/* The keys of lot-mark.yaml. */
+extern const Field LOT_MARK_FIELDS[];
+
 /* `user_folder` may be NULL. `compile` is steps_compile_plan(). */
 Catalog *catalog_open(const char *user_folder, PlanCompiler compile, GError **error);
 void catalog_close(Catalog *catalog);

@@ -1,7 +1,6 @@
 #include "station/recipe/environment.h"
 
 #include "station/metrology/air.h"
-#include "station/recipe/tables.h"
 
 #define RULE(key, member, in)                                                                                          \
     {                                                                                                                  \

@@ -41,3 +41,6 @@ bool environment_check_test(const EnvironmentTest *test, const ChamberRules *rul
 bool environment_is_met(const ChamberRules *rules, Air wanted, Air air);
 /* Fails with ERROR_UNSAFE unless the module may be on in this air. */
 bool environment_check_operable(const Operating *operating, Air air, GError **error);
+
+/* The keys of the `chamber` section, which RECIPE_FIELDS nests. */
+extern const Field CHAMBER_RULE_FIELDS[];

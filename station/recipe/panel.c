@@ -1,7 +1,6 @@
 #include "station/recipe/panel.h"
 
 #include "station/recipe/signal.h"
-#include "station/recipe/tables.h"
 
 const char *const RAIL_NAMES[] = {"vlcd", "vbl", NULL};
 const char *const LEVEL_NAMES[] = {"low", "high", NULL};
@@ -12,7 +11,7 @@ const char *const GAP_NAMES[] = {
 /* A figure that no step uses: it is checked, and kept in the stored recipe. */
 #define FIGURE(name, in)                                                                                               \
     {                                                                                                                  \
-        (name), FIELD_FIGURE, .unit = (in)                                                                             \
+        (name), FIELD_NUMBER, .unstored = true, .unit = (in)                                                           \
     }
 #define FIELDS(...) .fields = ((const Field[]){__VA_ARGS__, END_FIELDS})
 
@@ -97,7 +96,7 @@ const Field CONTROL_PIN_FIELDS[] = {{"high", FIELD_POSITIVE, AT(Dimming, high_v)
 const Field ENVIRONMENT_TEST_FIELDS[] = {FIGURE("temperature", "degC"),
                                          FIGURE("humidity", "%RH"),
                                          FIGURE("duration", "s"),
-                                         {"powered", .type = FIELD_FLAG},
+                                         {"powered", FIELD_FLAG, .unstored = true},
                                          END_FIELDS};
 
 bool panel_check_voltage(const Panel *panel, RailId rail, double volts, const Node *place, GError **error)
@@ -139,12 +138,10 @@ static bool read_sequence(const Node *map, Panel *panel, GError **error)
     return true;
 }
 
-static bool check_documented_sections(const Node *root, GError **error)
+static bool check_environment_tests(const Node *tests, GError **error)
 {
-    const Node *tests = node_get(root, "environment_tests");
-    bool powered = false;
     for (guint i = 0; i < node_count(tests); i++)
-        if (!fields_read(node_item(tests, i), ENVIRONMENT_TEST_FIELDS, &powered, error))
+        if (!fields_read(node_item(tests, i), ENVIRONMENT_TEST_FIELDS, NULL, error))
             return false;
     return true;
 }
@@ -164,7 +161,7 @@ bool panel_read(Arena *arena, const Node *root, Panel *panel, GError **error)
            read_sequence(node_get(root, "sequence"), panel, error) &&
            fields_read(node_get(root, "conditions"), CONDITION_FIELDS, &panel->conditions, error) &&
            fields_read(node_get(root, "operating"), OPERATING_FIELDS, &panel->operating, error) &&
-           check_documented_sections(root, error) &&
+           check_environment_tests(node_get(root, "environment_tests"), error) &&
            (!pins || fields_read(pins, CONTROL_PIN_FIELDS, &panel->dimming, error)) &&
            signal_read(arena, root, panel, error);
 }

@@ -102,3 +102,7 @@ bool panel_check_voltage(const Panel *panel, RailId rail, double volts, const No
 
 /* Refuses a recipe (`panel`, as read from `root`) that allows more than the resolved `datasheet` of its module. */
 bool panel_check_no_looser(const Panel *panel, const Node *root, const Node *datasheet, GError **error);
+
+/* The keys of the sections that panel_read() reads, which RECIPE_FIELDS nests. */
+extern const Field PANEL_FIELDS[], RAILS_FIELDS[], SEQUENCE_FIELDS[], CONDITION_FIELDS[], OPERATING_FIELDS[],
+    CONTROL_PIN_FIELDS[], ENVIRONMENT_TEST_FIELDS[];

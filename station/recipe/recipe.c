@@ -1,13 +1,9 @@
 #include "station/recipe/recipe.h"
 
 #include "common/text.h"
+#include "station/recipe/environment.h"
 #include "station/recipe/screen.h"
-#include "station/recipe/tables.h"
-
-#define SECTION(name, needed)                                                                                          \
-    {                                                                                                                  \
-        (name), FIELD_MAP, .required = (needed)                                                                        \
-    }
+#include "station/recipe/signal.h"
 
 struct Deferred {
     PlanCompiler compile;
@@ -18,6 +14,8 @@ struct Deferred {
     const char *sha256;
 };
 
+static const Field LIMIT_FIELDS[] = {LIMIT_KEYS, NOTE("plan"), END_FIELDS};
+
 const Field RECIPE_FIELDS[] = {
     NOTE("format"),
     NOTE("extends"),
@@ -25,34 +23,30 @@ const Field RECIPE_FIELDS[] = {
     {"revision", FIELD_TEXT, AT(Recipe, revision), .required = true},
     {"production_plans", FIELD_WORDS, AT(Recipe, production_plans), .required = true},
     {"stage_prefix", FIELD_TEXT, AT(Recipe, stage_prefix), .required = true},
-    END_FIELDS,
-};
-
-const Field RECIPE_SECTIONS[] = {
-    SECTION("panel", true),
-    SECTION("link", true),
-    SECTION("option_pins", false),
-    SECTION("control_pins", false),
-    SECTION("rails", true),
-    SECTION("dimming", true),
-    SECTION("timing", true),
-    SECTION("sequence", true),
-    SECTION("conditions", true),
-    SECTION("operating", true),
-    SECTION("environment_tests", false),
-    SECTION("chamber", false),
-    SECTION("patterns", false),
-    SECTION("points", false),
-    SECTION("values", false),
-    SECTION("limits", false),
-    SECTION("plans", true),
-    {"deferred_plans", .type = FIELD_MAP},
+    {"panel", FIELD_MAP, .unstored = true, .required = true, .fields = PANEL_FIELDS},
+    {"link", FIELD_MAP, .unstored = true, .required = true, .fields = LINK_FIELDS},
+    {"option_pins", FIELD_MAP, .unstored = true, EACH_HAS(OPTION_PIN_FIELDS)},
+    {"control_pins", FIELD_MAP, .unstored = true, .fields = CONTROL_PIN_FIELDS},
+    {"rails", FIELD_MAP, .unstored = true, .required = true, .fields = RAILS_FIELDS},
+    {"dimming", FIELD_MAP, .unstored = true, .required = true, .fields = DIMMING_FIELDS},
+    {"timing", FIELD_MAP, .unstored = true, .required = true, .fields = TIMING_FIELDS, .more_fields = FRAME_FIELDS},
+    {"sequence", FIELD_MAP, .unstored = true, .required = true, .fields = SEQUENCE_FIELDS},
+    {"conditions", FIELD_MAP, .unstored = true, .required = true, .fields = CONDITION_FIELDS},
+    {"operating", FIELD_MAP, .unstored = true, .required = true, .fields = OPERATING_FIELDS},
+    {"environment_tests", FIELD_MAP, .unstored = true, EACH_HAS(ENVIRONMENT_TEST_FIELDS)},
+    {"chamber", FIELD_MAP, .unstored = true, .fields = CHAMBER_RULE_FIELDS},
+    {"patterns", FIELD_MAP, .unstored = true, EACH_HAS(PATTERN_FIELDS)},
+    {"points", FIELD_MAP, .unstored = true},
+    {"values", FIELD_MAP, .unstored = true},
+    {"limits", FIELD_MAP, .unstored = true, EACH_HAS(LIMIT_FIELDS)},
+    {"plans", FIELD_MAP, .unstored = true, .required = true},
+    {"deferred_plans", FIELD_MAP, .unstored = true},
     END_FIELDS,
 };
 
 bool recipe_check_sections(const Node *root, GError **error)
 {
-    return fields_check_keys(root, RECIPE_FIELDS, RECIPE_SECTIONS, error);
+    return fields_check_keys(root, RECIPE_FIELDS, NULL, error);
 }
 
 /* What a change leaves of the limit that it is laid on. A new tolerance must not be hidden by the old ends. */
@@ -97,8 +91,6 @@ const Node *recipe_merge(Arena *arena, const Node *base, const Node *over)
     }
     return node_merge(arena, prepared, over);
 }
-
-const Field LIMIT_FIELDS[] = {LIMIT_KEYS, NOTE("plan"), END_FIELDS};
 
 static bool read_limits(Arena *arena, Recipe *recipe, GError **error)
 {
@@ -267,10 +259,8 @@ static bool read_plans(Arena *arena, Recipe *recipe, PlanCompiler compile, GErro
 const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, PlanCompiler compile, GError **error)
 {
     Recipe *recipe = arena_alloc(arena, sizeof(Recipe));
-    const Node *any_section = NULL;
     recipe->root = root;
-    if (!fields_read_both(node_merge(arena, defaults, root), RECIPE_FIELDS, recipe, RECIPE_SECTIONS, &any_section,
-                          error) ||
+    if (!fields_read(node_merge(arena, defaults, root), RECIPE_FIELDS, recipe, error) ||
         !(node_count(recipe->production_plans) > 0 ||
           node_fail(recipe->production_plans, error, "name at least one production plan")))
         return NULL;

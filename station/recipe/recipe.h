@@ -33,6 +33,9 @@ typedef struct {
 typedef const Plan *(*PlanCompiler)(Arena *arena, const Recipe *recipe, const Node *name, const Node *steps,
                                     GError **error);
 
+/* The keys at the top of a recipe. The tables of its sections are nested in it. */
+extern const Field RECIPE_FIELDS[];
+
 /* Reads and checks a recipe whose `extends` is resolved already. `defaults` has the keys that it may leave out. */
 const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, PlanCompiler compile, GError **error);
 

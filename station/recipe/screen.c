@@ -1,7 +1,5 @@
 #include "station/recipe/screen.h"
 
-#include "station/recipe/tables.h"
-
 Pattern pattern_gray(int level)
 {
     return (Pattern){PATTERN_FLAT, .red = level, .green = level, .blue = level};
@@ -41,17 +39,16 @@ const Field PATTERN_FIELDS[] = {
     {"second", FIELD_INTEGER, AT(Pattern, second), .most = PATTERN_FULL_LEVEL},
     {"frames", FIELD_INTEGER, AT(Pattern, frames), .least = 1, .most = PATTERN_MOST_FRAMES},
     NOTE("source"),
+    {"rgb", FIELD_WORDS, .unstored = true},
     END_FIELDS,
 };
-
-const Field PATTERN_PARTS[] = {{"rgb", .type = FIELD_WORDS}, END_FIELDS};
 
 bool screen_find_pattern(const Node *root, const Node *name, Pattern *pattern, GError **error)
 {
     const Node *map = find(root, "patterns", "pattern", name, error);
-    const Node *rgb = NULL;
+    const Node *rgb = node_get(map, "rgb");
     *pattern = (Pattern){0};
-    if (!map || !fields_read_both(map, PATTERN_FIELDS, pattern, PATTERN_PARTS, &rgb, error))
+    if (!map || !fields_read(map, PATTERN_FIELDS, pattern, error))
         return false;
     if (pattern->kind == PATTERN_CHECKER && (!pattern->columns || !pattern->rows))
         return node_fail(map, error, "a checker needs columns and rows");

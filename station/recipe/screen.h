@@ -24,3 +24,6 @@ bool screen_find_point(const Node *root, const Panel *panel, const Node *name, P
 
 /* Checks every pattern and point of the recipe, whether a plan uses it or not. */
 bool screen_check(const Node *root, const Panel *panel, GError **error);
+
+/* The keys of a pattern, which RECIPE_FIELDS nests. */
+extern const Field PATTERN_FIELDS[];

@@ -1,18 +1,6 @@
 #include "station/recipe/signal.h"
 
-#include "station/recipe/tables.h"
-
 #define MOST_COUNT 65535
-
-typedef struct {
-    VideoFormat video;
-    TimingLimits limits;
-} Timing;
-
-typedef struct {
-    int level;
-    const Node *allowed;
-} WrittenPin;
 
 const Field LINK_FIELDS[] = {
     {"kind", FIELD_CHOICE, AT(VideoFormat, link), .required = true, .choices = LINK_NAMES},
@@ -20,6 +8,7 @@ const Field LINK_FIELDS[] = {
     {"bits", FIELD_INTEGER, AT(VideoFormat, bits), .required = true, .least = 6, .most = 12},
     {"mapping", FIELD_CHOICE, AT(VideoFormat, mapping), .required = true, .choices = MAPPING_NAMES},
     NOTE("source"),
+    {"allowed", FIELD_WORDS, .unstored = true, EACH_IS_ONE_OF(MAPPING_NAMES)},
     END_FIELDS,
 };
 
@@ -37,13 +26,13 @@ const Field FRAME_FIELDS[] = {
 };
 
 const Field TIMING_FIELDS[] = {
-    {"apply", FIELD_RECORD, AT(Timing, video), .required = true, .fields = APPLIED_FIELDS},
-    {"h_active", FIELD_INTEGER, AT(Timing, video.h_active), .required = true, .least = 1, .most = MOST_COUNT},
-    {"v_active", FIELD_INTEGER, AT(Timing, video.v_active), .required = true, .least = 1, .most = MOST_COUNT},
-    {"h_total", FIELD_RANGE, AT(Timing, limits.h_total), .required = true},
-    {"clock", FIELD_RANGE, AT(Timing, limits.clock_hz), .required = true, .unit = "Hz"},
-    {"line_rate", FIELD_RANGE, AT(Timing, limits.line_rate_hz), .required = true, .unit = "Hz"},
-    {"pal", FIELD_RECORD, AT(Timing, limits.pal), .fields = FRAME_FIELDS},
+    {"apply", FIELD_RECORD, AT(Panel, video), .required = true, .fields = APPLIED_FIELDS},
+    {"h_active", FIELD_INTEGER, AT(Panel, video.h_active), .required = true, .least = 1, .most = MOST_COUNT},
+    {"v_active", FIELD_INTEGER, AT(Panel, video.v_active), .required = true, .least = 1, .most = MOST_COUNT},
+    {"h_total", FIELD_RANGE, AT(Panel, timing.h_total), .required = true},
+    {"clock", FIELD_RANGE, AT(Panel, timing.clock_hz), .required = true, .unit = "Hz"},
+    {"line_rate", FIELD_RANGE, AT(Panel, timing.line_rate_hz), .required = true, .unit = "Hz"},
+    {"pal", FIELD_RECORD, AT(Panel, timing.pal), .fields = FRAME_FIELDS},
     NOTE("source"),
     END_FIELDS,
 };
@@ -68,26 +57,22 @@ static bool check_frame(const VideoFormat *video, FrameLimits limits, const Node
 /* The limits are not independent: each figure may be legal while the rates that follow from them are not. */
 static bool read_timing(const Node *map, Panel *panel, GError **error)
 {
-    VideoFormat *video = &panel->video;
-    Timing timing = {.video = *video};
-    if (!fields_read_both(map, TIMING_FIELDS, &timing, FRAME_FIELDS, &timing.limits.frame, error))
+    const VideoFormat *video = &panel->video;
+    TimingLimits *limits = &panel->timing;
+    if (!fields_read_both(map, TIMING_FIELDS, panel, FRAME_FIELDS, &limits->frame, error))
         return false;
-    timing.limits.has_pal = node_get(map, "pal") != NULL;
-    if (!timing.limits.has_pal)
-        timing.limits.pal = timing.limits.frame;
-    *video = timing.video;
-    panel->timing = timing.limits;
+    limits->has_pal = node_get(map, "pal") != NULL;
+    if (!limits->has_pal)
+        limits->pal = limits->frame;
     const Node *apply = node_get(map, "apply");
-    bool is_pal = range_admits(timing.limits.pal.v_total, video->v_total);
+    bool is_pal = range_admits(limits->pal.v_total, video->v_total);
     if (video->h_total <= video->h_active || video->v_total <= video->v_active)
         return node_fail(apply, error, "illegal timing: a total must be above its active count");
-    return check_figure("clock", video->clock_hz, timing.limits.clock_hz, 1e6, "MHz", node_get(apply, "clock"),
-                        error) &&
-           check_figure("h_total", video->h_total, timing.limits.h_total, 1, "clocks", node_get(apply, "h_total"),
-                        error) &&
-           check_figure("the line rate (clock / h_total)", video->clock_hz / video->h_total, timing.limits.line_rate_hz,
-                        1e3, "kHz", apply, error) &&
-           check_frame(video, is_pal ? timing.limits.pal : timing.limits.frame, apply, error);
+    return check_figure("clock", video->clock_hz, limits->clock_hz, 1e6, "MHz", node_get(apply, "clock"), error) &&
+           check_figure("h_total", video->h_total, limits->h_total, 1, "clocks", node_get(apply, "h_total"), error) &&
+           check_figure("the line rate (clock / h_total)", video->clock_hz / video->h_total, limits->line_rate_hz, 1e3,
+                        "kHz", apply, error) &&
+           check_frame(video, is_pal ? limits->pal : limits->frame, apply, error);
 }
 
 /* Without a list, anything is. */
@@ -99,13 +84,11 @@ static bool is_allowed(const Node *list, const char *word)
     return allowed;
 }
 
-const Field LINK_PARTS[] = {{"allowed", .type = FIELD_WORDS}, END_FIELDS};
-
 static bool read_link(const Node *map, Panel *panel, GError **error)
 {
     VideoFormat *video = &panel->video;
-    const Node *allowed = NULL;
-    if (!fields_read_both(map, LINK_FIELDS, video, LINK_PARTS, &allowed, error))
+    const Node *allowed = node_get(map, "allowed");
+    if (!fields_read(map, LINK_FIELDS, video, error))
         return false;
     for (int i = 0; MAPPING_NAMES[i]; i++)
         if (is_allowed(allowed, MAPPING_NAMES[i]) && (video->link == LINK_LVDS) == (i >= MAPPING_JEIDA))
@@ -119,20 +102,21 @@ static bool read_link(const Node *map, Panel *panel, GError **error)
 }
 
 const Field OPTION_PIN_FIELDS[] = {
-    {"apply", FIELD_CHOICE, AT(WrittenPin, level), .required = true, .choices = LEVEL_NAMES},
-    {"allowed", FIELD_WORDS, AT(WrittenPin, allowed)},
+    {"apply", FIELD_CHOICE, .required = true, .choices = LEVEL_NAMES},
+    {"allowed", FIELD_WORDS, .unstored = true, EACH_IS_ONE_OF(LEVEL_NAMES)},
     NOTE("source"),
     END_FIELDS,
 };
 
 static bool read_option_pin(const Node *map, OptionPin *pin, GError **error)
 {
-    WrittenPin written = {0};
-    if (!fields_read(map, OPTION_PIN_FIELDS, &written, error))
+    const Node *allowed = node_get(map, "allowed");
+    int level = 0;
+    if (!fields_read(map, OPTION_PIN_FIELDS, &level, error))
         return false;
-    pin->high = written.level;
-    pin->is_fixed = !is_allowed(written.allowed, LEVEL_NAMES[!pin->high]);
-    return is_allowed(written.allowed, LEVEL_NAMES[written.level]) ||
+    pin->high = level;
+    pin->is_fixed = !is_allowed(allowed, LEVEL_NAMES[!pin->high]);
+    return is_allowed(allowed, LEVEL_NAMES[level]) ||
            node_fail(node_get(map, "apply"), error, "the module does not allow %s to be %s", pin->name,
                      LEVEL_NAMES[pin->high]);
 }
@@ -150,20 +134,20 @@ bool signal_check_duty(const Panel *panel, double percent, const Node *place, GE
     return node_fail(place, error, "illegal duty: %g %%; the module allows %s", percent, legal->str);
 }
 
-static const Field PWM_FIELDS[] = {
-    {"ntsc", FIELD_POSITIVE, AT(Dimming, frequency_hz), .unit = "Hz"}, {"pal", FIELD_FIGURE, .unit = "Hz"}, END_FIELDS};
+static const Field PWM_FIELDS[] = {{"ntsc", FIELD_POSITIVE, AT(Dimming, frequency_hz), .unit = "Hz"},
+                                   {"pal", FIELD_NUMBER, .unstored = true, .unit = "Hz"},
+                                   END_FIELDS};
 
 const Field DIMMING_FIELDS[] = {{"apply", FIELD_NUMBER, AT(Panel, duty_percent), .required = true, .unit = "%"},
                                 {"pwm", FIELD_RECORD, AT(Panel, dimming), .fields = PWM_FIELDS},
                                 NOTE("source"),
+                                {"allowed", FIELD_LIST, .unstored = true, .required = true},
                                 END_FIELDS};
-
-const Field DIMMING_PARTS[] = {{"allowed", FIELD_LIST, .required = true}, END_FIELDS};
 
 static bool read_dimming(Arena *arena, const Node *map, Panel *panel, GError **error)
 {
-    const Node *bands = NULL;
-    if (!fields_read_both(map, DIMMING_FIELDS, panel, DIMMING_PARTS, &bands, error))
+    const Node *bands = node_get(map, "allowed");
+    if (!fields_read(map, DIMMING_FIELDS, panel, error))
         return false;
     panel->dimming.bands = arena_array(arena);
     for (guint i = 0; i < node_count(bands); i++) {

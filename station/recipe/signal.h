@@ -13,3 +13,6 @@ bool signal_check_against(Arena *arena, const Panel *panel, const Node *root, co
 bool signal_check_duty(const Panel *panel, double percent, const Node *place, GError **error);
 /* Gives NULL where the module has no option pin of that name. */
 const OptionPin *signal_find_pin(const Panel *panel, const char *name);
+
+/* The keys of these sections, which RECIPE_FIELDS nests. */
+extern const Field LINK_FIELDS[], TIMING_FIELDS[], FRAME_FIELDS[], OPTION_PIN_FIELDS[], DIMMING_FIELDS[];

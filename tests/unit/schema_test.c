@@ -1,47 +1,46 @@
-/* The JSON Schemas in schemas/ are what the loaders' tables give today. */
+/* The JSON Schemas in schemas/ are what the generator makes of the loaders' tables and the outlines. */
 #include "tests/support/scratch.h"
-#include "tests/unit/schema_writer.h"
 
 TestSuite(schema, .fini = test_cleanup);
 
-#define LONGEST_LINE 200
+static const char *const KINDS[] = {"recipe", "bench", "profile", NULL};
 
-/* What fits on a line stays on one, so that a change reads as a few lines. */
-static void append_json(GString *out, json_t *json, int indent)
+/* Writes the schemas into the scratch folder. Returns whether that went well, and what the generator complained of. */
+static bool generate(const char *outlines, char **complaint)
 {
-    g_autofree char *flat = json_dumps(json, JSON_ENCODE_ANY);
-    bool is_map = json_is_object(json);
-    if (strlen(flat) <= LONGEST_LINE || !(is_map || json_is_array(json))) {
-        g_string_append(out, flat);
-        return;
-    }
-    g_string_append_c(out, is_map ? '{' : '[');
-    void *member = json_object_iter(json);
-    for (size_t i = 0; i < MAX(json_object_size(json), json_array_size(json)); i++) {
-        g_string_append_printf(out, "%s\n%*s", i ? "," : "", indent + 1, "");
-        if (is_map)
-            g_string_append_printf(out, "\"%s\": ", json_object_iter_key(member));
-        append_json(out, is_map ? json_object_iter_value(member) : json_array_get(json, i), indent + 1);
-        member = json_object_iter_next(json, member);
-    }
-    g_string_append_printf(out, "\n%*s%c", indent, "", is_map ? '}' : ']');
-}
-
-static void save(const char *path, json_t *schema)
-{
-    g_autoptr(GString) out = g_string_new(NULL);
-    append_json(out, schema, 0);
-    cr_assert(g_file_set_contents(path, g_string_append_c(out, '\n')->str, -1, NULL));
+    const char *arguments[] = {BUILD_DIR "/generate_schemas", outlines, scratch("."), NULL};
+    int status = 0;
+    cr_assert(
+        g_spawn_sync(NULL, (char **)arguments, NULL, G_SPAWN_DEFAULT, NULL, NULL, NULL, complaint, &status, NULL));
+    return status == 0;
 }
 
 Test(schema, each_is_what_the_tables_give)
 {
-    for (const char *const *kind = (const char *[]){"recipe", "bench", "profile", NULL}; *kind; kind++) {
-        const char *path = text(SOURCE_DIR "/schemas/%s.schema.json", *kind);
-        json_t *schema = schema_write(*kind);
-        if (g_getenv("LCM_WRITE_SCHEMAS"))
-            save(path, schema);
-        cr_expect(json_equal(schema, parse_json(read_file(path))),
-                  "%s is out of date: run unit_tests --filter 'schema/*' with LCM_WRITE_SCHEMAS=1", path);
+    g_autofree char *complaint = NULL;
+    cr_assert(generate(SOURCE_DIR "/schemas/outlines", &complaint), "%s", complaint);
+    for (const char *const *kind = KINDS; *kind; kind++) {
+        const char *name = text("%s.schema.json", *kind);
+        cr_expect(g_str_equal(read_file(scratch(name)), read_file(text(SOURCE_DIR "/schemas/%s", name))),
+                  "schemas/%s is out of date: run ./run schemas", name);
     }
+}
+
+static void expect_refusal(const char *line, const char *replacement, const char *message)
+{
+    const char *outline = replaced(read_file(SOURCE_DIR "/schemas/outlines/recipe.yaml"), line, replacement);
+    g_autofree char *complaint = NULL;
+    write_scratch("recipe.yaml", outline);
+    cr_expect(!generate(scratch("."), &complaint));
+    expect_contains(complaint, message);
+}
+
+Test(schema, a_key_without_help_is_refused)
+{
+    expect_refusal("  scale: The reply is multiplied by this.\n", "", "query/scale has no help");
+}
+
+Test(schema, help_for_a_key_that_no_table_has_is_refused)
+{
+    expect_refusal("    format: Always 1.\n", "    format: Always 1.\n    colour: Blue.\n", "has no key colour");
 }

@@ -8,7 +8,9 @@ typedef struct {
     const Limit *humidity;
 } Settings;
 
-static const Field FIELDS[] = {{"strict", FIELD_FLAG, AT(Settings, is_strict)}, END_FIELDS};
+static const Field FIELDS[] = {
+    {"strict", FIELD_FLAG, AT(Settings, is_strict), .help = "Outside conditions.ambient is an error, not a deviation."},
+    END_FIELDS};
 
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
@@ -42,6 +44,7 @@ static bool read_air(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_AMBIENT = {.name = "ambient",
+                               .help = "Reads the air.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Settings),
                                .roles = {"ambient"},

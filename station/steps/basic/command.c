@@ -13,7 +13,7 @@ typedef struct {
 
 static const Field FIELDS[] = {
     {"role", FIELD_TEXT, AT(Settings, role), .required = true},
-    {"command", FIELD_TEXT, AT(Settings, command), .required = true},
+    {"command", FIELD_TEXT, AT(Settings, command), .required = true, .help = "One line."},
     END_FIELDS,
 };
 
@@ -54,6 +54,7 @@ static bool send_command(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_COMMAND = {.name = "command",
+                               .help = "Sends SCPI, and checks that the instrument took it.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Settings),
                                .writes = true,

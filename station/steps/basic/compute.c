@@ -70,9 +70,9 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"formula", FIELD_CHOICE, AT(Settings, formula), .required = true, .choices = FORMULA_NAMES},
-    {"from", FIELD_WORDS, AT(Settings, from), .required = true},
-    {"points", FIELD_WORDS, AT(Settings, points)},
+    {"formula", FIELD_CHOICE, AT(Settings, formula), .required = true, .choices = FORMULA_NAMES, .help = "How."},
+    {"from", FIELD_WORDS, AT(Settings, from), .required = true, .help = "The measurements that it takes."},
+    {"points", FIELD_WORDS, AT(Settings, points), .help = "Each in turn replaces the * in each of from."},
     LIMIT_KEYS,
     END_FIELDS,
 };
@@ -130,6 +130,7 @@ static bool derive(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_COMPUTE = {.name = "compute",
+                               .help = "Derives a figure from earlier measurements.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Settings),
                                .meter = METER_KEPT,

@@ -16,6 +16,7 @@ static bool show(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_PATTERN = {.name = "pattern",
+                               .help = "Shows a pattern and waits for it to settle.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Pattern),
                                .meter = METER_KEPT,

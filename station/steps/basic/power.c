@@ -1,7 +1,8 @@
 /* Switches the module on or off, in the recipe's sequence. */
 #include "station/engine/step_run.h"
 
-static const Field FIELDS[] = {{"state", FIELD_FLAG, .required = true}, END_FIELDS};
+static const Field FIELDS[] = {
+    {"state", FIELD_FLAG, .required = true, .help = "On or off. Every run ends switched off."}, END_FIELDS};
 
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
@@ -37,6 +38,7 @@ static bool switch_power(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_POWER = {.name = "power",
+                             .help = "Runs the power sequence.",
                              .fields = FIELDS,
                              .settings_size = sizeof(bool),
                              .never_repeated = true,

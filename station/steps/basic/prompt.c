@@ -14,12 +14,15 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"kind", FIELD_CHOICE, AT(Settings, prompt.kind), .required = true, .choices = PROMPT_NAMES},
-    {"text", FIELD_TEXT, AT(Settings, prompt.text), .required = true},
-    {"expect", FIELD_CHOICE, AT(Settings, expect), .choices = (const char *const[]){"yes", "no", "either", NULL}},
-    {"choices", FIELD_WORDS, AT(Settings, choices)},
-    {"accept", FIELD_WORDS, AT(Settings, accept)},
-    {"near_typical", FIELD_FLAG, AT(Settings, near_typical)},
+    {"kind", FIELD_CHOICE, AT(Settings, prompt.kind), .required = true, .choices = PROMPT_NAMES,
+     .help = "What sort of answer."},
+    {"text", FIELD_TEXT, AT(Settings, prompt.text), .required = true, .help = "The question."},
+    {"expect", FIELD_CHOICE, AT(Settings, expect), .choices = (const char *const[]){"yes", "no", "either", NULL},
+     .help = "The answer to a yes_no that passes."},
+    {"choices", FIELD_WORDS, AT(Settings, choices), .help = "Of a choice."},
+    {"accept", FIELD_WORDS, AT(Settings, accept), .help = "Those of the choices that pass."},
+    {"near_typical", FIELD_FLAG, AT(Settings, near_typical),
+     .help = "Ask again for a number that is five times off its typ."},
     LIMIT_KEYS,
     END_FIELDS,
 };
@@ -100,5 +103,9 @@ static bool ask(Run *run, const Step *step, GError **error)
                        settings->accept ? text_index(settings->accepted, choice) >= 0 : answer + 1, choice, error);
 }
 
-const StepKind STEP_PROMPT = {
-    .name = "prompt", .fields = FIELDS, .settings_size = sizeof(Settings), .compile = compile, .run = ask};
+const StepKind STEP_PROMPT = {.name = "prompt",
+                              .help = "Asks the operator.",
+                              .fields = FIELDS,
+                              .settings_size = sizeof(Settings),
+                              .compile = compile,
+                              .run = ask};

@@ -15,10 +15,11 @@ typedef struct {
 
 static const Field FIELDS[] = {
     {"role", FIELD_TEXT, AT(Settings, role), .required = true},
-    {"command", FIELD_TEXT, AT(Settings, command), .required = true},
-    {"field", FIELD_INTEGER, AT(Settings, field), .least = 1, .most = 1000},
+    {"command", FIELD_TEXT, AT(Settings, command), .required = true, .help = "One line."},
+    {"field", FIELD_INTEGER, AT(Settings, field), .least = 1, .most = 1000,
+     .help = "Which of the comma-separated fields, from 1."},
     {"scale", FIELD_POSITIVE, AT(Settings, scale)},
-    {"expect", FIELD_TEXT, AT(Settings, expect)},
+    {"expect", FIELD_TEXT, AT(Settings, expect), .help = "The text that passes."},
     LIMIT_KEYS,
     END_FIELDS,
 };
@@ -80,6 +81,7 @@ static bool ask(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_QUERY = {.name = "query",
+                             .help = "Sends a SCPI query, and judges the reply.",
                              .fields = FIELDS,
                              .settings_size = sizeof(Settings),
                              .meter = METER_AT_ONCE,

@@ -6,7 +6,7 @@
 
 static const Field FIELDS[] = {
     {"rail", FIELD_CHOICE, AT(RailChange, rail), .required = true, .choices = RAIL_NAMES},
-    {"volts", FIELD_NUMBER, AT(RailChange, volts), .required = true, .unit = "V"},
+    {"volts", FIELD_NUMBER, AT(RailChange, volts), .required = true, .unit = "V", .help = "Where to."},
     END_FIELDS,
 };
 
@@ -37,6 +37,7 @@ static bool move_rail(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_RAIL = {.name = "rail",
+                            .help = "Moves a rail within the module's range.",
                             .fields = FIELDS,
                             .settings_size = sizeof(RailChange),
                             .ignores_probe = true,

@@ -20,9 +20,9 @@ typedef struct {
 
 static const Field READ_FIELDS[] = {
     ADDRESS_FIELDS,
-    {"count", FIELD_INTEGER, AT(Settings, where.count), .least = 1, .most = 2},
-    {"signed", FIELD_FLAG, AT(Settings, where.is_signed)},
-    {"low_word_first", FIELD_FLAG, AT(Settings, where.low_word_first)},
+    {"count", FIELD_INTEGER, AT(Settings, where.count), .least = 1, .most = 2, .help = "Words."},
+    {"signed", FIELD_FLAG, AT(Settings, where.is_signed), .help = "In two's complement."},
+    {"low_word_first", FIELD_FLAG, AT(Settings, where.low_word_first), .help = "Of two words."},
     {"scale", FIELD_POSITIVE, AT(Settings, where.scale)},
     LIMIT_KEYS,
     END_FIELDS,
@@ -30,8 +30,9 @@ static const Field READ_FIELDS[] = {
 
 static const Field WRITE_FIELDS[] = {
     ADDRESS_FIELDS,
-    {"value", FIELD_INTEGER, AT(Settings, value), .required = true, .least = G_MININT16, .most = G_MAXUINT16},
-    {"write_only", FIELD_FLAG, AT(Settings, trust)},
+    {"value", FIELD_INTEGER, AT(Settings, value), .required = true, .least = G_MININT16, .most = G_MAXUINT16,
+     .help = "One word or bit."},
+    {"write_only", FIELD_FLAG, AT(Settings, trust), .help = "Do not read it back."},
     END_FIELDS,
 };
 
@@ -99,6 +100,7 @@ static bool write_register(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_READ_REGISTER = {.name = "read_register",
+                                     .help = "Reads and judges a Modbus register.",
                                      .fields = READ_FIELDS,
                                      .settings_size = sizeof(Settings),
                                      .meter = METER_AT_ONCE,
@@ -106,6 +108,7 @@ const StepKind STEP_READ_REGISTER = {.name = "read_register",
                                      .check_fixture = check_read,
                                      .run = read_register};
 const StepKind STEP_WRITE_REGISTER = {.name = "write_register",
+                                      .help = "Writes a Modbus register, and reads it back.",
                                       .fields = WRITE_FIELDS,
                                       .settings_size = sizeof(Settings),
                                       .writes = true,

@@ -1,7 +1,7 @@
 /* Lets time pass. */
 #include "station/engine/step_run.h"
 
-static const Field FIELDS[] = {{"for", FIELD_AMOUNT, .required = true, .unit = "s"}, END_FIELDS};
+static const Field FIELDS[] = {{"for", FIELD_AMOUNT, .required = true, .unit = "s", .help = "How long."}, END_FIELDS};
 
 static bool compile(G_GNUC_UNUSED Compiler *compiler, Step *step, GError **error)
 {
@@ -18,6 +18,7 @@ static bool pass_time(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_WAIT = {.name = "wait",
+                            .help = "Waits.",
                             .fields = FIELDS,
                             .settings_size = sizeof(double),
                             .ignores_probe = true,

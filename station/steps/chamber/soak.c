@@ -393,11 +393,14 @@ static bool check_soak(const Step *step, const Recipe *recipe, const Fixture *fi
              (power_check_fixture(&recipe->panel, fixture, error) && step_check_pattern(&MOVING, fixture, error))));
 }
 
-static const Field SOAK_FIELDS[] = {{"test", FIELD_NOTE, .required = true}, END_FIELDS};
-static const Field RECOVER_FIELDS[] = {
-    {"for", FIELD_AMOUNT, AT(Settings, test.duration_s), .required = true, .unit = "s"}, END_FIELDS};
+static const Field SOAK_FIELDS[] = {{"test", FIELD_NOTE, .required = true, .help = "One of environment_tests."},
+                                    END_FIELDS};
+static const Field RECOVER_FIELDS[] = {{"for", FIELD_AMOUNT, AT(Settings, test.duration_s), .required = true,
+                                        .unit = "s", .help = "The least wait there."},
+                                       END_FIELDS};
 
 const StepKind STEP_SOAK = {.name = "soak",
+                            .help = "Holds the module in one of the environment tests.",
                             .fields = SOAK_FIELDS,
                             .settings_size = sizeof(Settings),
                             .roles = {"chamber", "surface"},
@@ -407,6 +410,7 @@ const StepKind STEP_SOAK = {.name = "soak",
                             .check_fixture = check_soak,
                             .run = soak};
 const StepKind STEP_RECOVER = {.name = "recover",
+                               .help = "Switches off, and brings the chamber to the room's temperature.",
                                .fields = RECOVER_FIELDS,
                                .settings_size = sizeof(Settings),
                                .roles = {"chamber", "surface"},

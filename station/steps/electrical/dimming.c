@@ -16,7 +16,9 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"duties", FIELD_WORDS, AT(Settings, written), .required = true}, NOTE("point"), END_FIELDS};
+    {"duties", FIELD_WORDS, AT(Settings, written), .required = true, .help = "Between the module's lowest and 100 %."},
+    NOTE("point"),
+    END_FIELDS};
 
 static double lowest_lit_duty(const Panel *panel)
 {
@@ -127,6 +129,7 @@ static bool dim(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_DIMMING = {.name = "dimming",
+                               .help = "Reads the light at each duty.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Settings),
                                .roles = {"video", "pwm"},

@@ -7,7 +7,8 @@
 #define REACHED_WITHIN 0.03
 #define LIT_ABOVE 0.5 /* of the current before */
 
-static const Field FIELDS[] = {{"picture", FIELD_MAP, AT(PictureRule, written), .required = true}, END_FIELDS};
+static const Field FIELDS[] = {
+    {"picture", FIELD_MAP, AT(PictureRule, written), .required = true, .fields = PICTURE_FIELDS}, END_FIELDS};
 
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
@@ -102,6 +103,7 @@ static bool try_dip(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_DIP = {.name = "dip",
+                           .help = "Checks that the module rides out VBL's dip.",
                            .fields = FIELDS,
                            .settings_size = sizeof(PictureRule),
                            .roles = {"vbl"},

@@ -41,10 +41,14 @@ typedef struct {
 } Watch;
 
 static const Field FIELDS[] = {
-    {"vlcd_rush", FIELD_POSITIVE, AT(Settings, rush_s[RAIL_VLCD]), .required = true, .unit = "s"},
-    {"vbl_rush", FIELD_POSITIVE, AT(Settings, rush_s[RAIL_VBL]), .required = true, .unit = "s"},
-    {"vbl_rise_within", FIELD_POSITIVE, AT(Settings, vbl_rise_s), .required = true, .unit = "s"},
-    {"lock_within", FIELD_POSITIVE, AT(Settings, lock_s), .required = true, .unit = "s"},
+    {"vlcd_rush", FIELD_POSITIVE, AT(Settings, rush_s[RAIL_VLCD]), .required = true, .unit = "s",
+     .help = "How long VLCD's inrush lasts."},
+    {"vbl_rush", FIELD_POSITIVE, AT(Settings, rush_s[RAIL_VBL]), .required = true, .unit = "s",
+     .help = "How long VBL's inrush lasts."},
+    {"vbl_rise_within", FIELD_POSITIVE, AT(Settings, vbl_rise_s), .required = true, .unit = "s",
+     .help = "How long to watch VBL rise."},
+    {"lock_within", FIELD_POSITIVE, AT(Settings, lock_s), .required = true, .unit = "s",
+     .help = "How long to wait for the link to lock."},
     END_FIELDS,
 };
 
@@ -312,6 +316,7 @@ static bool switch_on(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_INRUSH = {.name = "inrush",
+                              .help = "Captures the rails' inrush and rise, and the link's lock time.",
                               .fields = FIELDS,
                               .settings_size = sizeof(Settings),
                               .optional_role = "scope",

@@ -1,5 +1,4 @@
 #include "station/steps/electrical/margin.h"
-#include "station/recipe/tables.h"
 
 #define USUAL_PROBE_RATIO 10
 /* As shares of white. Half of the screen is white and half black, so a gray there means shuffled columns. */
@@ -17,9 +16,10 @@ static const Pattern TEST_PATTERNS[PICTURE_COUNT] = {
 static const char *const PICTURE_NAMES[PICTURE_COUNT] = {"white", "gray", "a mixed colour", "half a screen of white"};
 
 const Field PICTURE_FIELDS[] = {
-    {"point", FIELD_NOTE, .required = true},
-    {"luminance", FIELD_POSITIVE, AT(PictureRule, luminance_percent), .required = true, .unit = "%"},
-    {"color", FIELD_POSITIVE, AT(PictureRule, color), .required = true},
+    {"point", FIELD_NOTE, .required = true, .help = "One of the recipe's points, left or right of the centre."},
+    {"luminance", FIELD_POSITIVE, AT(PictureRule, luminance_percent), .required = true, .unit = "%",
+     .help = "How far a reading may be from the one under typical conditions."},
+    {"color", FIELD_POSITIVE, AT(PictureRule, color), .required = true, .help = "The same for x and y."},
     END_FIELDS,
 };
 

@@ -13,6 +13,9 @@ typedef struct {
     Point point;
 } PictureRule;
 
+/* The keys under a step's `picture`. */
+extern const Field PICTURE_FIELDS[];
+
 enum { PICTURE_WHITE, PICTURE_GRAY, PICTURE_COLOR, PICTURE_HALVES, PICTURE_COUNT };
 
 typedef struct {

@@ -6,7 +6,8 @@ typedef struct {
     const Limit *limits[RAIL_COUNT][2];
 } Settings;
 
-static const Field FIELDS[] = {{"picture", FIELD_MAP, AT(Settings, rule.written), .required = true}, END_FIELDS};
+static const Field FIELDS[] = {
+    {"picture", FIELD_MAP, AT(Settings, rule.written), .required = true, .fields = PICTURE_FIELDS}, END_FIELDS};
 
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
@@ -59,6 +60,7 @@ static bool try_all(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_RAIL_MARGINS = {.name = "rail_margins",
+                                    .help = "Checks the picture at each end of each rail's range.",
                                     .fields = FIELDS,
                                     .settings_size = sizeof(Settings),
                                     .needs_power = true,

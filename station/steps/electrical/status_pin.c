@@ -24,6 +24,7 @@ static bool read_pin(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_STATUS_PIN = {.name = "status_pin",
+                                  .help = "Passes while the backlight's status pin says normal.",
                                   .roles = {"io"},
                                   .meter = METER_KEPT,
                                   .needs_power = true,

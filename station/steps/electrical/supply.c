@@ -13,9 +13,9 @@ typedef struct {
 static const Field FIELDS[] = {
     {"rail", FIELD_CHOICE, AT(Settings, rail), .required = true, .choices = RAIL_NAMES},
     NOTE("pattern"),
-    {"current", FIELD_TEXT, AT(Settings, names[CURRENT])},
-    {"power", FIELD_TEXT, AT(Settings, names[POWER])},
-    {"voltage", FIELD_TEXT, AT(Settings, names[VOLTAGE])},
+    {"current", FIELD_TEXT, AT(Settings, names[CURRENT]), .help = "A name for the current."},
+    {"power", FIELD_TEXT, AT(Settings, names[POWER]), .help = "A name for the power."},
+    {"voltage", FIELD_TEXT, AT(Settings, names[VOLTAGE]), .help = "A name for the voltage."},
     END_FIELDS,
 };
 
@@ -53,6 +53,7 @@ static bool read_rail(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_SUPPLY = {.name = "supply",
+                              .help = "Reads a supply, allowing for its leads.",
                               .fields = FIELDS,
                               .settings_size = sizeof(Settings),
                               .meter = METER_KEPT,

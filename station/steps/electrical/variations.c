@@ -4,7 +4,6 @@
 #include "common/text.h"
 #include "station/bench/wiring.h"
 #include "station/recipe/signal.h"
-#include "station/recipe/tables.h"
 #include "station/steps/electrical/margin.h"
 
 /* The module's own picture goes through several colours, of which one may be black. */
@@ -43,19 +42,23 @@ typedef struct {
     Signal usual;
 } Trial;
 
-static const Field FIELDS[] = {
-    {"rounds", FIELD_LIST, AT(Settings, written), .required = true},
-    {"where_possible", FIELD_FLAG, AT(Settings, where_possible)},
-    {"picture", FIELD_MAP, AT(Settings, rule.written), .required = true},
+static const Field VARIATION_FIELDS[] = {
+    {"mapping", FIELD_CHOICE, AT(Variation, mapping), .choices = MAPPING_NAMES, .help = "Another data format."},
+    {"timing", FIELD_CHOICE, AT(Variation, corner), .choices = CORNER_NAMES, .help = "A corner of the legal timing."},
+    {"bits", FIELD_INTEGER, AT(Variation, bits), .least = 8, .most = 10, .help = "Another depth."},
+    {"pins", FIELD_MAP, AT(Variation, pins), EACH_IS_ONE_OF(LEVEL_NAMES), .help = "Option pins and their levels."},
+    {"shows", FIELD_CHOICE, AT(Variation, effect), .choices = EFFECT_NAMES, .help = "The effect that must be seen."},
     END_FIELDS,
 };
 
-const Field VARIATION_FIELDS[] = {
-    {"mapping", FIELD_CHOICE, AT(Variation, mapping), .choices = MAPPING_NAMES},
-    {"timing", FIELD_CHOICE, AT(Variation, corner), .choices = CORNER_NAMES},
-    {"bits", FIELD_INTEGER, AT(Variation, bits), .least = 8, .most = 10},
-    {"pins", FIELD_MAP, AT(Variation, pins)},
-    {"shows", FIELD_CHOICE, AT(Variation, effect), .choices = EFFECT_NAMES},
+/* A round maps the name of a measurement to its variation. */
+static const Field ROUND = {.type = FIELD_MAP, EACH_HAS(VARIATION_FIELDS)};
+
+static const Field FIELDS[] = {
+    {"rounds", FIELD_LIST, AT(Settings, written), .required = true, .each = &ROUND,
+     .help = "Each is a map from a measurement's name to its variation."},
+    {"where_possible", FIELD_FLAG, AT(Settings, where_possible), .help = "Leave out what the module does not have."},
+    {"picture", FIELD_MAP, AT(Settings, rule.written), .required = true, .fields = PICTURE_FIELDS},
     END_FIELDS,
 };
 
@@ -329,6 +332,7 @@ static bool try_all(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_VARIATIONS = {.name = "variations",
+                                  .help = "Checks the picture under other timings, formats and option pins.",
                                   .fields = FIELDS,
                                   .settings_size = sizeof(Settings),
                                   .needs_power = true,

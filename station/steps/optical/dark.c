@@ -7,8 +7,9 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"capped", FIELD_FLAG, AT(Settings, is_capped)},
-    {"within", FIELD_POSITIVE, AT(Settings, within_cd_m2), .required = true, .unit = "cd/m2"},
+    {"capped", FIELD_FLAG, AT(Settings, is_capped), .help = "With the probe's cap on."},
+    {"within", FIELD_POSITIVE, AT(Settings, within_cd_m2), .required = true, .unit = "cd/m2",
+     .help = "Further from zero is an error."},
     END_FIELDS,
 };
 
@@ -42,6 +43,7 @@ static bool read_darkness(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_DARK = {.name = "dark",
+                            .help = "Reads the meter with the module off.",
                             .fields = FIELDS,
                             .settings_size = sizeof(Settings),
                             .roles = {"meter"},

@@ -12,7 +12,8 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"levels", FIELD_WORDS, AT(Settings, written_levels), .required = true},
+    {"levels", FIELD_WORDS, AT(Settings, written_levels), .required = true,
+     .help = "10-bit levels, rising from 0 to 1023."},
     NOTE("point"),
     END_FIELDS,
 };
@@ -94,6 +95,7 @@ static bool sweep(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_GRAY = {.name = "gray",
+                            .help = "The gray scale, its reversals and gamma.",
                             .fields = FIELDS,
                             .settings_size = sizeof(Settings),
                             .roles = {"video"},

@@ -17,9 +17,9 @@ typedef struct {
 
 static const Field FIELDS[] = {
     {"pattern", FIELD_NOTE, .required = true},
-    {"text", FIELD_TEXT, AT(Settings, text), .required = true},
-    {"defects", FIELD_WORDS, AT(Settings, defects), .required = true},
-    {"locate", FIELD_FLAG, AT(Settings, locate)},
+    {"text", FIELD_TEXT, AT(Settings, text), .required = true, .help = "The question."},
+    {"defects", FIELD_WORDS, AT(Settings, defects), .required = true, .help = "The codes to choose from after a no."},
+    {"locate", FIELD_FLAG, AT(Settings, locate), .help = "Also ask where the defect is."},
     END_FIELDS,
 };
 
@@ -76,6 +76,7 @@ static bool inspect(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_INSPECT = {.name = "inspect",
+                               .help = "Asks the operator whether a picture is good.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Settings),
                                .needs_power = true,

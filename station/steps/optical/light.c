@@ -13,8 +13,8 @@ typedef struct {
 static const Field FIELDS[] = {
     NOTE("pattern"),
     NOTE("point"),
-    {"luminance", FIELD_TEXT, AT(Settings, luminance_name)},
-    {"color", FIELD_TEXT, AT(Settings, color_name)},
+    {"luminance", FIELD_TEXT, AT(Settings, luminance_name), .help = "A name for the luminance."},
+    {"color", FIELD_TEXT, AT(Settings, color_name), .help = "A name for the colour; c gives c.x and c.y."},
     END_FIELDS,
 };
 
@@ -50,6 +50,7 @@ static bool read_light(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_LIGHT = {.name = "light",
+                             .help = "One reading of the colorimeter.",
                              .fields = FIELDS,
                              .settings_size = sizeof(Settings),
                              .reads_target_only = true,

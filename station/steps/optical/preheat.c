@@ -25,6 +25,8 @@ static bool preheat(Run *run, G_GNUC_UNUSED const Step *step, GError **error)
 }
 
 const StepKind STEP_PREHEAT = {.name = "preheat",
+                               .help =
+                                   "Shows the moving picture until the backlight has been lit for conditions.warm_up.",
                                .roles = {"video"},
                                .needs_power = true,
                                .ignores_probe = true,

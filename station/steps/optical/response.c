@@ -30,11 +30,13 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"levels", FIELD_WORDS, AT(Settings, written_levels), .required = true},
-    {"figures", FIELD_WORDS, AT(Settings, figures), .required = true},
+    {"levels", FIELD_WORDS, AT(Settings, written_levels), .required = true, .help = "10-bit gray levels."},
+    {"figures", FIELD_WORDS, AT(Settings, figures), .required = true, .help = "What is derived from them."},
     {"role", FIELD_TEXT, AT(Settings, role), .required = true},
-    {"rate", FIELD_POSITIVE, AT(Settings, rate_hz), .required = true, .unit = "Hz"},
-    {"hold", FIELD_POSITIVE, AT(Settings, hold_s), .required = true, .unit = "s"},
+    {"rate", FIELD_POSITIVE, AT(Settings, rate_hz), .required = true, .unit = "Hz",
+     .help = "Of the waveform's samples."},
+    {"hold", FIELD_POSITIVE, AT(Settings, hold_s), .required = true, .unit = "s",
+     .help = "How long each level stands."},
     NOTE("point"),
     END_FIELDS,
 };
@@ -247,6 +249,7 @@ static bool measure(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_RESPONSE = {.name = "response",
+                                .help = "The response time of every transition among some levels.",
                                 .fields = FIELDS,
                                 .settings_size = sizeof(Settings),
                                 .roles = {"video"},

@@ -132,6 +132,7 @@ static bool measure_on_axis(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_STEREO = {.name = "stereo",
+                              .help = "3D luminance and crosstalk on the normal.",
                               .settings_size = sizeof(OnAxis),
                               .roles = {"video", "meter"},
                               .needs_power = true,
@@ -152,7 +153,8 @@ typedef struct {
 
 static const Field OFF_AXIS_FIELDS[] = {
     {"angles", FIELD_WORDS, AT(OffAxis, written_angles), .required = true},
-    {"crosstalk", FIELD_POSITIVE, AT(OffAxis, most_crosstalk_percent), .required = true, .unit = "%"},
+    {"crosstalk", FIELD_POSITIVE, AT(OffAxis, most_crosstalk_percent), .required = true, .unit = "%",
+     .help = "The angle is where the crosstalk rises to this."},
     END_FIELDS,
 };
 
@@ -225,6 +227,7 @@ static bool measure_off_axis(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_STEREO_VIEWING = {.name = "stereo_viewing",
+                                      .help = "The 3D viewing angle, up and down.",
                                       .fields = OFF_AXIS_FIELDS,
                                       .settings_size = sizeof(OffAxis),
                                       .roles = {"video", "meter"},

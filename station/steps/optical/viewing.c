@@ -10,9 +10,11 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"direction", FIELD_CHOICE, AT(Settings, towards), .required = true, .choices = TOWARDS_NAMES},
+    {"direction", FIELD_CHOICE, AT(Settings, towards), .required = true, .choices = TOWARDS_NAMES,
+     .help = "From the normal."},
     {"angles", FIELD_WORDS, AT(Settings, written_angles), .required = true},
-    {"contrast", FIELD_POSITIVE, AT(Settings, least_contrast), .required = true},
+    {"contrast", FIELD_POSITIVE, AT(Settings, least_contrast), .required = true,
+     .help = "The angle is where the contrast falls to this."},
     END_FIELDS,
 };
 
@@ -65,6 +67,7 @@ static bool find_angle(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_VIEWING = {.name = "viewing",
+                               .help = "The viewing angle in one direction.",
                                .fields = FIELDS,
                                .settings_size = sizeof(Settings),
                                .roles = {"video", "meter"},

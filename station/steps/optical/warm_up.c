@@ -91,6 +91,7 @@ static bool warm_up(Run *run, const Step *step, GError **error)
 }
 
 const StepKind STEP_WARM_UP = {.name = "warm_up",
+                               .help = "Shows white until it is stable.",
                                .settings_size = sizeof(Settings),
                                .roles = {"video", "meter"},
                                .needs_power = true,

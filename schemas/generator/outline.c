@@ -1,13 +1,25 @@
-#include "tests/unit/schema_writer.h"
+#include "schemas/generator/outline.h"
 
-#include "common/document.h"
 #include "common/text.h"
-#include "station/recipe/catalog.h"
-#include "station/steps/table.h"
-#include "tests/support/scratch.h"
+#include "instruments/roles/table.h"
+#include "schemas/generator/descriptors.h"
+#include "station/engine/plan.h"
 
 /* No comma, a digit, and then a unit. */
 #define QUANTITY "^[^,]*[0-9][^,]*[^0-9., ][0-9]?$"
+
+static json_t *schema_of(Site site, const Field *field, const Node *entry);
+
+void outline_refuse(Site site, const char *fault)
+{
+    g_printerr("%s: %s %s\n", site.outline->file, *site.path ? site.path : "the root", fault);
+    exit(1);
+}
+
+static bool is_made_of(const Node *entry, const char *descriptors)
+{
+    return g_strcmp0(node_get_text(entry, "made"), descriptors) == 0;
+}
 
 static bool is_set(const Node *entry, const char *key, bool otherwise)
 {
@@ -25,7 +37,7 @@ static json_t *list_of(const char *const *words)
 
 static json_t *reference(const char *name)
 {
-    return json_pack("{ss}", "$ref", text("#/definitions/%s", name));
+    return json_pack("{ss+}", "$ref", "#/definitions/", name);
 }
 
 /* A YAML 1.1 reader makes a truth value of yes and no. Null removes a key that was inherited. */
@@ -41,7 +53,7 @@ static json_t *choice_of(json_t *words)
 static json_t *number_of(const Field *field)
 {
     if (field->unit && *field->unit) {
-        const char *advice = text("Give a number with its unit, as in 1.5 %s.", field->unit);
+        g_autofree char *advice = g_strdup_printf("Give a number with its unit, as in 1.5 %s.", field->unit);
         return json_pack("{s[ss] ss ss}", "type", "string", "null", "pattern", QUANTITY, "errorMessage", advice);
     }
     json_t *schema = json_pack("{s[sss] ss}", "type", "number", "string", "null", "pattern", "^[^,]*[0-9][^,]*$");
@@ -66,7 +78,7 @@ static json_t *range_of(Site site, const Field *field)
     json_t *schema = number_of(field);
     json_array_append_new(json_object_get(schema, "type"), json_string("object"));
     json_object_del(schema, "errorMessage");
-    schema_add_keys(site, schema, ends, NULL);
+    outline_add_keys(site, schema, ends, NULL);
     return schema;
 }
 
@@ -99,17 +111,18 @@ static json_t *shape_of(Site site, const Field *field)
     }
 }
 
-void schema_add_keys(Site site, json_t *schema, const Field *fields, const Node *keys)
+void outline_add_keys(Site site, json_t *schema, const Field *fields, const Node *keys)
 {
     if (!json_object_get(schema, "properties"))
         json_object_update_new(schema, json_pack("{s{} sb}", "properties", "additionalProperties", false));
     for (; fields && fields->key; fields++) {
         Site within = site;
-        within.path = text("%s/%s", site.path, fields->key);
+        within.path = arena_printf(site.arena, "%s/%s", site.path, fields->key);
         const Node *entry = node_get(keys, fields->key);
-        if (!entry)
-            entry = node_get(node_get(site.document, "common"), fields->key);
-        cr_expect_not_null(entry, "%s is not described in %s", within.path, site.document->file);
+        if (!entry && !fields->help)
+            entry = node_get(node_get(site.outline, "common"), fields->key);
+        if (!entry && !fields->help)
+            outline_refuse(within, "has no help, in its Field or in the outline");
         json_object_set_new(json_object_get(schema, "properties"), fields->key, schema_of(within, fields, entry));
         if (fields->required && site.is_required && !json_object_get(schema, "required"))
             json_object_set_new(schema, "required", json_array());
@@ -120,43 +133,41 @@ void schema_add_keys(Site site, json_t *schema, const Field *fields, const Node 
 
 static void add_members(Site site, json_t *schema, const Field *field, const Node *entry)
 {
-    const Node *tables = node_get(entry, "tables");
     const Node *keys = node_get(entry, "keys");
     const Node *each = node_get(entry, "each");
-    if (field->fields)
-        schema_add_keys(site, schema, field->fields, keys);
-    for (guint i = 0; i < node_count(tables); i++)
-        schema_add_keys(site, schema, schema_table(node_item(tables, i)->text), keys);
+    if (field->fields) {
+        outline_add_keys(site, schema, field->fields, keys);
+        outline_add_keys(site, schema, field->more_fields, keys);
+    }
+    if (is_made_of(entry, "roles"))
+        descriptors_add_roles(site, schema, keys);
     for (guint i = 0; i < node_count(keys); i++) {
         const char *key = node_key(keys, i)->text;
-        if (!tables && !field->fields)
-            schema_add_keys(site, schema, (Field[]){{key, .type = FIELD_ANY}, END_FIELDS}, keys);
-        cr_expect(json_object_get(json_object_get(schema, "properties"), key), "%s has no key %s", site.path, key);
+        if (!field->fields && !is_made_of(entry, "roles"))
+            outline_add_keys(site, schema, (Field[]){{key, .type = FIELD_ANY}, END_FIELDS}, keys);
+        if (!json_object_get(json_object_get(schema, "properties"), key))
+            outline_refuse(site, arena_printf(site.arena, "has no key %s", key));
     }
     bool is_list = field->type == FIELD_LIST || field->type == FIELD_WORDS;
-    if (each)
-        json_object_set_new(schema, is_list ? "items" : "additionalProperties", schema_of(site, NULL, each));
+    if (each || field->each)
+        json_object_set_new(schema, is_list ? "items" : "additionalProperties", schema_of(site, field->each, each));
 }
 
-static json_t *words_of(const Node *words)
+/* A definition is made from the Field at which it is first referred to. */
+static json_t *refer_to(Site site, const Field *field, const char *name)
 {
-    g_autoptr(Arena) arena = arena_new();
-    return list_of(words->text ? schema_words(words->text) : node_words(arena, words));
-}
-
-static json_t *profiles_for(const char *role)
-{
-    g_autoptr(Catalog) catalog = catalog_open(NULL, steps_compile_plan, NULL);
-    g_autoptr(GDir) folder = g_dir_open(SOURCE_DIR "/instruments/profiles", 0, NULL);
-    g_autoptr(GPtrArray) names = g_ptr_array_new();
-    for (const char *file; (file = g_dir_read_name(folder));) {
-        const Profile *profile = catalog_profile(catalog, replaced(file, ".yaml", ""), NULL);
-        if (profile_is(profile, role))
-            g_ptr_array_add(names, (void *)profile->name);
+    const Node *entry = node_get(node_get(site.outline, "definitions"), name);
+    if (!entry)
+        outline_refuse(site, arena_printf(site.arena, "refers to %s, which is not defined", name));
+    if (!json_object_get(site.definitions, name)) {
+        Site own = {site.arena, site.outline, site.definitions, .path = name};
+        Field shape = field ? *field : (Field){.type = FIELD_ANY};
+        shape.help = NULL;
+        /* The name is taken first, since a definition may refer to itself. */
+        json_object_set_new(site.definitions, name, json_true());
+        json_object_set_new(site.definitions, name, schema_of(own, &shape, entry));
     }
-    g_ptr_array_sort(names, text_compare_entries);
-    g_ptr_array_add(names, NULL);
-    return list_of((const char *const *)names->pdata);
+    return json_pack("{s[o]}", "allOf", reference(name));
 }
 
 /* What the table says, unless the outline knows better. */
@@ -168,9 +179,13 @@ static Field field_of(const Field *field, const Node *entry)
         return (Field){
             .type = TYPES[text_index((const char *[]){"text", "flag", "integer", "list", "map", "range", NULL}, is)],
             .most = G_MAXINT};
+    if (node_get(entry, "role"))
+        return descriptors_role_field(role_type_find(node_get_text(entry, "role")));
+    if (is_made_of(entry, "step"))
+        return (Field){.type = FIELD_MAP, .fields = STEP_FIELDS};
     if (field && field->type != FIELD_ANY)
         return *field;
-    return (Field){.type = node_get(entry, "tables") || node_get(entry, "keys") ? FIELD_MAP : FIELD_ANY};
+    return (Field){.type = node_get(entry, "keys") ? FIELD_MAP : FIELD_ANY};
 }
 
 static json_t *body_of(Site site, const Field *given, const Node *entry)
@@ -179,9 +194,9 @@ static json_t *body_of(Site site, const Field *given, const Node *entry)
     const Node *options = node_get(entry, "or");
     const Node *suggested = node_get(entry, "suggest");
     if (node_get(entry, "ref"))
-        return json_pack("{s[o]}", "allOf", reference(node_get_text(entry, "ref")));
+        return refer_to(site, given, node_get_text(entry, "ref"));
     if (choices)
-        return choice_of(words_of(choices));
+        return choice_of(list_of(node_words(site.arena, choices)));
     if (options) {
         json_t *list = json_array();
         for (guint i = 0; i < node_count(options); i++)
@@ -192,59 +207,56 @@ static json_t *body_of(Site site, const Field *given, const Node *entry)
     json_t *schema = shape_of(site, &field);
     add_members(site, schema, &field, entry);
     if (suggested)
-        json_object_update_new(schema,
-                               json_pack("{s[ss] so}", "type", "string", "null", "examples",
-                                         suggested->text ? profiles_for(suggested->text) : words_of(suggested)));
+        json_object_update_new(schema, json_pack("{s[ss] so}", "type", "string", "null", "examples",
+                                                 suggested->text ? descriptors_profiles_for(site.role)
+                                                                 : list_of(node_words(site.arena, suggested))));
     if (node_get(entry, "pattern"))
         json_object_update_new(schema, json_pack("{ss ss}", "pattern", node_get_text(entry, "pattern"),
                                                  "patternErrorMessage", node_get_text(entry, "advice")));
-    if (node_get(entry, "made"))
-        (g_str_equal(node_get_text(entry, "made"), "step") ? schema_add_steps : schema_add_drivers)(site, schema);
+    if (is_made_of(entry, "step"))
+        descriptors_add_steps(site, schema);
+    if (is_made_of(entry, "drivers"))
+        descriptors_add_drivers(site, schema);
     return schema;
 }
 
-json_t *schema_of(Site site, const Field *field, const Node *entry)
+/* Either of `field` and `entry` may be NULL. */
+static json_t *schema_of(Site site, const Field *field, const Node *entry)
 {
-    entry = schema_complete_entry(entry);
+    if (node_get(entry, "role"))
+        site.role = role_type_find(node_get_text(entry, "role"));
     site.is_required = is_set(entry, "required", site.is_required);
     site.is_in_step = is_set(entry, "in_step", site.is_in_step);
     json_t *body = body_of(site, field, entry);
-    bool takes_any_text = !json_object_get(body, "pattern") && json_is_string(json_at(body, "type/0")) &&
-                          g_str_equal(string_at(body, "type/0"), "string");
+    const char *type = json_string_value(json_array_get(json_object_get(body, "type"), 0));
+    bool takes_any_text = !json_object_get(body, "pattern") && g_strcmp0(type, "string") == 0;
     if (site.is_in_step && !takes_any_text && !node_get(entry, "made"))
         body = json_pack("{s[oo]}", "anyOf", body, reference("variable"));
-    json_t *schema =
-        json_pack("{ss*}", "description", entry && entry->text ? entry->text : node_get_text(entry, "about"));
+    const char *about = entry && entry->text ? entry->text : node_get_text(entry, "about");
+    json_t *schema = json_pack("{ss*}", "description", field && field->help ? field->help : about);
     json_object_update_new(schema, body);
     return schema;
 }
 
-json_t *schema_write(const char *kind)
+json_t *outline_to_schema(Arena *arena, const Node *outline, const Field *root)
 {
-    g_autoptr(Arena) arena = arena_new();
-    g_autoptr(GError) error = NULL;
-    const Node *document = document_load(arena, text(SOURCE_DIR "/schemas/outlines/%s.yaml", kind), &error);
-    cr_assert_not_null(document, "%s", error->message);
-    json_t *schema = json_pack("{ss ss ss}", "$schema", "http://json-schema.org/draft-07/schema#", "$comment",
-                               text("Generated from the loaders' tables and schemas/outlines/%s.yaml.", kind), "title",
-                               node_get_text(document, "title"));
-    json_object_update_new(schema, schema_of((Site){document, .path = ""}, NULL, node_get(document, "root")));
+    json_t *defined = json_object();
+    json_t *schema =
+        json_pack("{ss ss ss}", "$schema", "http://json-schema.org/draft-07/schema#", "$comment",
+                  arena_printf(arena, "Generated from the loaders' tables and schemas/outlines/%s.yaml.", root->key),
+                  "title", node_get_text(outline, "title"));
+    json_object_update_new(schema,
+                           schema_of((Site){arena, outline, defined, .path = ""}, root, node_get(outline, "root")));
     json_object_set_new(schema, "type", json_string("object"));
     if (!json_object_get(schema, "required"))
         json_object_set_new(schema, "required", json_array());
     json_array_insert_new(json_object_get(schema, "required"), 0, json_string("format"));
     json_object_set_new(json_object_get(schema, "properties"), "format",
                         json_pack("{ss si}", "description", "The version of this file's format.", "const", 1));
-    const Node *definitions = node_get(document, "definitions");
-    json_t *defined = json_object();
-    for (guint i = 0; i < node_count(definitions); i++) {
-        const char *name = node_key(definitions, i)->text;
-        json_object_set_new(defined, name, schema_of((Site){document, .path = name}, NULL, node_item(definitions, i)));
-    }
-    if (node_get(document, "steps"))
+    if (json_object_get(defined, "step"))
         json_object_set_new(defined, "variable",
                             json_pack("{ss ss ss}", "type", "string", "pattern", "\\$", "patternErrorMessage",
                                       "Give one of the values that are offered, or a $variable."));
     json_object_set_new(schema, "definitions", defined);
-    return keep_json(schema);
+    return schema;
 }

@@ -1,0 +1,5 @@
+add_executable(generate_schemas generator/descriptors.c generator/main.c generator/outline.c)
+target_link_libraries(generate_schemas PRIVATE station)
+
+add_custom_target(schemas
+    COMMAND generate_schemas ${CMAKE_CURRENT_SOURCE_DIR}/outlines ${CMAKE_CURRENT_SOURCE_DIR} VERBATIM)
