@@ -189,3 +189,11 @@ bool fields_read(const Node *map, const Field *fields, void *target, GError **er
 {
     return fields_read_both(map, fields, target, NULL, NULL, error);
 }
+
+bool field_check_items(const Node *items, Field field, GError **error)
+{
+    for (guint i = 0; i < node_count(items); i++)
+        if (!field_read(node_item(items, i), field, &(Range){0}, error))
+            return false;
+    return true;
+}

@@ -61,6 +61,8 @@ bool fields_read_both(const Node *map, const Field *fields, void *target, const 
                       GError **error);
 /* Reads a single value, as from a map whose keys the user chooses. Messages call it `field.key`. */
 bool field_read(const Node *value, Field field, void *target, GError **error);
+/* Checks each item of a list, or each value of a map, in the same way, and stores nothing. `items` may be NULL. */
+bool field_check_items(const Node *items, Field field, GError **error);
 
 /* Refuses a key that is in neither table, and reads no value. `more_fields` may be NULL. */
 bool fields_check_keys(const Node *map, const Field *fields, const Field *more_fields, GError **error);

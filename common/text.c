@@ -207,3 +207,11 @@ int text_compare_entries(const void *a, const void *b)
 {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
+
+const void *text_find_named(const GPtrArray *things, const char *name)
+{
+    for (guint i = 0; i < things->len; i++)
+        if (g_str_equal(*(const char *const *)things->pdata[i], name))
+            return things->pdata[i];
+    return NULL;
+}

@@ -33,3 +33,5 @@ bool text_is_name(const char *text);
 
 /* Compares two entries of an array of strings, for g_ptr_array_sort(). */
 int text_compare_entries(const void *a, const void *b);
+/* Searches an array of structs whose first member is their name. Returns NULL if none has exactly this one. */
+const void *text_find_named(const GPtrArray *things, const char *name);

@@ -73,8 +73,6 @@ typedef struct DriverTable {
 const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *table, GError **error);
 /* Returns the keys at the top of a profile, with the choices that `table` offers and the sections' tables nested. */
 const Field *profile_fields(Arena *arena, const DriverTable *table);
-/* Returns NULL if no driver of the type speaks that protocol. */
-const Driver *driver_find(const InstrumentType *type, const ProtocolDriver *protocol);
 
 /* Puts "role (model at address): " in front of an error. */
 void instrument_prefix_error(const Instrument *instrument, GError **error);

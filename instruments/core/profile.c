@@ -171,12 +171,9 @@ static bool read_identity(Arena *arena, Profile *profile, const ProtocolDriver *
 /* Checks `expect` and `refuse`. A fault register without either would never report its fault. */
 static bool check_codes(const Term *term, const Register *entry, const Node *place, GError **error)
 {
-    const Node *lists[] = {entry->expect, entry->refuse};
-    int code = 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
-        for (guint j = 0; j < node_count(lists[i]); j++)
-            if (!field_read(node_item(lists[i], j), (Field){"code", FIELD_INTEGER, .most = G_MAXUINT16}, &code, error))
-                return false;
+    const Field code = {"code", FIELD_INTEGER, .most = G_MAXUINT16};
+    if (!field_check_items(entry->expect, code, error) || !field_check_items(entry->refuse, code, error))
+        return false;
     bool is_needed = term->needs & TERM_CODES;
     return is_needed == (node_count(entry->expect) + node_count(entry->refuse) > 0) ||
            node_fail(place, error, "%s %s \"expect\" or \"refuse\"", entry->name, is_needed ? "needs" : "takes no");
@@ -332,7 +329,9 @@ const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *
     const ProtocolDriver *protocol = table->protocols[profile->protocol];
     profile->kind = (InstrumentKind)parsed->type;
     profile->type = table->types[parsed->type];
-    profile->driver = driver_find(profile->type, protocol);
+    for (const Driver *driver = profile->type->drivers; driver->protocol; driver++)
+        if (driver->protocol == protocol)
+            profile->driver = driver;
     bool read =
         read_identity(arena, profile, protocol, in, error) &&
         (profile->ratings =
@@ -344,14 +343,6 @@ const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *
                                            in->sources, error)) &&
         check_driver(profile, protocol, in, error) && read_settings(arena, profile, root, in, error);
     return read ? profile : NULL;
-}
-
-const Driver *driver_find(const InstrumentType *type, const ProtocolDriver *protocol)
-{
-    for (const Driver *driver = type->drivers; driver->protocol; driver++)
-        if (driver->protocol == protocol)
-            return driver;
-    return NULL;
 }
 
 bool profile_is(const Profile *profile, const char *type)

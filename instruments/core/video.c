@@ -164,3 +164,11 @@ int format_v_sync(const VideoFormat *format)
 {
     return CLAMP((format->v_total - format->v_active) / 4, 1, MOST_V_SYNC_LINES);
 }
+
+bool pattern_read_rgb(const Node *rgb, Pattern *pattern, GError **error)
+{
+    const Field level = {"a level", FIELD_INTEGER, .most = PATTERN_FULL_LEVEL};
+    return field_read(node_item(rgb, 0), level, &pattern->red, error) &&
+           field_read(node_item(rgb, 1), level, &pattern->green, error) &&
+           field_read(node_item(rgb, 2), level, &pattern->blue, error);
+}

@@ -72,3 +72,6 @@ bool video_switch(Instrument *video, bool on, GError **error);
 bool video_is_on(Instrument *video, bool *on, GError **error);
 /* Reads the settings back, and fails with ERROR_UNSAFE if the generator has lost any, as in a reboot. */
 bool video_confirm(Instrument *video, GError **error);
+
+/* Reads a list that has exactly three items as a flat pattern's levels. Fails with the file and line. */
+bool pattern_read_rgb(const Node *rgb, Pattern *pattern, GError **error);

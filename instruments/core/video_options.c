@@ -73,7 +73,6 @@ static bool read_link_entry(const Node *entry, const Field *fields, LinkEntry *l
 static bool read_image(const Node *entry, Image *image, GError **error)
 {
     *image = (Image){0};
-    int *levels[] = {&image->pattern.red, &image->pattern.green, &image->pattern.blue};
     if (!fields_read(entry, IMAGE_FIELDS, image, error))
         return false;
     for (const Field *field = IMAGE_FIELDS + 2; field->key; field++) {
@@ -82,13 +81,9 @@ static bool read_image(const Node *entry, Image *image, GError **error)
             return node_fail(entry, error, "a %s image %s \"%s\"", PATTERN_NAMES[image->pattern.kind],
                              belongs ? "needs" : "takes no", field->key);
     }
-    if (image->rgb && node_count(image->rgb) != G_N_ELEMENTS(levels))
+    if (image->rgb && node_count(image->rgb) != 3)
         return node_fail(image->rgb, error, "rgb is three levels");
-    for (guint i = 0; image->rgb && i < G_N_ELEMENTS(levels); i++)
-        if (!field_read(node_item(image->rgb, i), (Field){"a level", FIELD_INTEGER, .most = PATTERN_FULL_LEVEL},
-                        levels[i], error))
-            return false;
-    return true;
+    return !image->rgb || pattern_read_rgb(image->rgb, &image->pattern, error);
 }
 
 static bool is_same_cable(const VideoFormat *a, const VideoFormat *b)

@@ -1,6 +1,5 @@
 #include "instruments/core/vocabulary.h"
 
-#include "common/fields.h"
 #include "common/text.h"
 
 /* Checks a mask, a code or a word to write. A mask of 0 would never detect its fault. */

@@ -1,7 +1,5 @@
 /* The motor axes that position the meter's probe: two of a gantry, and two of a goniometer. */
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
+#include "instruments/roles/descriptor.h"
 
 /* The most that a drive's 32-bit position can count. */
 #define MOST_PULSES 2e9
@@ -16,8 +14,7 @@ static const Term TERMS[] = {
     END_MODBUS_TERMS,
 };
 
-static const Driver DRIVERS[] = {{&MODBUS_PROTOCOL, .terms = TERMS}, {0}};
-static const InstrumentType TYPE = {"axis", .drivers = DRIVERS};
+static const InstrumentType TYPE = {"axis", ONLY_DRIVER(MODBUS_PROTOCOL, TERMS)};
 
 static const Field LINEAR_KEYS[] = {
     {"pulses_per_mm", FIELD_NUMBER, AT(Role, geometry.pulses_per_mm), .required = true,

@@ -1,8 +1,6 @@
 /* The climatic chamber. */
 #include "instruments/core/chamber.h"
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
+#include "instruments/roles/descriptor.h"
 
 #define SET_POINT .tables = HOLDING, .most_words = 2
 #define SWITCH TERM_OPTIONAL, .key = "write", MEANINGS(NULL), .tables = HOLDING, .most_words = 1
@@ -30,8 +28,8 @@ static const Term TERMS[] = {
     END_MODBUS_TERMS,
 };
 
-static const Driver DRIVERS[] = {{&MODBUS_PROTOCOL, .terms = TERMS}, {0}};
-static const InstrumentType TYPE = {"chamber", .drivers = DRIVERS, .check_faults = chamber_check_faults};
+static const InstrumentType TYPE = {"chamber", ONLY_DRIVER(MODBUS_PROTOCOL, TERMS),
+                                    .check_faults = chamber_check_faults};
 
 const RoleType CHAMBER_ROLE = {"chamber", &TYPE, "The climatic chamber.", .traits = ROLE_MAY_BE_OTHER,
                                .access = &ACCESS_FULL};

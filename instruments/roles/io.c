@@ -3,9 +3,7 @@
 
 #include "common/text.h"
 #include "instruments/core/io.h"
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
+#include "instruments/roles/descriptor.h"
 
 static const Term TERMS[] = {
     {"outputs", .tables = 1U << TABLE_COIL},
@@ -14,8 +12,7 @@ static const Term TERMS[] = {
     END_MODBUS_TERMS,
 };
 
-static const Driver DRIVERS[] = {{&MODBUS_PROTOCOL, .terms = TERMS}, {0}};
-const InstrumentType IO_TYPE = {"io", .drivers = DRIVERS};
+const InstrumentType IO_TYPE = {"io", ONLY_DRIVER(MODBUS_PROTOCOL, TERMS)};
 
 typedef struct {
     Role role;
@@ -89,7 +86,6 @@ static bool check(Role *role, GError **error)
 {
     const Wiring *wiring = wiring_of_io(role);
     const InstrumentConfig *io = &role->config;
-    int level = 0;
     bool good = true;
     for (guint i = 0; good && i < node_count(wiring->inputs); i++)
         good = check_input_name(node_key(wiring->inputs, i), error);
@@ -97,9 +93,7 @@ static bool check(Role *role, GError **error)
         good = check_input_name(node_item(wiring->inverted, i), error);
     for (guint i = 0; good && i < node_count(wiring->outputs); i++)
         good = check_output_name(node_key(wiring->outputs, i), error);
-    for (guint i = 0; good && i < node_count(wiring->straps); i++)
-        good =
-            field_read(node_item(wiring->straps, i), (Field){"level", FIELD_CHOICE, .choices = LEVELS}, &level, error);
+    good = good && field_check_items(wiring->straps, (Field){"level", FIELD_CHOICE, .choices = LEVELS}, error);
     if (good && io->timeout_s >= wiring->watchdog_s)
         return node_fail(node_get(role->place, "watchdog"), error,
                          "the watchdog must be longer than the timeout of %g s, or one lost reply would trip it",

@@ -1,9 +1,6 @@
 /* The colorimeter, and a second one that records waveforms where the first cannot. */
 #include "instruments/drivers/drivers.h"
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
-#include "instruments/scpi/drivers.h"
+#include "instruments/roles/descriptor.h"
 
 static const Term SCPI_TERMS[] = {
     {"measure", TERM_GET, .key = "reply", MEANINGS("Y", "x", "y", "X", "Z", "clip", "noise", "other"), 1},

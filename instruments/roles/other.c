@@ -1,9 +1,6 @@
 /* Any instrument that the station has no driver for, and that only a recipe's generic steps reach. */
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
+#include "instruments/roles/descriptor.h"
 #include "instruments/roles/table.h"
-#include "instruments/roles/terms.h"
-#include "instruments/scpi/drivers.h"
 
 static const Term SCPI_TERMS[] = {END_SCPI_TERMS};
 static const Term MODBUS_TERMS[] = {END_MODBUS_TERMS};

@@ -1,16 +1,13 @@
 /* The PWM source that drives the module's dimming pin. Left on, it would dim every reading. */
 #include "instruments/core/pwm.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
-#include "instruments/scpi/drivers.h"
+#include "instruments/roles/descriptor.h"
 
 static const Term TERMS[] = {
     {"output", .needs = TERM_SETTING},     {"frequency", .needs = TERM_SETTING}, {"duty", .needs = TERM_SETTING},
     {"high_level", .needs = TERM_SETTING}, {"low_level", .needs = TERM_SETTING}, END_SCPI_TERMS,
 };
 
-static const Driver DRIVERS[] = {{&SCPI_PROTOCOL, .terms = TERMS}, {0}};
-static const InstrumentType TYPE = {"pwm", .drivers = DRIVERS};
+static const InstrumentType TYPE = {"pwm", ONLY_DRIVER(SCPI_PROTOCOL, TERMS)};
 
 static bool allows_command(const Role *role, const char *command, GError **error)
 {

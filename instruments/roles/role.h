@@ -21,7 +21,7 @@ typedef struct {
 
 /* One entry under a fixture's `roles` in the bench file. Members that do not apply to it are 0. */
 typedef struct {
-    InstrumentConfig config;
+    InstrumentConfig config; /* first, since a Role is looked up by its name */
     const RoleType *type;
     const Node *place;           /* the entry itself */
     bool shares_mainframe;       /* another fixture uses another channel of the same instrument */

@@ -1,8 +1,6 @@
 /* The oscilloscope. */
 #include "instruments/core/scope.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
-#include "instruments/scpi/drivers.h"
+#include "instruments/roles/descriptor.h"
 
 static const Term TERMS[] = {
     {"probe", .needs = TERM_SETTING},
@@ -26,8 +24,7 @@ static const Term TERMS[] = {
     END_SCPI_TERMS,
 };
 
-static const Driver DRIVERS[] = {{&SCPI_PROTOCOL, .terms = TERMS}, {0}};
-static const InstrumentType TYPE = {"scope", .drivers = DRIVERS, .needs_calibration = true};
+static const InstrumentType TYPE = {"scope", ONLY_DRIVER(SCPI_PROTOCOL, TERMS), .needs_calibration = true};
 
 static const Field INPUT_KEYS[] = {
     {"vbl_current", FIELD_INTEGER, AT(Role, inputs[PROBED_VBL_CURRENT]), .least = 1, .most = SCOPE_INPUTS},

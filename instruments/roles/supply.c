@@ -1,8 +1,5 @@
 /* The two supplies: VLCD for the module's logic, and VBL for its backlight. */
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
-#include "instruments/scpi/drivers.h"
+#include "instruments/roles/descriptor.h"
 #include "instruments/scpi/header.h"
 
 /* A longer rise time was surely meant in ms, and would wrongly pass as slow enough for VBL. */
@@ -113,13 +110,8 @@ static bool check_profile(const Profile *profile, const Node *root, GError **err
 static const InstrumentType TYPE = {"supply", DRIVERS, sizeof(SupplyState), .needs_calibration = true,
                                     .check_profile = check_profile};
 
-typedef struct {
-    Role role;
-    enum { SENSE_LOCAL, SENSE_REMOTE } sense;
-} SupplyRole;
-
 static const Field KEYS[] = {
-    {"sense", FIELD_CHOICE, AT(SupplyRole, sense), .choices = (const char *const[]){"local", "remote", NULL},
+    {"sense", FIELD_CHOICE, .unstored = true, .choices = (const char *const[]){"local", "remote", NULL},
      .help = "remote, if the sense leads end at the module's connector. Otherwise give lead_resistance."},
     {"lead_resistance", FIELD_AMOUNT, AT(Role, lead_resistance_ohm), .unit = "ohm",
      .help = "Of both power leads together, as measured."},
@@ -132,7 +124,8 @@ static bool check(Role *role, GError **error)
 {
     const InstrumentConfig *config = &role->config;
     const Node *map = role->place;
-    if ((((SupplyRole *)role)->sense == SENSE_REMOTE) == (node_get(map, "lead_resistance") != NULL))
+    const char *sense = node_get_text(map, "sense");
+    if ((sense && g_ascii_strcasecmp(sense, "remote") == 0) == (node_get(map, "lead_resistance") != NULL))
         return node_fail(map, error,
                          "a supply needs either \"sense: remote\" or its \"lead_resistance\", both leads together");
     /* Any other channel would be taken for a second supply, in the lock and in the check of serials. */
@@ -188,11 +181,10 @@ const RoleType VLCD_ROLE = {"vlcd",
                             &TYPE,
                             "The logic rail's supply.",
                             KEYS,
-                            sizeof(SupplyRole),
-                            check,
-                            "or vbl; add \"sense: remote\" or its lead_resistance",
+                            .check = check,
+                            .discovery_hint = "or vbl; add \"sense: remote\" or its lead_resistance",
                             .golden_rank = 3,
                             .access = &ACCESS};
 
 const RoleType VBL_ROLE = {
-    "vbl", &TYPE, "The backlight's supply.", KEYS, sizeof(SupplyRole), check, .golden_rank = 4, .access = &ACCESS};
+    "vbl", &TYPE, "The backlight's supply.", KEYS, .check = check, .golden_rank = 4, .access = &ACCESS};

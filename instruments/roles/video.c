@@ -1,10 +1,7 @@
 /* The pattern generator. */
 #include "instruments/core/video_options.h"
 #include "instruments/drivers/drivers.h"
-#include "instruments/modbus/drivers.h"
-#include "instruments/roles/access.h"
-#include "instruments/roles/terms.h"
-#include "instruments/scpi/drivers.h"
+#include "instruments/roles/descriptor.h"
 #include "instruments/scpi/header.h"
 
 static bool check_pattern_word(const Node *word, const char *meaning, GError **error)

@@ -7,6 +7,7 @@
 #include "station/bench/sharing.h"
 
 #define MOST_SPEED 1e6
+#define MOST_TRAFFIC_MIB 1e6
 
 typedef struct {
     const char *address;
@@ -26,6 +27,13 @@ static const Field FIXTURE_FIELDS[] = {
     END_FIELDS,
 };
 
+static const Field TRAFFIC_FIELDS[] = {
+    {"passes", FIELD_FLAG, AT(TrafficRules, of_passes)},
+    {"run_limit_mib", FIELD_POSITIVE, AT(TrafficRules, run_limit_mib)},
+    {"total_limit_mib", FIELD_POSITIVE, AT(TrafficRules, total_limit_mib)},
+    END_FIELDS,
+};
+
 const Field BENCH_FIELDS[] = {
     NOTE("format"),
     {"station", FIELD_TEXT, AT(Bench, station), .required = true},
@@ -35,7 +43,7 @@ const Field BENCH_FIELDS[] = {
     {"timeout", FIELD_POSITIVE, AT(Bench, timeout_s), .unit = "s"},
     {"operation", FIELD_MAP, .unstored = true, .fields = OPERATION_FIELDS},
     {"uplink", FIELD_MAP, .unstored = true, .fields = UPLINK_FIELDS},
-    {"traffic", FIELD_MAP, .unstored = true, .fields = TRAFFIC_FIELDS},
+    {"traffic", FIELD_RECORD, AT(Bench, traffic), .fields = TRAFFIC_FIELDS},
     {"fixtures", FIELD_MAP, .unstored = true, .required = true, EACH_HAS(FIXTURE_FIELDS)},
     END_FIELDS,
 };
@@ -116,10 +124,12 @@ static bool read_bench(Bench *bench, Catalog *catalog, const Node *root, GError 
     const Node *fixtures = node_get(root, "fixtures");
     bench->root = root;
     if (!document_check_format(root, error) || !fields_read(root, BENCH_FIELDS, bench, error) ||
-        !traffic_rules_read(node_get(root, "traffic"), &bench->traffic, error) ||
+
         !operation_read(node_get(root, "operation"), bench->simulated, &bench->operation, error) ||
         !uplink_settings_read(bench->arena, node_get(root, "uplink"), bench->simulated, &bench->uplink, error))
         return false;
+    bench->traffic.total_limit_mib = fmin(bench->traffic.total_limit_mib, MOST_TRAFFIC_MIB);
+    bench->traffic.run_limit_mib = fmin(bench->traffic.run_limit_mib, bench->traffic.total_limit_mib);
     const Node *speed = node_get(root, "speed");
     if (speed && !bench->simulated)
         return node_fail(speed, error, "only a simulated bench may have a speed");
@@ -145,6 +155,7 @@ static Bench *bench_new(void)
     Bench *bench = g_new0(Bench, 1);
     bench->arena = arena_new();
     bench->speed = 1;
+    bench->traffic = (TrafficRules){.run_limit_mib = 32, .total_limit_mib = 1024};
     bench->fixtures = arena_array(bench->arena);
     return bench;
 }
@@ -188,10 +199,7 @@ const Fixture *bench_find_fixture(const Bench *bench, const char *name, GError *
 
 const Role *fixture_role(const Fixture *fixture, const char *name)
 {
-    for (guint i = 0; i < fixture->roles->len; i++)
-        if (g_str_equal(((const Role *)fixture->roles->pdata[i])->config.role, name))
-            return fixture->roles->pdata[i];
-    return NULL;
+    return text_find_named(fixture->roles, name);
 }
 
 const Role *fixture_next_role(const Fixture *fixture, unsigned traits, const Role *previous)

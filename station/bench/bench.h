@@ -5,7 +5,6 @@
 #include "instruments/roles/table.h"
 #include "station/bench/destinations.h"
 #include "station/bench/operation.h"
-#include "station/bench/traffic_rules.h"
 #include "station/recipe/catalog.h"
 
 typedef struct {
@@ -21,6 +20,13 @@ typedef struct {
     GPtrArray *corrections; /* Corrections and GoldenModules: see calibration.h */
     GPtrArray *golden;
 } Fixture;
+
+/* The `traffic` section: which runs keep their recorded traffic, and how much of it. */
+typedef struct {
+    bool of_passes; /* runs that pass keep theirs too */
+    double run_limit_mib;
+    double total_limit_mib;
+} TrafficRules;
 
 typedef struct {
     Arena *arena;

@@ -193,8 +193,5 @@ const Correction *fixture_correction(const Fixture *fixture, const Recipe *recip
 
 const GoldenModule *fixture_golden(const Fixture *fixture, const char *serial)
 {
-    for (guint i = 0; i < fixture->golden->len; i++)
-        if (g_str_equal(((const GoldenModule *)fixture->golden->pdata[i])->serial, serial))
-            return fixture->golden->pdata[i];
-    return NULL;
+    return text_find_named(fixture->golden, serial);
 }

@@ -34,10 +34,8 @@ bool operation_read(const Node *map, bool simulated, Operation *operation, GErro
     const Node *samples = operation->sample_labels;
     if (samples && !simulated)
         return node_fail(samples, error, "only a simulated bench may have sample labels");
-    for (guint i = 0; i < node_count(samples); i++)
-        if (!field_read(node_item(samples, i), (Field)NOTE("a sample's description"), NULL, error))
-            return false;
-    return !shifts || read_shifts(shifts, operation, error);
+    return field_check_items(samples, (Field)NOTE("a sample's description"), error) &&
+           (!shifts || read_shifts(shifts, operation, error));
 }
 
 bool operation_needs_engineer(const Operation *operation, gint64 failed_attempts)

@@ -1,6 +1,7 @@
 #include "station/bench/setup.h"
 
 #include "common/clock.h"
+#include "common/text.h"
 
 Setup *setup_load(const char *recipes, const char *bench_path, PlanCompiler compile, GError **error)
 {
@@ -43,12 +44,7 @@ void setup_release(Setup *setup)
 
 const Fixture *setup_fixture(const Setup *setup, const char *name)
 {
-    for (guint i = 0; setup->bench && i < setup->bench->fixtures->len; i++) {
-        const Fixture *fixture = setup->bench->fixtures->pdata[i];
-        if (g_str_equal(fixture->name, name))
-            return fixture;
-    }
-    return NULL;
+    return setup->bench ? text_find_named(setup->bench->fixtures, name) : NULL;
 }
 
 bool is_same_address(const Address *a, const Address *b)

@@ -6,7 +6,7 @@
 #include "station/recipe/allowance.h"
 
 typedef struct {
-    Spec spec;
+    Spec spec;            /* first, since a Limit is looked up by its name */
     bool advisory;        /* outside is `marginal`, never `fail` */
     const Node *choices;  /* the answers that it can have, if it is an operator's choice */
     Allowance guard_band; /* inside min and max; a value in it is `marginal` */

@@ -313,18 +313,12 @@ const Plan *recipe_find_plan(const Recipe *recipe, const char *name, GError **er
 
 const Limit *recipe_find_limit(const Recipe *recipe, const char *name)
 {
-    for (guint i = 0; i < recipe->limits->len; i++)
-        if (g_str_equal(((const Limit *)recipe->limits->pdata[i])->spec.name, name))
-            return recipe->limits->pdata[i];
-    return NULL;
+    return text_find_named(recipe->limits, name);
 }
 
 const Limit *plan_find_output(const Plan *plan, const char *name)
 {
-    for (guint i = 0; i < plan->outputs->len; i++)
-        if (g_str_equal(((const Limit *)plan->outputs->pdata[i])->spec.name, name))
-            return plan->outputs->pdata[i];
-    return NULL;
+    return text_find_named(plan->outputs, name);
 }
 
 const char *recipe_default_plan(const Recipe *recipe)

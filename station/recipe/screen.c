@@ -61,12 +61,7 @@ bool screen_find_pattern(const Node *root, const Node *name, Pattern *pattern, G
         return !rgb || rgb->file != map->file || node_fail(rgb, error, "rgb needs \"kind: flat\"");
     if (node_count(rgb) != 3)
         return node_fail(map, error, "a flat pattern needs three levels, as in rgb: [1023, 0, 0]");
-    int *levels[] = {&pattern->red, &pattern->green, &pattern->blue};
-    for (guint i = 0; i < 3; i++)
-        if (!field_read(node_item(rgb, i), (Field){"a level", FIELD_INTEGER, .most = PATTERN_FULL_LEVEL}, levels[i],
-                        error))
-            return false;
-    return true;
+    return pattern_read_rgb(rgb, pattern, error);
 }
 
 static bool read_fraction(const Node *node, double *fraction, GError **error)

@@ -1,5 +1,7 @@
 #include "station/recipe/signal.h"
 
+#include "common/text.h"
+
 #define MOST_COUNT 65535
 
 const Field LINK_FIELDS[] = {
@@ -161,10 +163,7 @@ static bool read_dimming(Arena *arena, const Node *map, Panel *panel, GError **e
 
 const OptionPin *signal_find_pin(const Panel *panel, const char *name)
 {
-    for (guint i = 0; i < panel->option_pins->len; i++)
-        if (g_str_equal(((const OptionPin *)panel->option_pins->pdata[i])->name, name))
-            return panel->option_pins->pdata[i];
-    return NULL;
+    return text_find_named(panel->option_pins, name);
 }
 
 bool signal_read(Arena *arena, const Node *root, Panel *panel, GError **error)

@@ -50,11 +50,9 @@ static bool compile_choice(Compiler *compiler, Step *step, GError **error)
         return node_fail(step->node, error, "a choice needs at least two \"choices\"");
     settings->prompt.choices = node_words(compiler->arena, settings->choices);
     settings->accepted = node_words(compiler->arena, settings->accept);
-    int index = 0;
-    for (guint i = 0; i < node_count(settings->accept); i++)
-        if (!field_read(node_item(settings->accept, i),
-                        (Field){"choice", FIELD_CHOICE, .choices = settings->prompt.choices}, &index, error))
-            return false;
+    if (!field_check_items(settings->accept, (Field){"choice", FIELD_CHOICE, .choices = settings->prompt.choices},
+                           error))
+        return false;
     return settings->accept ? step_checks(compiler, step, true, error) : step_measures_own(compiler, step, "", error);
 }
 

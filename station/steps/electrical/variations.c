@@ -102,13 +102,9 @@ static bool compile_variation(Compiler *compiler, Step *step, const Node *name, 
     const Settings *settings = step->settings;
     Variation *variation = arena_alloc(compiler->arena, sizeof(Variation));
     *variation = (Variation){.mapping = -1, .corner = -1, .effect = SHOWS_SAME};
-    int level = 0;
-    if (!fields_read(map, VARIATION_FIELDS, variation, error))
+    if (!fields_read(map, VARIATION_FIELDS, variation, error) ||
+        !field_check_items(variation->pins, (Field){"a level", FIELD_CHOICE, .choices = LEVEL_NAMES}, error))
         return false;
-    for (guint i = 0; i < node_count(variation->pins); i++)
-        if (!field_read(node_item(variation->pins, i), (Field){"a level", FIELD_CHOICE, .choices = LEVEL_NAMES}, &level,
-                        error))
-            return false;
     if (!check_possible(variation, &compiler->recipe->panel, map, settings->where_possible ? NULL : error))
         return settings->where_possible;
     for (guint i = 0; i < round->len; i++)

@@ -1,7 +1,12 @@
-/* Shorthands for writing a vocabulary in a role's descriptor. */
+/* What the file of a role's descriptor needs: the common protocols, the rules of access, and shorthands. */
 #pragma once
 
-#include "instruments/core/vocabulary.h"
+#include "instruments/modbus/drivers.h"
+#include "instruments/roles/access.h"
+#include "instruments/scpi/drivers.h"
+
+/* The `drivers` of a type of instrument that speaks one protocol, and needs nothing but a vocabulary. */
+#define ONLY_DRIVER(protocol, vocabulary) .drivers = ((const Driver[]){{&(protocol), .terms = (vocabulary)}, {0}})
 
 #define BIT_TABLES (1U << TABLE_COIL | 1U << TABLE_DISCRETE)
 #define WORD_TABLES (1U << TABLE_INPUT | 1U << TABLE_HOLDING)
