@@ -13,6 +13,11 @@ export class ApiError extends Error {
     }
 }
 
+/** @param {unknown} error */
+export function messageOf(error) {
+    return error instanceof Error ? error.message : String(error);
+}
+
 /** @typedef {Record<string, string | number | boolean | null | undefined>} Query */
 
 /**

@@ -66,17 +66,26 @@ export function byId(id) {
     return element;
 }
 
+/**
+ * Text of lesser importance, in grey.
+ * @param {...Child} text
+ */
+export function quiet(...text) {
+    return el("span", { class: "quiet" }, ...text);
+}
+
 /** @type {Record<string, string>} */
 const SIGNS = { pass: "✓", fail: "✕", marginal: "△", waived: "◇", error: "!", invalid: "?", aborted: "■", running: "▶" };
 
 /**
- * A verdict or an outcome, told by sign and word as well as by colour.
+ * Shows a verdict or an outcome by sign and word as well as by colour.
  * @param {string} outcome
+ * @param {string} [text] to show in place of the outcome's name
  * @returns {HTMLElement}
  */
-export function badge(outcome) {
+export function badge(outcome, text = outcome) {
     const sign = SIGNS[outcome] && el("span", { "aria-hidden": "true" }, `${SIGNS[outcome]} `);
-    return el("span", { class: `badge ${outcome}` }, sign, outcome);
+    return el("span", { class: `badge ${outcome}` }, sign, text);
 }
 
 /**

@@ -54,6 +54,9 @@ export function formatPercent(fraction, decimals = 1) {
     return fraction === null || fraction === undefined ? NONE : `${(fraction * 100).toFixed(decimals)} %`;
 }
 
+/** @param {string} text */
+export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+
 /** @param {number} number */
 const twoDigits = (number) => String(number).padStart(2, "0");
 

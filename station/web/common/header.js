@@ -1,6 +1,6 @@
 // The bar at the top of every page: where you are, on which station, and as whom.
 import { get, remove } from "./api.js";
-import { el, fill } from "./dom.js";
+import { el, fill, quiet } from "./dom.js";
 
 async function logOut() {
     dispatchEvent(new Event("logout"));
@@ -23,9 +23,9 @@ export async function showHeader(header, page) {
         el("span", { class: "brand" }, "lcmstation"),
         el("nav", { "aria-label": "Pages" }, status.station && link("operator", "Operator"), link("quality", "Quality")),
         status.simulated && el("span", { class: "badge simulated" }, "SIMULATED"),
-        status.station && el("span", { class: "quiet" }, status.station),
+        status.station && quiet(status.station),
         session.accounts && [
-            el("span", {}, `${session.name} `, el("span", { class: "quiet" }, `(${session.role})`)),
+            el("span", {}, `${session.name} `, quiet(`(${session.role})`)),
             el("button", { type: "button", onclick: logOut }, "Log out"),
         ],
     );

@@ -1,7 +1,7 @@
 // What the operator can have the station do: start from a scan, answer, and stop.
-import { ApiError, post } from "../common/api.js";
+import { ApiError, messageOf, post } from "../common/api.js";
 import { context, remember } from "./context.js";
-import { changed, messageOf, say, sayRefused, selectFixture, selectedFixture, state, withdrawVerdict } from "./state.js";
+import { changed, say, sayRefused, selectFixture, selectedFixture, state, withdrawVerdict } from "./state.js";
 
 // A scanner held on a label reads it again and again. A run that fails at once must not be started by each.
 const DOUBLE_SCAN_MS = 3000;

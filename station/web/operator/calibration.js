@@ -1,7 +1,7 @@
 // Due dates and the shift's golden check: what stands in the way of production, and what to do about it.
 import { get, post } from "../common/api.js";
 import { el } from "../common/dom.js";
-import { formatTime } from "../common/format.js";
+import { capitalised, formatTime } from "../common/format.js";
 import { engineerForm } from "./approval.js";
 import { lookUp } from "./lookup.js";
 import { mayOperate, redraw, say, sayRefused, state, withdrawVerdict } from "./state.js";
@@ -35,7 +35,7 @@ const calibrationOf = (name) => known.find(({ fixture }) => fixture === name);
 const overdueOn = (name) => calibrationOf(name)?.instruments.filter((one) => one.state === "overdue" && !one.override) ?? [];
 
 /** @param {string} text */
-const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+const sentence = (text) => `${capitalised(text)}.`;
 
 /**
  * @param {string | undefined} name the fixture's

@@ -1,5 +1,5 @@
 // The selected fixture, large enough to read from across the room.
-import { breakable, byId, el } from "../common/dom.js";
+import { breakable, byId, el, quiet } from "../common/dom.js";
 import { formatLot } from "../common/format.js";
 import { approvalView } from "./approval.js";
 import { showAttempts } from "./attempts.js";
@@ -64,7 +64,7 @@ function showUnit(fixture, unit) {
     const about = unit && `${unit.model}-${unit.suffix} · ${unit.size_inch}″ · lot ${formatLot(unit)}`;
     redraw(byId("unit"), [fixture?.name, unit], () => [
         el("span", { class: "fixture-name" }, el("span", { class: "visually-hidden" }, "Fixture "), fixture?.name ?? "–"),
-        el("span", {}, unit ? [el("span", { class: "serial mono" }, unit.serial), el("small", {}, about)] : el("span", { class: "quiet" }, "No module")),
+        el("span", {}, unit ? [el("span", { class: "serial mono" }, unit.serial), el("small", {}, about)] : quiet("No module")),
     ]);
 }
 

@@ -1,5 +1,5 @@
 // The operator's page.
-import { byId, el, fill } from "../common/dom.js";
+import { byId, el, fill, quiet } from "../common/dom.js";
 import { showHeader } from "../common/header.js";
 import { scan, stop } from "./actions.js";
 import { showCalibration } from "./calibration.js";
@@ -67,7 +67,7 @@ function showSamples(samples) {
     byId("samples").hidden = samples.length === 0 || !mayOperate();
     fill(
         byId("samples"),
-        el("span", { class: "quiet" }, "Try a label:"),
+        quiet("Try a label:"),
         samples.map(({ label, title }) => el("button", { type: "button", title: label, onclick: () => scan(label) }, title)),
     );
 }

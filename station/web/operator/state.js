@@ -1,4 +1,5 @@
 // All that the page knows. The station holds whatever matters, so a reload or a second tab loses nothing.
+import { messageOf } from "../common/api.js";
 import { fill } from "../common/dom.js";
 
 /**
@@ -89,11 +90,6 @@ export function say(text, tone = "") {
     clearTimeout(noticeTimer);
     if (text && !tone) noticeTimer = setTimeout(say, NOTICE_MS, "");
     changed();
-}
-
-/** @param {unknown} error */
-export function messageOf(error) {
-    return error instanceof Error ? error.message : String(error);
 }
 
 /** @param {unknown} error */

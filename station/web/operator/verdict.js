@@ -49,10 +49,10 @@ export function powerState(fixture) {
 
 /**
  * @param {string} tone
- * @param {{word: string, meaning: string, next: string, icon: string}} words
+ * @param {{word: string, meaning: string, next: string, icon?: string}} words without an icon, the warning triangle
  * @param {import("../common/dom.js").Child[]} details
  */
-function banner(tone, { word, meaning, next, icon }, details) {
+function banner(tone, { word, meaning, next, icon = VERDICTS.error.icon }, details) {
     return el(
         "div",
         { class: `verdict ${tone}` },
@@ -84,7 +84,6 @@ const DRIFTED = {
     word: "DRIFTED",
     meaning: "The bench disagrees with the golden module. Production is blocked.",
     next: "Call an engineer, then test the golden module again.",
-    icon: VERDICTS.error.icon,
 };
 
 const AGREED = {
@@ -101,7 +100,6 @@ export function goldenNeededView({ state: standing, modules, last_check: last })
         word: "GOLDEN CHECK",
         meaning: "This shift's check of the bench is still to do.",
         next: `Plug in golden module ${modules.join(" or ")} and scan its label.`,
-        icon: VERDICTS.error.icon,
     };
     return banner("error long", words, []);
 }
@@ -141,7 +139,6 @@ export function lockoutView(cause) {
         word: "LOCKED OUT",
         meaning: "The station cannot confirm that the power is off.",
         next: "Do not touch the module. Call maintenance.",
-        icon: VERDICTS.error.icon,
     };
     return banner("error long", words, [cause]);
 }
@@ -152,7 +149,6 @@ export function notStartedView(cause) {
         word: "NOT STARTED",
         meaning: "The last scan started no test.",
         next: "Do not send the module on. Scan its label again.",
-        icon: VERDICTS.error.icon,
     };
     return banner("aborted long", words, [cause]);
 }
@@ -162,7 +158,6 @@ export function disconnectedView() {
         word: "NO CONTACT",
         meaning: "This page has lost the station. A test may still be running.",
         next: "Leave the module plugged in. The page reconnects by itself.",
-        icon: VERDICTS.error.icon,
     };
     return banner("aborted long", words, []);
 }

@@ -58,11 +58,8 @@ export function linkTo(segments, changes = {}) {
  * @param {Changes} changes
  */
 export function linkHere(changes) {
-    return address(location.pathname, {
-        ...Object.fromEntries(new URLSearchParams(location.search)),
-        cursor: null,
-        ...changes,
-    });
+    const current = Object.fromEntries(new URLSearchParams(location.search));
+    return address(location.pathname, { ...current, cursor: null, ...changes });
 }
 
 /**

@@ -1,8 +1,8 @@
 // Picks out what a quality engineer should look at first. Each finding leads to its evidence.
-import { el } from "../common/dom.js";
-import { formatPercent } from "../common/format.js";
+import { badge, el } from "../common/dom.js";
+import { capitalised, formatPercent } from "../common/format.js";
 import { linkHere, linkTo, linkToCounted } from "./address.js";
-import { formatIndex, isRated, rating } from "./glyphs.js";
+import { formatIndex, isRated } from "./glyphs.js";
 import { figuresByLot } from "./lots.js";
 import { counted, decimalsFor, fixed, sum, withUnit } from "./numbers.js";
 import { nothing } from "./parts.js";
@@ -44,7 +44,7 @@ function poorYields(by, groups) {
         ({ key, of, rate, elsewhere }) => ({
             tone: "fail",
             kind: "yield",
-            title: `${by[0].toUpperCase()}${by.slice(1)} ${key} fails more often`,
+            title: `${capitalised(by)} ${key} fails more often`,
             detail: `First pass ${formatPercent(1 - rate)} of ${counted(of, "unit")}, against ${formatPercent(1 - elsewhere)} for the rest`,
             link: linkHere({ [by]: key }),
         }),
@@ -155,23 +155,16 @@ export async function attention(visit, breakdowns) {
         const { series } = await answer;
         findings.push(...poorYields(by, series), ...(by === "station" ? troubledStations(series) : []));
     }
-    findings.push(
-        ...judged
-            .filter(({ cpk }) => Number(cpk?.toFixed(2)) < 1)
-            .slice(0, MOST_INCAPABLE)
-            .map(incapable),
-    );
+    const belowOne = judged.filter(({ cpk }) => Number(cpk?.toFixed(2)) < 1);
+    findings.push(...belowOne.slice(0, MOST_INCAPABLE).map(incapable));
     if (!findings.length)
         return nothing(
             "No suffix, lot or station stands out from the rest. ",
             judged.length ? "No Cpk is below 1." : `A measurement is judged once it has ${FEWEST_READINGS} readings.`,
         );
-    const item = (/** @type {Finding} */ { tone, kind, title, detail, link }) =>
-        el(
-            "li",
-            {},
-            rating(tone, kind),
-            el("div", {}, el("a", { href: link }, title), el("p", { class: "quiet" }, detail)),
-        );
-    return el("ul", { class: "findings" }, findings.map(item));
+    const items = findings.map(({ tone, kind, title, detail, link }) => {
+        const text = el("div", {}, el("a", { href: link }, title), el("p", { class: "quiet" }, detail));
+        return el("li", {}, badge(tone, kind), text);
+    });
+    return el("ul", { class: "findings" }, items);
 }

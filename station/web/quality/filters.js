@@ -79,12 +79,8 @@ export function chooser(name, title, options, value = parameter(name)) {
  * @param {string} name
  */
 function field(title, control, name) {
-    return el(
-        "div",
-        { class: `field field-${name} ${parameter(name) && "set"}` },
-        el("label", { for: control.id }, title),
-        control,
-    );
+    const label = el("label", { for: control.id }, title);
+    return el("div", { class: `field field-${name} ${parameter(name) && "set"}` }, label, control);
 }
 
 /**
@@ -111,11 +107,8 @@ function recentLinks() {
     const links = Object.entries(RECENT_DAYS).map(([title, days]) => {
         const from = midnight(new Date(), 1 - days);
         const isCurrent = parameter("from") === from && !parameter("to");
-        return el(
-            "a",
-            { id: `recent-${days}`, href: linkHere({ from, to: null }), "aria-current": isCurrent && "true" },
-            title,
-        );
+        const href = linkHere({ from, to: null });
+        return el("a", { id: `recent-${days}`, href, "aria-current": isCurrent && "true" }, title);
     });
     return el("div", { class: "segments" }, links);
 }
@@ -129,11 +122,10 @@ function simulatedField(choices) {
 
 /** @param {Choices} choices */
 function instrumentOptions({ instruments }) {
-    return [
-        ...new Map(
-            instruments.map(({ serial, role, model }) => [serial, `${serial} · ${role}${model ? `, ${model}` : ""}`]),
-        ),
-    ];
+    const titles = new Map();
+    for (const { serial, role, model } of instruments)
+        titles.set(serial, `${serial} · ${role}${model ? `, ${model}` : ""}`);
+    return [...titles];
 }
 
 /**

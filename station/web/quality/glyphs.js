@@ -1,7 +1,8 @@
 // Pictures small enough for a table's cell. Each stands beside the figures that it shows.
-import { el, svg } from "../common/dom.js";
+import { badge, el, svg } from "../common/dom.js";
 import { fixed } from "./numbers.js";
 
+/** @import {Attributes} from "../common/dom.js" */
 /** @import {Figures} from "./types.js" */
 
 /** The customary least Cpk of a capable process. */
@@ -9,25 +10,16 @@ export const CAPABLE_CPK = 1.33;
 /** Of Ppk over Cpk. */
 const UNSTABLE_BELOW = 0.75;
 
+/** @type {(x: number, y: number, width: number, height: number, more: Attributes) => SVGElement} */
+export const rect = (x, y, width, height, more) => svg("rect", { x, y, width, height, ...more });
+
 /**
  * @param {number | null} fraction
  * @param {string} [classes]
  */
 export function bar(fraction, classes = "") {
-    return el(
-        "span",
-        { class: `bar ${classes}`, "aria-hidden": "true" },
-        el("span", { style: { width: `${(fraction ?? 0) * 100}%` } }),
-    );
-}
-
-/**
- * @param {"pass" | "marginal" | "fail"} tone
- * @param {string} text
- */
-export function rating(tone, text) {
-    const sign = { pass: "✓", marginal: "△", fail: "✕" }[tone];
-    return el("span", { class: `badge ${tone}` }, el("span", { "aria-hidden": "true" }, `${sign} `), text);
+    const filled = el("span", { style: { width: `${(fraction ?? 0) * 100}%` } });
+    return el("span", { class: `bar ${classes}`, "aria-hidden": "true" }, filled);
 }
 
 /**
@@ -47,19 +39,15 @@ export function isRated(figures) {
 /** @param {number} index a Cpk or Ppk, which is judged as it is printed */
 export function indexRating(index) {
     const printed = Number(index.toFixed(2));
-    return printed >= CAPABLE_CPK
-        ? rating("pass", "capable")
-        : printed >= 1
-          ? rating("marginal", "marginal")
-          : rating("fail", "not capable");
+    if (printed >= CAPABLE_CPK) return badge("pass", "capable");
+    return printed >= 1 ? badge("marginal") : badge("fail", "not capable");
 }
 
 /** A good Cpk is no comfort where the process does not hold still. @param {Figures} figures */
 export function capabilityRating({ cpk, ppk }) {
     if (cpk === null || ppk === null) return null;
-    return cpk >= 1 && ppk < CAPABLE_CPK && ppk < UNSTABLE_BELOW * cpk
-        ? rating("marginal", "unstable")
-        : indexRating(cpk);
+    const isUnstable = cpk >= 1 && ppk < CAPABLE_CPK && ppk < UNSTABLE_BELOW * cpk;
+    return isUnstable ? badge("marginal", "unstable") : indexRating(cpk);
 }
 
 /** @param {number | null} index */
@@ -88,7 +76,7 @@ export function withinLimits({ min, typ, max }, value, reach = 0) {
         "svg",
         { class: "within", viewBox: "0 0 140 16", "aria-hidden": "true" },
         svg("path", { class: "track", d: "M0 8H140" }),
-        svg("rect", { class: "allowed", x: left, y: 3, width: right - left, height: 10 }),
+        rect(left, 3, right - left, 10, { class: "allowed" }),
         reach > 0 && svg("path", { class: "spread", d: `M${place(value - reach)} 8H${place(value + reach)}` }),
         [min, max].map((end) => end !== null && svg("path", { class: "limit", d: `M${place(end)} 1V15` })),
         svg("circle", { class: isOutside ? "value outside" : "value", cx: place(value), cy: 8, r: 3.5 }),

@@ -46,11 +46,8 @@ export function figuresByLot(points) {
         Math.abs(size) > sigma * Math.max(LEAST_SIGMAS, LEAST_STANDARD_ERRORS * errorInSigmas);
     const judged = lots.map((lot) => {
         const drift = lot.slope * (lot.n - 1);
-        return {
-            ...lot,
-            drift,
-            isDrifting: lot.n >= FEWEST_READINGS && standsOut(drift, (lot.n - 1) / Math.sqrt(lot.spreadOfOrder)),
-        };
+        const isDrifting = lot.n >= FEWEST_READINGS && standsOut(drift, (lot.n - 1) / Math.sqrt(lot.spreadOfOrder));
+        return { ...lot, drift, isDrifting };
     });
     // The lot of the median reading is the yardstick, so that one bad lot does not make the good ones look shifted.
     const steady = judged.filter(({ isDrifting }) => !isDrifting);
@@ -59,15 +56,7 @@ export function figuresByLot(points) {
     return judged.map(({ lot, n, centre, squares, drift, isDrifting }) => {
         const shift = usual && lots.length > 1 ? centre - usual.centre : null;
         const isShifted = shift !== null && n >= FEWEST_READINGS && standsOut(shift, Math.sqrt(1 / n + 1 / usual.n));
-        return {
-            lot,
-            n,
-            mean: centre,
-            stdev: n > 1 ? Math.sqrt(squares / (n - 1)) : null,
-            shift,
-            drift,
-            isShifted,
-            isDrifting,
-        };
+        const stdev = n > 1 ? Math.sqrt(squares / (n - 1)) : null;
+        return { lot, n, mean: centre, stdev, shift, drift, isShifted, isDrifting };
     });
 }

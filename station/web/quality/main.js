@@ -62,13 +62,11 @@ function findView() {
 function showTabs() {
     const { view } = findView();
     const tabs = VIEWS.filter((tab) => !tab.under && (isEngineer || !tab.forEngineers));
-    const isCurrent = (/** @type {View} */ tab) => tab === view || tab.path === view.under;
-    fill(
-        byId("tabs"),
-        tabs.map((tab) =>
-            el("a", { href: linkTo(tab.path ? [tab.path] : []), "aria-current": isCurrent(tab) && "page" }, tab.title),
-        ),
-    );
+    const links = tabs.map((tab) => {
+        const isCurrent = tab === view || tab.path === view.under;
+        return el("a", { href: linkTo(tab.path ? [tab.path] : []), "aria-current": isCurrent && "page" }, tab.title);
+    });
+    fill(byId("tabs"), links);
 }
 
 /** @param {AbortSignal} signal */

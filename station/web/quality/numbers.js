@@ -6,12 +6,9 @@ import { NONE, formatUnit } from "../common/format.js";
  * @param {number} decimals
  */
 export function fixed(value, decimals) {
-    return value === null || value === undefined
-        ? NONE
-        : value
-              .toFixed(decimals)
-              .replace(/^-(?=[0.]*$)/, "")
-              .replace("-", "−");
+    if (value === null || value === undefined) return NONE;
+    const withoutMinusZero = value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
+    return withoutMinusZero.replace("-", "−");
 }
 
 /**

@@ -1,17 +1,15 @@
 // What the views are built from: headings, cards, tables, and the states of having nothing to show.
-import { ApiError } from "../common/api.js";
+import { ApiError, messageOf } from "../common/api.js";
 import { el, svg } from "../common/dom.js";
 import { go, linkHere, parameter } from "./address.js";
 import { linkToUnfiltered } from "./filters.js";
 import { counted } from "./numbers.js";
 
-/** @import {Child} from "../common/dom.js" */
+/** @import {Attributes, Child} from "../common/dom.js" */
 /** @import {Visit} from "./types.js" */
 /** @typedef {Child | Child[]} Content */
 
-function simulatedMark() {
-    return el("span", { class: "badge simulated", title: "Includes figures made by the simulator" }, "SIMULATED");
-}
+const SIMULATED_HINT = "Includes figures made by the simulator";
 
 /**
  * Tells a simulated item from the real ones beside it. Where all are simulated, the heading's mark is enough.
@@ -32,7 +30,7 @@ export function heading(title, { about, simulated, actions } = {}) {
         "div",
         { class: "heading" },
         el("h1", {}, title),
-        simulated && simulatedMark(),
+        simulated && el("span", { class: "badge simulated", title: SIMULATED_HINT }, "SIMULATED"),
         el("p", { class: "quiet" }, about),
         el("div", { class: "actions" }, actions),
     );
@@ -59,25 +57,18 @@ export function footnote(...text) {
 
 /** @param {[title: string, figure: Content, detail?: Content][]} items */
 export function tiles(items) {
-    const tile = (/** @type {typeof items[0]} */ [title, figure, detail]) =>
-        el(
-            "div",
-            { class: "card" },
-            el("dt", {}, title),
-            el("dd", { class: "figure" }, figure),
-            el("dd", { class: "quiet" }, detail),
-        );
-    return el("dl", { class: "tiles" }, items.map(tile));
+    const boxes = items.map(([title, figure, detail]) => {
+        const values = [el("dd", { class: "figure" }, figure), el("dd", { class: "quiet" }, detail)];
+        return el("div", { class: "card" }, el("dt", {}, title), values);
+    });
+    return el("dl", { class: "tiles" }, boxes);
 }
 
 /** @param {[title: string, value: Content][]} items those without a value are left out */
 export function facts(items) {
     const given = items.filter(([, value]) => value);
-    return el(
-        "dl",
-        { class: "facts" },
-        given.map(([title, value]) => el("div", {}, el("dt", {}, title), el("dd", {}, value))),
-    );
+    const pairs = given.map(([title, value]) => el("div", {}, el("dt", {}, title), el("dd", {}, value)));
+    return el("dl", { class: "facts" }, pairs);
 }
 
 /**
@@ -87,28 +78,31 @@ export function facts(items) {
 
 /**
  * @template Row
- * @param {string} name for a screen reader
+ * @param {{name: string, tone?: (row: Row) => string | false, short?: boolean}} head `name` is for a screen reader,
+ *     `tone` gives a row's class, and a `short` table scrolls when it has many rows
  * @param {Row[]} rows
  * @param {Column<Row>[]} columns
- * @param {{tone?: (row: Row) => string | false, short?: boolean}} [more] a row's class; whether to scroll when long
  */
-export function table(name, rows, columns, { tone, short } = {}) {
-    const line = (/** @type {Row} */ row) =>
-        el(
-            "tr",
-            { class: tone?.(row) },
-            columns.map(([, cell, classes]) => el("td", { class: classes }, cell(row))),
-        );
-    const head = el(
-        "tr",
-        {},
-        columns.map(([title, , classes]) => el("th", { scope: "col", class: classes }, title)),
-    );
+export function table({ name, tone, short }, rows, columns) {
+    const titles = columns.map(([title, , classes]) => el("th", { scope: "col", class: classes }, title));
+    const lines = rows.map((row) => {
+        const cells = columns.map(([, cell, classes]) => el("td", { class: classes }, cell(row)));
+        return el("tr", { class: tone?.(row) }, cells);
+    });
     return el(
         "div",
         { class: short ? "scroller short" : "scroller", tabindex: 0, role: "group", "aria-label": name },
-        el("table", {}, el("thead", {}, head), el("tbody", {}, rows.map(line))),
+        el("table", {}, el("thead", {}, el("tr", {}, titles)), el("tbody", {}, lines)),
     );
+}
+
+/**
+ * A link that narrows this view to one value of a filter, or "unknown" where there is no value.
+ * @param {string} filter
+ * @param {string | null} value
+ */
+export function filterLink(filter, value) {
+    return value ? el("a", { href: linkHere({ [filter]: value }) }, value) : "unknown";
 }
 
 /**
@@ -128,33 +122,36 @@ export function folded(id, summary, ...content) {
  * @param {string} current
  */
 export function segments(name, label, titles, current) {
-    const links = Object.entries(titles).map(([value, title]) =>
-        el(
-            "a",
-            { id: `${name}-${value}`, href: linkHere({ [name]: value }), "aria-current": value === current && "true" },
-            title,
-        ),
-    );
+    const links = Object.entries(titles).map(([value, title]) => {
+        const href = linkHere({ [name]: value });
+        return el("a", { id: `${name}-${value}`, href, "aria-current": value === current && "true" }, title);
+    });
     return el("div", { class: "segments", role: "group", "aria-label": label }, links);
+}
+
+/**
+ * A link that looks like a button.
+ * @param {string} title
+ * @param {string} href
+ * @param {Attributes} [more]
+ */
+export function button(title, href, more) {
+    return el("a", { class: "button", href, ...more }, title);
 }
 
 /** @param {string | null} next the API's cursor */
 export function pager(next) {
     if (!next && !parameter("cursor")) return null;
     const link = (/** @type {string} */ title, /** @type {string | null} */ cursor) =>
-        el("a", { class: "button", href: linkHere({ cursor }), onclick: () => scrollTo(0, 0) }, title);
-    return el(
-        "nav",
-        { class: "pager", "aria-label": "Paging" },
-        parameter("cursor") && link("First page", null),
-        next && link("Next page", next),
-    );
+        button(title, linkHere({ cursor }), { onclick: () => scrollTo(0, 0) });
+    const links = [parameter("cursor") && link("First page", null), next && link("Next page", next)];
+    return el("nav", { class: "pager", "aria-label": "Paging" }, links);
 }
 
 /** @param {string} url */
 export function csvButton(url) {
     const usesComma = (1.5).toLocaleString().includes(",");
-    return el("a", { class: "button", href: usesComma ? `${url}&decimal=comma` : url, download: true }, "Download CSV");
+    return button("Download CSV", usesComma ? `${url}&decimal=comma` : url, { download: true });
 }
 
 /**
@@ -168,13 +165,8 @@ export function notice(title, ...paragraphs) {
         svg("path", { d: "M2 2V34H46" }),
         svg("path", { class: "dotted", d: "M9 26L19 15L28 21L42 6" }),
     );
-    return el(
-        "div",
-        { class: "card notice" },
-        emptyChart,
-        el("h2", {}, title),
-        paragraphs.map((text) => text && el("p", {}, text)),
-    );
+    const texts = paragraphs.map((text) => text && el("p", {}, text));
+    return el("div", { class: "card notice" }, emptyChart, el("h2", {}, title), texts);
 }
 
 /** In place of a card's content. @param {...Content} text */
@@ -201,27 +193,17 @@ export function simulatedOffer({ choices }) {
 export function nothingFound(visit, what) {
     const { choices, filters } = visit;
     const offer = simulatedOffer(visit);
-    if (!choices.first_at)
-        return notice(
-            `No ${what} yet`,
-            offer || [
-                "Test a module at a station, or bring in records with ",
-                el("code", {}, "lcmstation import FILE --db FILE"),
-                ".",
-            ],
-        );
+    const howToFill = [
+        "Test a module at a station, or bring in records with ",
+        el("code", {}, "lcmstation import FILE --db FILE"),
+        ".",
+    ];
+    if (!choices.first_at) return notice(`No ${what} yet`, offer || howToFill);
     const isNarrowed = Object.keys(filters).some((name) => name !== "simulated");
-    if (isNarrowed)
-        return notice(
-            `No ${what} match these filters`,
-            el("a", { href: linkToUnfiltered() }, "Clear the filters"),
-            offer,
-        );
-    return notice(
-        `No ${what} yet`,
-        "Statistics count finished production runs, unless another purpose is chosen above.",
-        offer,
-    );
+    const clear = el("a", { href: linkToUnfiltered() }, "Clear the filters");
+    if (isNarrowed) return notice(`No ${what} match these filters`, clear, offer);
+    const whatCounts = "Statistics count finished production runs, unless another purpose is chosen above.";
+    return notice(`No ${what} yet`, whatCounts, offer);
 }
 
 /** @param {unknown} error */
@@ -236,7 +218,7 @@ export function problem(error) {
     }[status];
     const shown = notice(
         status === 404 ? "Not found" : "This could not be shown",
-        error instanceof Error ? error.message : String(error),
+        messageOf(error),
         remedy ?? el("button", { type: "button", onclick: () => go(location.pathname + location.search) }, "Try again"),
     );
     shown.classList.add("error");

@@ -1,6 +1,7 @@
 // The primaries and white on the CIE 1931 diagram, and each one magnified in its tolerance box.
-import { badge, el, svg } from "../../common/dom.js";
-import { formatLimits, formatReading } from "../../common/format.js";
+import { badge, el, quiet, svg } from "../../common/dom.js";
+import { capitalised, formatLimits, formatReading } from "../../common/format.js";
+import { rect } from "../glyphs.js";
 import { fixed } from "../numbers.js";
 import { card } from "../parts.js";
 import { LOCUS, appearance } from "./locus.js";
@@ -26,21 +27,13 @@ const onDiagram = (x, y) => [x * SCALE, (0.9 - y) * SCALE];
 function toleranceBox({ x, y }, project) {
     if (x.min === null || x.max === null || y.min === null || y.max === null) return null;
     const [[left, top], [right, bottom]] = [project(x.min, y.max), project(x.max, y.min)];
-    return svg("rect", {
-        class: "tolerance",
-        x: left,
-        y: top,
-        width: Math.abs(right - left),
-        height: Math.abs(bottom - top),
-    });
+    return rect(left, top, Math.abs(right - left), Math.abs(bottom - top), { class: "tolerance" });
 }
 
 /** @param {Colour} colour */
 function outcomeOf({ x, y }) {
-    return (
-        ["fail", "marginal", "waived", "pass"].find((outcome) => x.outcome === outcome || y.outcome === outcome) ??
-        "recorded"
-    );
+    const worstFirst = ["fail", "marginal", "waived", "pass"];
+    return worstFirst.find((outcome) => x.outcome === outcome || y.outcome === outcome) ?? "recorded";
 }
 
 /**
@@ -61,15 +54,7 @@ function horseshoe() {
     for (let x = -PATCH; x < 0.78; x += PATCH)
         for (let y = -PATCH; y < 0.88 && x + y < 1.06; y += PATCH) {
             const [left, top] = onDiagram(x, y + PATCH);
-            patches.push(
-                svg("rect", {
-                    x: left,
-                    y: top,
-                    width: side,
-                    height: side,
-                    fill: appearance(x + PATCH / 2, y + PATCH / 2),
-                }),
-            );
+            patches.push(rect(left, top, side, side, { fill: appearance(x + PATCH / 2, y + PATCH / 2) }));
         }
     const labels = LOCUS.flatMap(([nm, x, y], index) => {
         if (!LABELLED_NM.includes(nm)) return [];
@@ -115,21 +100,14 @@ function diagram(colours) {
         const letter = svg("text", { class: "strong", x: x + dx, y: y + dy }, colour.name[0].toUpperCase());
         return svg("g", { class: "colour" }, toleranceBox(colour, onDiagram), dot(colour, onDiagram, 3), letter);
     };
+    const corners = primaries.map(({ x, y }) => onDiagram(x.value, y.value));
+    const label = "The measured colours on the CIE 1931 chromaticity diagram";
     return svg(
         "svg",
-        {
-            class: "drawing cie",
-            viewBox: "-28 -8 356 390",
-            role: "img",
-            "aria-label": "The measured colours on the CIE 1931 chromaticity diagram",
-        },
+        { class: "drawing cie", viewBox: "-28 -8 356 390", role: "img", "aria-label": label },
         axes(),
         horseshoe(),
-        primaries.length === 3 &&
-            svg("polygon", {
-                class: "gamut",
-                points: primaries.map(({ x, y }) => onDiagram(x.value, y.value)).join(" "),
-            }),
+        corners.length === 3 && svg("polygon", { class: "gamut", points: corners.join(" ") }),
         colours.map(mark),
     );
 }
@@ -143,43 +121,22 @@ function inset(colour) {
     const reach = 1.25 * Math.max(0.01, ...distances(x, middleX), ...distances(y, middleY));
     /** @type {Projection} */
     const project = (atX, atY) => [(((atX - middleX) / reach) * INSET) / 2, (((middleY - atY) / reach) * INSET) / 2];
-    const line = (/** @type {string} */ axis, /** @type {Reading} */ found) =>
-        el(
-            "p",
-            {},
-            `${axis} `,
-            el("b", {}, found.outcome === "fail" ? formatReading(found) : fixed(found.value, 4)),
-            el("span", { class: "quiet" }, formatLimits(found) || "no limit"),
-        );
+    const line = (/** @type {string} */ axis, /** @type {Reading} */ found) => {
+        const value = found.outcome === "fail" ? formatReading(found) : fixed(found.value, 4);
+        return el("p", {}, `${axis} `, el("b", {}, value), quiet(formatLimits(found) || "no limit"));
+    };
     const corner = -INSET / 2;
-    return el(
-        "li",
-        {},
-        svg(
-            "svg",
-            { class: "drawing inset", viewBox: `${corner} ${corner} ${INSET} ${INSET}`, "aria-hidden": "true" },
-            svg("rect", {
-                x: corner,
-                y: corner,
-                width: INSET,
-                height: INSET,
-                rx: 6,
-                fill: name === "white" ? "#889" : appearance(middleX, middleY),
-                opacity: 0.16,
-            }),
-            toleranceBox(colour, project),
-            x.typ !== null && y.typ !== null && svg("path", { class: "locus", d: "M-12 0H12M0 -12V12" }),
-            dot(colour, project, 4.5),
-        ),
-        el(
-            "div",
-            {},
-            el("h3", {}, name[0].toUpperCase() + name.slice(1)),
-            line("x", x),
-            line("y", y),
-            badge(outcomeOf(colour)),
-        ),
+    const fill = name === "white" ? "#889" : appearance(middleX, middleY);
+    const picture = svg(
+        "svg",
+        { class: "drawing inset", viewBox: `${corner} ${corner} ${INSET} ${INSET}`, "aria-hidden": "true" },
+        rect(corner, corner, INSET, INSET, { rx: 6, fill, opacity: 0.16 }),
+        toleranceBox(colour, project),
+        x.typ !== null && y.typ !== null && svg("path", { class: "locus", d: "M-12 0H12M0 -12V12" }),
+        dot(colour, project, 4.5),
     );
+    const text = el("div", {}, el("h3", {}, capitalised(name)), line("x", x), line("y", y), badge(outcomeOf(colour)));
+    return el("li", {}, picture, text);
 }
 
 /** @param {import("../../common/types.js").RunRecord} run */

@@ -1,6 +1,6 @@
 // Readings that were taken along an angle or a duty: contrast, 3D crosstalk and dimming.
 import { formatNumber } from "../../common/format.js";
-import { axisTitle, chart, colour } from "../charts/chart.js";
+import { axisTitle, chart, colour, ticksAt } from "../charts/chart.js";
 import { card } from "../parts.js";
 import { keyReadings, reading } from "./readings.js";
 
@@ -74,7 +74,7 @@ export function viewingCard(run) {
                 type: "logarithmic",
                 min: 1,
                 max,
-                afterBuildTicks: (/** @type {{ticks: object[]}} */ scale) => (scale.ticks = decades.map((value) => ({ value }))),
+                afterBuildTicks: ticksAt(decades),
                 ticks: { callback: String },
                 title: axisTitle("contrast"),
             },

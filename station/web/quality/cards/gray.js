@@ -1,6 +1,6 @@
 // Luminance against gray level, beside the datasheet's typical curve.
 import { formatNumber } from "../../common/format.js";
-import { axisTitle, chart, colour } from "../charts/chart.js";
+import { axisTitle, chart, series, ticksAt } from "../charts/chart.js";
 import { card } from "../parts.js";
 import { keyReadings, reading } from "./readings.js";
 
@@ -11,13 +11,10 @@ export function grayCard(run) {
         .map((found) => ({ ...found, level: Number(found.name.slice("gray.L".length)) }))
         .sort((a, b) => a.level - b.level);
     if (levels.length < 2) return null;
-    const curve = (/** @type {string} */ label, /** @type {"value" | "typ"} */ figure, /** @type {string} */ tone) => ({
-        label,
-        data: levels.map((found) => ({ x: found.level, y: found[figure] })),
-        borderColor: colour(tone),
-        backgroundColor: colour(tone),
-        clip: 8,
-    });
+    const curve = (/** @type {string} */ label, /** @type {"value" | "typ"} */ figure, /** @type {string} */ tone) => {
+        const points = levels.map((found) => ({ x: found.level, y: found[figure] }));
+        return { ...series(label, tone, points), clip: 8 };
+    };
     const datasets = [{ ...curve("Measured", "value", "accent"), borderWidth: 1.5 }];
     const typical = { ...curve("Typical", "typ", "faint"), borderWidth: 6, pointRadius: 0, pointStyle: "rect" };
     if (levels.some(({ typ }) => typ !== null)) datasets.push(typical);
@@ -26,15 +23,14 @@ export function grayCard(run) {
         label: (/** @type {any} */ { dataset, parsed }) => `${dataset.label} ${formatNumber(parsed.y)} %`,
     };
     const highest = levels[levels.length - 1].level;
-    const quarters = [0, 1, 2, 3, 4].map((quarter) => ({ value: Math.floor((highest * quarter) / 4) }));
-    const afterBuildTicks = (/** @type {{ticks: object[]}} */ scale) => (scale.ticks = quarters);
+    const quarters = [0, 1, 2, 3, 4].map((quarter) => Math.floor((highest * quarter) / 4));
     const options = {
         scales: {
             x: {
                 type: "linear",
                 min: 0,
                 max: highest,
-                afterBuildTicks,
+                afterBuildTicks: ticksAt(quarters),
                 ticks: { callback: String },
                 title: axisTitle("gray level"),
             },

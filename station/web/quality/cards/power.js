@@ -1,6 +1,7 @@
 // The power sequence as it was achieved: a timing diagram, and each gap against the datasheet.
-import { badge, el, svg } from "../../common/dom.js";
+import { badge, el, quiet, svg } from "../../common/dom.js";
 import { formatLimits } from "../../common/format.js";
+import { rect } from "../glyphs.js";
 import { fixed } from "../numbers.js";
 import { card, footnote, table } from "../parts.js";
 
@@ -54,14 +55,9 @@ function half(times, isRising) {
         const x = first + ((last - first) * (times[signal] - earliest)) / (latest - earliest || 1);
         const [high, low] = [row * ROW + 28, row * ROW + 52];
         const [before, after] = isRising ? [low, high] : [high, low];
+        const [liveFrom, liveTo] = isRising ? [x, to] : [from, x];
         return [
-            svg("rect", {
-                class: "live",
-                x: isRising ? x : from,
-                y: high,
-                width: isRising ? to - x : x - from,
-                height: low - high,
-            }),
+            rect(liveFrom, high, liveTo - liveFrom, low - high, { class: "live" }),
             svg("path", { class: "trace", d: `M${from} ${before}H${x}V${after}H${to}` }),
             svg("text", { class: "start edge", x: x + 5, y: low - 7 }, fixed(times[signal], 0)),
         ];
@@ -100,31 +96,24 @@ export function powerCard({ power_sequence }) {
     if (!gaps.length) return null;
     const [rising, falling] = edges(power_sequence);
     const isDrawn = isWhole(rising) || isWhole(falling);
+    const label = "Timing diagram of the gaps in the table";
     const diagram = svg(
         "svg",
-        {
-            class: "drawing timing",
-            viewBox: `0 0 ${PLOT.right} ${4 * ROW + 16}`,
-            role: "img",
-            "aria-label": "Timing diagram of the gaps in the table",
-        },
+        { class: "drawing timing", viewBox: `0 0 ${PLOT.right} ${4 * ROW + 16}`, role: "img", "aria-label": label },
         Object.values(SIGNALS).map((title, row) =>
             svg("text", { class: "start edge", x: 0, y: row * ROW + 45 }, title),
         ),
         half(rising, true),
         half(falling, false),
     );
-    const list = table("Gaps of the power sequence", gaps, [
-        ["Gap", ({ name, times }) => [GAP_TITLES[name] ?? name, times > 1 && el("span", { class: "quiet" }, ` × ${times}`)], "unbroken"],
+    const took = (/** @type {Gap} */ gap) => [
+        el("b", {}, fixed(gap.at_least_ms, 1)),
+        quiet(` … ${Math.ceil(gap.at_most_ms)}`),
+    ];
+    const list = table({ name: "Gaps of the power sequence" }, gaps, [
+        ["Gap", ({ name, times }) => [GAP_TITLES[name] ?? name, times > 1 && quiet(` × ${times}`)], "unbroken"],
         ["Needs, ms", (gap) => formatLimits({ min: gap.min_ms, max: gap.max_ms }), "number"],
-        [
-            "Took, ms",
-            (gap) => [
-                el("b", {}, fixed(gap.at_least_ms, 1)),
-                el("span", { class: "quiet" }, ` … ${Math.ceil(gap.at_most_ms)}`),
-            ],
-            "number",
-        ],
+        ["Took, ms", took, "number"],
         ["Outcome", (gap) => badge(isKept(gap) ? "pass" : "fail")],
     ]);
     return card(

@@ -1,5 +1,5 @@
 // A run's measurements against their limits, trouble first.
-import { badge, breakable, el } from "../../common/dom.js";
+import { badge, breakable, el, quiet } from "../../common/dom.js";
 import { formatLimits, formatNumber, formatReading, formatUnit } from "../../common/format.js";
 import { FILTERS, linkTo, without } from "../address.js";
 import { withinLimits } from "../glyphs.js";
@@ -47,23 +47,14 @@ export function limitsText(measurement) {
  * @param {Record<string, string>} titles by measurement
  */
 export function keyReadings(run, titles) {
-    const item = (/** @type {Measurement} */ found) =>
-        el(
-            "li",
-            {},
-            el("span", { class: "quiet" }, titles[found.name]),
-            el("b", {}, isCheck(found) ? readingText(found) : withUnit(formatReading(found), found.unit)),
-            found.outcome === "recorded"
-                ? found.typ !== null && el("span", { class: "quiet" }, `(typ ${formatNumber(found.typ)})`)
-                : badge(found.outcome),
-        );
-    return el(
-        "ul",
-        { class: "key-readings" },
-        Object.keys(titles)
-            .flatMap((name) => reading(run, name) ?? [])
-            .map(item),
-    );
+    const readings = Object.keys(titles).flatMap((name) => reading(run, name) ?? []);
+    const items = readings.map((found) => {
+        const value = isCheck(found) ? readingText(found) : withUnit(formatReading(found), found.unit);
+        const typical = found.typ !== null && quiet(`(typ ${formatNumber(found.typ)})`);
+        const remark = found.outcome === "recorded" ? typical : badge(found.outcome);
+        return el("li", {}, quiet(titles[found.name]), el("b", {}, value), remark);
+    });
+    return el("ul", { class: "key-readings" }, items);
 }
 
 /** @param {RunRecord} run */
@@ -84,22 +75,14 @@ export function readingsCard(run) {
         run.measurements.filter((measurement) => measurement.outcome === outcome),
     );
     const recorded = run.measurements.filter((measurement) => !judged.includes(measurement));
-    const againstLimits = table(
-        "Judged measurements",
-        judged,
-        [
-            ...columns,
-            [
-                "Limits",
-                (found) => [limitsText(found), el("sup", { title: found.basis }, BASIS_SIGNS[found.basis])],
-                "number",
-            ],
-            ["Margin", (found) => withinLimits(found, found.outcome === "invalid" ? null : found.value), "glyph"],
-            ["Outcome", ({ outcome }) => badge(outcome)],
-        ],
-        { tone: ({ outcome }) => outcome !== "pass" && `tinted ${outcome}` },
-    );
-    const withoutLimit = table("Measurements without a limit", recorded, [
+    const tone = (/** @type {Measurement} */ { outcome }) => outcome !== "pass" && `tinted ${outcome}`;
+    const againstLimits = table({ name: "Judged measurements", tone }, judged, [
+        ...columns,
+        ["Limits", (row) => [limitsText(row), el("sup", { title: row.basis }, BASIS_SIGNS[row.basis])], "number"],
+        ["Margin", (row) => withinLimits(row, row.outcome === "invalid" ? null : row.value), "glyph"],
+        ["Outcome", ({ outcome }) => badge(outcome)],
+    ]);
+    const withoutLimit = table({ name: "Measurements without a limit" }, recorded, [
         ...columns,
         ["Typical", ({ typ }) => typ !== null && formatNumber(typ, 6), "number"],
     ]);

@@ -1,5 +1,5 @@
 // The time of every gray-to-gray transition, and the waveform behind the chosen one.
-import { el } from "../../common/dom.js";
+import { el, quiet } from "../../common/dom.js";
 import { linkHere, parameter } from "../address.js";
 import { figure, waveformPlot, waveformsOf } from "../charts/waveform.js";
 import { fixed } from "../numbers.js";
@@ -52,15 +52,13 @@ function matrix(cells, chosen) {
         };
         return el("a", attributes, text);
     };
-    const row = (/** @type {number} */ from) =>
-        el(
-            "tr",
-            {},
-            el("th", { scope: "row" }, from),
-            levels.map((to) => el("td", {}, cells.filter((cell) => cell.from === from && cell.to === to).map(link))),
-        );
+    const rows = levels.map((from) => {
+        const row = cells.filter((cell) => cell.from === from);
+        const boxes = levels.map((to) => el("td", {}, row.filter((cell) => cell.to === to).map(link)));
+        return el("tr", {}, el("th", { scope: "row" }, from), boxes);
+    });
     const head = el("tr", {}, el("td"), levels.map((to) => el("th", { scope: "col" }, to)));
-    return el("table", { class: "matrix" }, el("thead", {}, head), el("tbody", {}, levels.map(row)));
+    return el("table", { class: "matrix" }, el("thead", {}, head), el("tbody", {}, rows));
 }
 
 /** @param {RunRecord} run */
@@ -85,7 +83,7 @@ export function responseCard(run) {
             { class: "response" },
             el("div", {}, matrix(cells, chosen), footnote("From the row’s gray level to the column’s. Darker is slower.")),
             figure(
-                [`Level ${chosen.from} → ${chosen.to}`, el("span", { class: "quiet" }, outcome)],
+                [`Level ${chosen.from} → ${chosen.to}`, quiet(outcome)],
                 waveform ? waveformPlot(run, [{ waveform, label: "Luminance" }]) : nothing("Its waveform was not kept."),
             ),
         ),

@@ -1,9 +1,8 @@
 // An endurance run: the chamber's log of each test, and how far the module has moved since before the first.
-import { el } from "../../common/dom.js";
+import { badge, el, quiet } from "../../common/dom.js";
 import { NONE, formatNumber, formatUnit } from "../../common/format.js";
 import { parameter } from "../address.js";
 import { figure, waveformPlot, waveformsOf } from "../charts/waveform.js";
-import { rating } from "../glyphs.js";
 import { signed } from "../numbers.js";
 import { card, footnote, segments, table } from "../parts.js";
 import { keyReadings, reading } from "./readings.js";
@@ -72,20 +71,21 @@ export function driftCard(run) {
     if (!tests.length) return null;
     const before = (/** @type {string} */ name) => {
         const found = reading(run, `endurance.before.${name}`);
-        return found ? [formatNumber(found.value), " ", el("span", { class: "quiet" }, formatUnit(found.unit))] : NONE;
+        return found ? [formatNumber(found.value), " ", quiet(formatUnit(found.unit))] : NONE;
     };
     const drift = (/** @type {string} */ test, /** @type {string} */ name) => {
         const found = reading(run, `endurance.${test}.drift.${name}`);
         if (!found) return NONE;
         const text = `${signed(found.value, found.unit === "%" ? 2 : 4)} ${formatUnit(found.unit)}`.trim();
         const outcomes = [found.outcome, reading(run, `endurance.${test}.${name}`)?.outcome];
-        return outcomes.includes("fail") ? rating("fail", text) : outcomes.includes("marginal") ? rating("marginal", text) : text;
+        const worst = ["fail", "marginal"].find((outcome) => outcomes.some((one) => one === outcome));
+        return worst ? badge(worst, text) : text;
     };
     /** @type {import("../parts.js").Column<string>[]} */
     const columns = tests.map((test) => [titleOf(test), (name) => drift(test, name), "number"]);
     return card(
         { title: "Drift", about: "after each test, from before the first", span: "whole" },
-        table("Drift by test", partsOf(run.measurements, DRIFT, 2), [
+        table({ name: "Drift by test" }, partsOf(run.measurements, DRIFT, 2), [
             ["Measurement", (name) => name],
             ["Before", before, "number"],
             ...columns,

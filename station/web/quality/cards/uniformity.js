@@ -1,6 +1,7 @@
 // White luminance where it was measured on the screen.
 import { svg } from "../../common/dom.js";
 import { formatNumber, formatUnit } from "../../common/format.js";
+import { rect } from "../glyphs.js";
 import { fixed } from "../numbers.js";
 import { card, footnote } from "../parts.js";
 import { keyReadings, reading } from "./readings.js";
@@ -27,17 +28,12 @@ export function uniformityCard(run, { screen, origin }) {
         const share = brightest > 0 ? value / brightest : 0;
         const dimness = Math.min(1, (1 - share) / (1 - DARKEST_SHADE));
         const sign = darkest === brightest ? "" : value === darkest ? "▼ " : value === brightest ? "▲ " : "";
+        const fill = `hsl(216 ${70 - 40 * dimness}% ${99 - 39 * dimness}%)`;
         return svg(
             "g",
             { class: "spot", transform: `translate(${WIDTH / 2 + x_mm * scale} ${height / 2 - y_mm * scale})` },
             svg("title", {}, `${name}: x ${fixed(x_mm, 0)} mm, y ${fixed(y_mm, 0)} mm from the centre`),
-            svg("rect", {
-                x: -TILE.width / 2,
-                y: -TILE.height / 2,
-                ...TILE,
-                rx: 5,
-                fill: `hsl(216 ${70 - 40 * dimness}% ${99 - 39 * dimness}%)`,
-            }),
+            rect(-TILE.width / 2, -TILE.height / 2, TILE.width, TILE.height, { rx: 5, fill }),
             svg("text", { class: "strong", y: -2 }, fixed(value, brightest < 1000 ? 1 : 0)),
             svg("text", { y: 12 }, `${sign}${fixed(share * 100, 0)} %`),
         );

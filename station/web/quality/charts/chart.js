@@ -3,10 +3,21 @@ import { el } from "../../common/dom.js";
 import { go } from "../address.js";
 
 /** @import {Chart as Drawn, ChartConfiguration, Plugin} from "chart.js" */
+/** @typedef {{dataIndex: number, datasetIndex: number}} Item a point, as Chart.js passes it to a callback */
 
 /** @param {string} name of a custom property of the style sheets */
 export function colour(name) {
     return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+}
+
+/**
+ * A data set whose line and points have one colour.
+ * @param {string} label
+ * @param {string} tone the colour's name, as colour() takes it
+ * @param {unknown[]} data
+ */
+export function series(label, tone, data) {
+    return { label, data, borderColor: colour(tone), backgroundColor: colour(tone) };
 }
 
 /** @returns {typeof import("chart.js").Chart} */
@@ -149,4 +160,12 @@ export function referenceLines(axis, marks) {
 /** @param {string} text */
 export function axisTitle(text) {
     return { display: Boolean(text), text };
+}
+
+/**
+ * Returns a scale's `afterBuildTicks`, which puts its ticks at exactly these values.
+ * @param {number[]} values
+ */
+export function ticksAt(values) {
+    return (/** @type {{ticks: object[]}} */ scale) => (scale.ticks = values.map((value) => ({ value })));
 }

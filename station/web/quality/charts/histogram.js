@@ -3,7 +3,10 @@ import { formatNumber, formatUnit } from "../../common/format.js";
 import { counted, withUnit } from "../numbers.js";
 import { axisTitle, chart, colour, referenceLines } from "./chart.js";
 
+/** @import {Item} from "./chart.js" */
+
 const CURVE_POINTS = 200;
+const CURVE_STYLE = { type: "line", pointRadius: 0, pointHoverRadius: 0, pointHitRadius: 0, borderWidth: 1.5 };
 
 /** @param {import("../types.js").Capability} capability with at least one reading */
 export function histogram({ histogram: counts, limits, mean, stdev, sigma_within, n, min, max, unit, measurement }) {
@@ -19,18 +22,7 @@ export function histogram({ histogram: counts, limits, mean, stdev, sigma_within
             const z = (step / CURVE_POINTS) * 8 - 4;
             return { x: mean + z * sigma, y: (n * width * Math.exp((-z * z) / 2)) / (sigma * Math.sqrt(2 * Math.PI)) };
         });
-        return [
-            {
-                type: "line",
-                label,
-                data,
-                pointRadius: 0,
-                pointHoverRadius: 0,
-                pointHitRadius: 0,
-                borderWidth: 1.5,
-                ...style,
-            },
-        ];
+        return [{ label, data, ...CURVE_STYLE, ...style }];
     };
     // A bar that begins at the max may hold only readings that are exactly on it.
     const isOutside = (/** @type {typeof bins[0]} */ { from, to }) =>
@@ -51,15 +43,13 @@ export function histogram({ histogram: counts, limits, mean, stdev, sigma_within
         ...curve("Within (Cpk)", sigma_within, { borderColor: colour("accent") }),
         ...curve("Overall (Ppk)", stdev, { borderColor: colour("text"), borderDash: [4, 3] }),
     ];
+    const range = (/** @type {typeof bins[0]} */ { from, to }) => `${formatNumber(from, 8)} to ${formatNumber(to, 8)}`;
     const callbacks = {
-        title: (/** @type {{dataIndex: number}[]} */ [item]) =>
-            item &&
-            withUnit(
-                `${formatNumber(bins[item.dataIndex].from, 8)} to ${formatNumber(bins[item.dataIndex].to, 8)}`,
-                unit,
-            ),
-        label: (/** @type {{dataIndex: number}} */ { dataIndex }) => counted(bins[dataIndex].count, "reading"),
+        title: (/** @type {Item[]} */ [item]) => item && withUnit(range(bins[item.dataIndex]), unit),
+        label: (/** @type {Item} */ { dataIndex }) => counted(bins[dataIndex].count, "reading"),
     };
+    const isCurve = (/** @type {Item} */ { datasetIndex }) => datasetIndex > 0;
+    const labels = { usePointStyle: false, boxHeight: 0, boxWidth: 22, filter: isCurve };
     const options = {
         layout: { padding: { top: 30 } },
         interaction: { mode: "x", intersect: false },
@@ -76,16 +66,8 @@ export function histogram({ histogram: counts, limits, mean, stdev, sigma_within
             y: { min: 0, ticks: { precision: 0, maxTicksLimit: 6 }, title: axisTitle("readings") },
         },
         plugins: {
-            legend: {
-                position: "bottom",
-                labels: {
-                    usePointStyle: false,
-                    boxHeight: 0,
-                    boxWidth: 22,
-                    filter: (/** @type {{datasetIndex: number}} */ item) => item.datasetIndex > 0,
-                },
-            },
-            tooltip: { callbacks, filter: (/** @type {{datasetIndex: number}} */ item) => item.datasetIndex === 0 },
+            legend: { position: "bottom", labels },
+            tooltip: { callbacks, filter: (/** @type {Item} */ item) => !isCurve(item) },
         },
     };
     const lines = referenceLines("x", [

@@ -5,6 +5,7 @@ import { counted, decimalsFor, fixed, withUnit } from "../numbers.js";
 import { axisTitle, chart, colour, referenceLines } from "./chart.js";
 
 /** @import {Control, Point} from "../types.js" */
+/** @import {Item} from "./chart.js" */
 
 /** Rule N is at N - 1: the pattern, and what it usually means. */
 export const NELSON_RULES = [
@@ -90,8 +91,8 @@ export function individuals(control, measurement) {
         ...point.rules.map((rule) => `Rule ${rule}: ${NELSON_RULES[rule - 1][0].toLowerCase()}`),
     ];
     const callbacks = {
-        title: (/** @type {{dataIndex: number}[]} */ [{ dataIndex }]) => points[dataIndex].serial,
-        label: (/** @type {{dataIndex: number}} */ { dataIndex }) => tell(points[dataIndex]),
+        title: (/** @type {Item[]} */ [{ dataIndex }]) => points[dataIndex].serial,
+        label: (/** @type {Item} */ { dataIndex }) => tell(points[dataIndex]),
     };
     const timeAt = (/** @type {number} */ index) => (points[index] ? formatTime(points[index].time).slice(5) : null);
     const options = {

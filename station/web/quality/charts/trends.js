@@ -2,9 +2,10 @@
 import { formatDuration, formatPercent } from "../../common/format.js";
 import { linkToCounted, parameter } from "../address.js";
 import { counted } from "../numbers.js";
-import { axisTitle, chart, colour } from "./chart.js";
+import { axisTitle, chart, colour, series, ticksAt } from "./chart.js";
 
 /** @import {Group} from "../types.js" */
+/** @import {Item} from "./chart.js" */
 
 const MOST_MARKERS = 60;
 const DAY_MS = 86_400_000;
@@ -30,7 +31,7 @@ function linkOf({ from, to }) {
 function trend(description, periods, { datasets, scales, tell, tall }) {
     const tooltip = {
         filter: (/** @type {unknown} */ _, /** @type {number} */ position) => position === 0,
-        callbacks: { label: (/** @type {{dataIndex: number}} */ { dataIndex }) => tell(periods[dataIndex]) },
+        callbacks: { label: (/** @type {Item} */ { dataIndex }) => tell(periods[dataIndex]) },
     };
     const tickOf = (/** @type {number} */ index) => titleOf(periods[index]).replace(/^\d{4}-(?=\d\d-)/, "");
     const options = {
@@ -51,15 +52,6 @@ function trend(description, periods, { datasets, scales, tell, tall }) {
     return chart(description, { type: "line", data, options }, { tall, linkOf: (index) => linkOf(periods[index]) });
 }
 
-/**
- * @param {string} label
- * @param {string} tone
- * @param {(number | null)[]} data
- */
-function series(label, tone, data) {
-    return { label, data, borderColor: colour(tone), backgroundColor: colour(tone) };
-}
-
 const DASHED = { borderDash: [5, 4], borderWidth: 1.5, pointStyle: "rectRot" };
 const PERCENT_TICKS = {
     maxTicksLimit: 6,
@@ -69,31 +61,13 @@ const PERCENT_TICKS = {
 /** @param {Group[]} periods */
 export function yieldTrend(periods) {
     const mostUnits = Math.max(1, ...periods.map(({ units }) => units));
+    const of = (/** @type {"first_pass" | "final" | "units"} */ figure) => periods.map((period) => period[figure]);
     return trend(`First-pass and final yield over ${counted(periods.length, "period")}`, periods, {
         tall: true,
         datasets: [
-            series(
-                "First pass",
-                "accent",
-                periods.map((period) => period.first_pass),
-            ),
-            {
-                ...series(
-                    "Final",
-                    "second",
-                    periods.map((period) => period.final),
-                ),
-                ...DASHED,
-            },
-            {
-                ...series(
-                    "Units",
-                    "faint",
-                    periods.map((period) => period.units),
-                ),
-                type: "bar",
-                yAxisID: "units",
-            },
+            series("First pass", "accent", of("first_pass")),
+            { ...series("Final", "second", of("final")), ...DASHED },
+            { ...series("Units", "faint", of("units")), type: "bar", yAxisID: "units" },
         ],
         scales: {
             y: {
@@ -114,8 +88,7 @@ export function yieldTrend(periods) {
                 ticks: { autoSkip: false },
                 title: axisTitle("units"),
                 grid: { display: false },
-                afterBuildTicks: (/** @type {{ticks: object[]}} */ scale) =>
-                    (scale.ticks = [{ value: 0 }, { value: mostUnits }]),
+                afterBuildTicks: ticksAt([0, mostUnits]),
             },
         },
         tell: (period) => [
@@ -150,21 +123,11 @@ export function errorTrend(periods) {
 
 /** @param {Group[]} periods */
 export function cycleTrend(periods) {
+    const of = (/** @type {"median_s" | "p95_s"} */ figure) => periods.map(({ cycle_time }) => cycle_time[figure]);
     return trend(`Cycle time over ${counted(periods.length, "period")}`, periods, {
         datasets: [
-            series(
-                "Median",
-                "accent",
-                periods.map((period) => period.cycle_time.median_s),
-            ),
-            {
-                ...series(
-                    "95th percentile",
-                    "second",
-                    periods.map((period) => period.cycle_time.p95_s),
-                ),
-                ...DASHED,
-            },
+            series("Median", "accent", of("median_s")),
+            { ...series("95th percentile", "second", of("p95_s")), ...DASHED },
         ],
         scales: { y: { min: 0, title: axisTitle("seconds"), ticks: { maxTicksLimit: 6 } } },
         tell: ({ cycle_time }) => [

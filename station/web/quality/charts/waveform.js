@@ -4,7 +4,7 @@ import { el, fill } from "../../common/dom.js";
 import { formatNumber, formatUnit } from "../../common/format.js";
 import { withUnit } from "../numbers.js";
 import { loading, nothing } from "../parts.js";
-import { axisTitle, chart, colour, referenceLines } from "./chart.js";
+import { axisTitle, chart, referenceLines, series } from "./chart.js";
 
 /** @import {RunRecord, Waveform} from "../../common/types.js" */
 /** @typedef {Waveform & {samples: (number | null)[]}} Sampled */
@@ -41,11 +41,10 @@ function draw(waveforms, traces, marks) {
     const [{ unit, start_s, interval_s, count }] = waveforms;
     const span = interval_s * Math.max(1, count - 1);
     const [timeUnit, seconds] = TIME_UNITS.find(([, length]) => span >= 2 * length) ?? ["µs", 1e-6];
+    const pointsOf = (/** @type {Sampled} */ { samples, start_s, interval_s }) =>
+        samples.map((y, n) => ({ x: (start_s + n * interval_s) / seconds, y: y ?? NaN }));
     const datasets = waveforms.map((waveform, i) => ({
-        label: traces[i].label ?? waveform.name,
-        data: waveform.samples.map((y, n) => ({ x: (waveform.start_s + n * waveform.interval_s) / seconds, y: y ?? NaN })),
-        borderColor: colour(TONES[i]),
-        backgroundColor: colour(TONES[i]),
+        ...series(traces[i].label ?? waveform.name, TONES[i], pointsOf(waveform)),
         borderWidth: 1.5,
         borderJoinStyle: "round",
         pointRadius: waveform.count > 1 ? 0 : 3,

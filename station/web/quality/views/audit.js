@@ -2,7 +2,7 @@
 import { el } from "../../common/dom.js";
 import { NONE, formatTime } from "../../common/format.js";
 import { linkHere, linkTo, parameter, parameters, without } from "../address.js";
-import { heading, notice, pager, table } from "../parts.js";
+import { button, filterLink, heading, notice, pager, table } from "../parts.js";
 
 /**
  * @typedef {object} Entry
@@ -17,10 +17,9 @@ import { heading, notice, pager, table } from "../parts.js";
 const PAGE_SIZE = 50;
 const NARROWERS = ["actor", "action"];
 
-/** @param {"actor" | "action"} name */
-function narrowingLink(name) {
-    return (/** @type {Entry} */ entry) =>
-        entry[name] ? el("a", { href: linkHere({ [name]: entry[name] }) }, entry[name]) : NONE;
+/** @param {Entry} entry */
+function timeOf({ at }) {
+    return el("time", { datetime: at, title: at }, `${formatTime(at)}:${at.slice(17, 19)}`);
 }
 
 /** @param {Entry} entry */
@@ -43,25 +42,15 @@ export const auditView = {
         const only = Object.values(narrowed).join(", ");
         const top = heading("Audit log", {
             about: only ? `only ${only}` : "who started, aborted or changed what, newest first",
-            actions: only && el("a", { class: "button", href: linkHere(without(NARROWERS)) }, "All entries"),
+            actions: only && button("All entries", linkHere(without(NARROWERS))),
         });
-        if (!entries.length)
-            return [
-                top,
-                notice(
-                    only ? "No entry matches" : "Nothing is logged yet",
-                    "Starting or stopping a run, logging in, and changing an account each leave an entry here.",
-                ),
-            ];
-        const list = table("Entries", entries, [
-            [
-                "Time",
-                ({ at }) => el("time", { datetime: at, title: at }, `${formatTime(at)}:${at.slice(17, 19)}`),
-                "unbroken",
-            ],
-            ["Who", narrowingLink("actor")],
+        const advice = "Starting or stopping a run, logging in, and changing an account each leave an entry here.";
+        if (!entries.length) return [top, notice(only ? "No entry matches" : "Nothing is logged yet", advice)];
+        const list = table({ name: "Entries" }, entries, [
+            ["Time", timeOf, "unbroken"],
+            ["Who", ({ actor }) => (actor ? filterLink("actor", actor) : NONE)],
             ["From", ({ origin }) => origin, "quiet unbroken"],
-            ["Action", narrowingLink("action")],
+            ["Action", ({ action }) => (action ? filterLink("action", action) : NONE)],
             ["Subject", subjectOf],
             ["Detail", ({ detail }) => detail, "prose"],
         ]);

@@ -1,10 +1,10 @@
 // A check or a count has no spread to chart. What matters is how often it fails, and in which lots.
 import { el } from "../../common/dom.js";
 import { formatPercent } from "../../common/format.js";
-import { linkHere, linkToCounted } from "../address.js";
+import { linkToCounted } from "../address.js";
 import { bar } from "../glyphs.js";
 import { counted, formatCount } from "../numbers.js";
-import { card, grid, nothing, table, tiles } from "../parts.js";
+import { card, filterLink, grid, nothing, table, tiles } from "../parts.js";
 import { runLink, unitLink } from "./runs.js";
 
 /**
@@ -19,34 +19,22 @@ export function checkResults({ measurement, suffix, n, out_of_limits }, { points
     });
     const worst = Math.max(...lots.map(({ rate }) => rate)) || 1;
     const about = points.length < n ? `of the latest ${formatCount(points.length)}` : "";
-    const runs =
-        out_of_limits > 0 &&
-        el("a", { href: linkToCounted({ failed: measurement, suffix }) }, "Every run that failed it");
-    const byLot = table(
-        "Failures of each lot",
-        lots,
-        [
-            ["Lot", ({ lot }) => (lot ? el("a", { href: linkHere({ lot }) }, lot) : "unknown"), "unbroken"],
-            ["n", ({ all }) => formatCount(all), "number"],
-            ["Failed", ({ failed }) => formatCount(failed), "number"],
-            ["Rate", ({ rate }) => [bar(rate / worst, "long"), formatPercent(rate)], "number"],
-        ],
-        { short: true },
-    );
-    const failed = table(
-        "Readings that failed",
-        failures,
-        [
-            ["Run", ({ run, time }) => runLink(run, time), "unbroken"],
-            ["Serial", ({ serial }) => unitLink(serial)],
-            ["Lot", ({ lot }) => lot],
-        ],
-        { short: true },
-    );
+    const runs = el("a", { href: linkToCounted({ failed: measurement, suffix }) }, "Every run that failed it");
+    const byLot = table({ name: "Failures of each lot", short: true }, lots, [
+        ["Lot", ({ lot }) => filterLink("lot", lot), "unbroken"],
+        ["n", ({ all }) => formatCount(all), "number"],
+        ["Failed", ({ failed }) => formatCount(failed), "number"],
+        ["Rate", ({ rate }) => [bar(rate / worst, "long"), formatPercent(rate)], "number"],
+    ]);
+    const failed = table({ name: "Readings that failed", short: true }, failures, [
+        ["Run", ({ run, time }) => runLink(run, time), "unbroken"],
+        ["Serial", ({ serial }) => unitLink(serial)],
+        ["Lot", ({ lot }) => lot],
+    ]);
     return [
         tiles([
             ["Failure rate", formatPercent(out_of_limits / n), `of ${counted(n, "reading")}`],
-            ["Out of limits", formatCount(out_of_limits), runs],
+            ["Out of limits", formatCount(out_of_limits), out_of_limits > 0 && runs],
         ]),
         grid(
             card({ title: "By lot", about, span: "half" }, byLot),

@@ -1,11 +1,11 @@
 // Gauge R&R: how much of the variation seen is the station's own.
 import { ApiError } from "../../common/api.js";
-import { el } from "../../common/dom.js";
+import { badge, el } from "../../common/dom.js";
 import { NONE, formatNumber, formatUnit } from "../../common/format.js";
 import { parameter } from "../address.js";
-import { axisTitle, chart, colour } from "../charts/chart.js";
+import { axisTitle, chart, colour, ticksAt } from "../charts/chart.js";
 import { chooser } from "../filters.js";
-import { bar, rating } from "../glyphs.js";
+import { bar } from "../glyphs.js";
 import { counted, decimalsFor, fixed, mean, withUnit } from "../numbers.js";
 import { card, footnote, grid, heading, nothingFound, notice, simulatedOffer, table, tiles } from "../parts.js";
 
@@ -49,29 +49,20 @@ const howTo = () => [
 /** By the customary bands. @param {number | null} share in percent */
 function judge(share) {
     if (share === null) return null;
-    return share < 10
-        ? rating("pass", "acceptable")
-        : share <= 30
-          ? rating("marginal", "conditional")
-          : rating("fail", "not acceptable");
+    if (share < 10) return badge("pass", "acceptable");
+    return share <= 30 ? badge("marginal", "conditional") : badge("fail", "not acceptable");
 }
 
 /** @param {Study} study */
 function headline(study) {
     const { ndc, parts, appraisers, trials } = study;
+    const ndcRating = ndc !== null && (ndc >= 5 ? badge("pass", "5 or more") : badge("fail", "fewer than 5"));
+    const readings = counted(parts * appraisers * trials, "reading");
     return tiles([
         ["GRR, of study variation", percent(study.percent_grr), judge(study.percent_grr) ?? "nothing varied"],
         ["GRR, of tolerance", percent(study.percent_tolerance), judge(study.percent_tolerance) ?? "needs both limits"],
-        [
-            "Distinct categories",
-            ndc ?? NONE,
-            ndc !== null && (ndc >= 5 ? rating("pass", "5 or more") : rating("fail", "fewer than 5")),
-        ],
-        [
-            "Parts × appraisers × trials",
-            `${parts} × ${appraisers} × ${trials}`,
-            counted(parts * appraisers * trials, "reading"),
-        ],
+        ["Distinct categories", ndc ?? NONE, ndcRating],
+        ["Parts × appraisers × trials", `${parts} × ${appraisers} × ${trials}`, readings],
     ]);
 }
 
@@ -82,9 +73,8 @@ function headline(study) {
  * @param {(value: number, part: string) => number} plotted
  */
 function byPart({ cells, unit }, description, plotted) {
-    const [parts, appraisers] = [cells.map(({ part }) => part), cells.map(({ appraiser }) => appraiser)].map(
-        (names) => [...new Set(names)],
-    );
+    const parts = [...new Set(cells.map(({ part }) => part))];
+    const appraisers = [...new Set(cells.map(({ appraiser }) => appraiser))];
     const datasets = appraisers.map((name, rank) => ({
         label: name,
         data: cells
@@ -108,8 +98,7 @@ function byPart({ cells, unit }, description, plotted) {
             x: {
                 min: -0.5,
                 max: parts.length - 0.5,
-                afterBuildTicks: (/** @type {{ticks: object[]}} */ scale) =>
-                    (scale.ticks = parts.map((_, value) => ({ value }))),
+                afterBuildTicks: ticksAt([...parts.keys()]),
                 ticks: {
                     autoSkipPadding: 4,
                     callback: (/** @type {number} */ index) => parts[index].replace(/^.{4,}(.{3})$/, "…$1"),
@@ -127,24 +116,18 @@ function byPart({ cells, unit }, description, plotted) {
 /** @param {Study} study */
 function results(study) {
     const sigma = (/** @type {number} */ value) => withUnit(fixed(value, decimalsFor(study.grr) + 1), study.unit);
-    const partMean = (/** @type {string} */ name) =>
-        mean(study.cells.filter(({ part }) => part === name).flatMap(({ values }) => values));
+    const lessPartMean = (/** @type {number} */ value, /** @type {string} */ name) =>
+        value - mean(study.cells.filter(({ part }) => part === name).flatMap(({ values }) => values));
     const formatP = (/** @type {number | null} */ p) => (p !== null && p < 0.001 ? "< 0.001" : fixed(p, 3));
-    const sources = table("Sources of variation", SOURCES, [
-        [
-            "Source",
-            ([source, title]) =>
-                source === "grr" || source === "pv" ? el("b", {}, title) : el("span", { class: "indented" }, title),
-            "unbroken",
-        ],
+    const share = (/** @type {number | null} */ value) => [bar((value ?? 0) / 100, "long"), percent(value)];
+    const name = (/** @type {typeof SOURCES[0]} */ [source, title]) =>
+        source === "grr" || source === "pv" ? el("b", {}, title) : el("span", { class: "indented" }, title);
+    const sources = table({ name: "Sources of variation" }, SOURCES, [
+        ["Source", name, "unbroken"],
         ["σ", ([source]) => sigma(study[source]), "number"],
-        [
-            "Of study variation",
-            ([source]) => [bar((study[`percent_${source}`] ?? 0) / 100, "long"), percent(study[`percent_${source}`])],
-            "number",
-        ],
+        ["Of study variation", ([source]) => share(study[`percent_${source}`]), "number"],
     ]);
-    const anova = table("Terms of the analysis", study.anova, [
+    const anova = table({ name: "Terms of the analysis" }, study.anova, [
         ["Source", ({ source }) => source],
         ["df", ({ df }) => df, "number"],
         ["SS", ({ ss }) => formatNumber(ss), "number"],
@@ -170,11 +153,7 @@ function results(study) {
         ),
         card(
             { title: "The gauge alone", about: "each reading less its part’s mean", span: "half" },
-            byPart(
-                study,
-                "Every reading less its part’s mean, by part and appraiser",
-                (value, part) => value - partMean(part),
-            ),
+            byPart(study, "Every reading less its part’s mean, by part and appraiser", lessPartMean),
         ),
     );
 }
@@ -191,12 +170,9 @@ export const gaugeView = {
             parameter("study") || studies.find((study) => study === parameter("work_order")) || studies.at(-1);
         if (!work_order) return [heading("Gauge R&R"), notice("No gauge study yet", ...howTo(), simulatedOffer(visit))];
         const query = { ...visit.filters, work_order };
+        const everyTrial = { ...query, purpose: "gauge", attempts: "all" };
         /** @type {{measurements: import("../types.js").Figures[]}} */
-        const { measurements } = await visit.get("/quality/measurements", {
-            ...query,
-            purpose: "gauge",
-            attempts: "all",
-        });
+        const { measurements } = await visit.get("/quality/measurements", everyTrial);
         const names = [...new Set(measurements.map(({ measurement }) => measurement))];
         const measurement =
             parameter("measurement") || (names.includes(USUAL_MEASUREMENT) ? USUAL_MEASUREMENT : names[0]);

@@ -1,18 +1,19 @@
 // One measurement of one suffix: is it capable, is it in control, and if not, which lot is it?
-import { el } from "../../common/dom.js";
+import { badge, el, quiet } from "../../common/dom.js";
 import { NONE, formatLimits, formatPercent } from "../../common/format.js";
-import { FILTERS, linkHere, linkToCounted, parameter } from "../address.js";
+import { FILTERS, linkToCounted, parameter } from "../address.js";
 import { histogram } from "../charts/histogram.js";
 import { NELSON_RULES, individuals } from "../charts/individuals.js";
 import { describePeriod } from "../filters.js";
-import { capabilityRating, formatIndex, indexRating, isCheckOrCount, rating, withinLimits } from "../glyphs.js";
+import { capabilityRating, formatIndex, indexRating, isCheckOrCount, withinLimits } from "../glyphs.js";
 import { figuresByLot } from "../lots.js";
 import { counted, decimalsFor, fixed, formatCount, signed, withUnit } from "../numbers.js";
-import { card, footnote, grid, heading, nothing, nothingFound, table, tiles } from "../parts.js";
+import { card, filterLink, footnote, grid, heading, nothing, nothingFound, table, tiles } from "../parts.js";
 import { checkResults } from "./check.js";
 import { attemptsSwitch, figuresTable } from "./measurements.js";
 import { runLink, unitLink } from "./runs.js";
 
+/** @import {LotFigures} from "../lots.js" */
 /** @import {Capability, Control, Figures} from "../types.js" */
 
 const MOST_SIGNALS = 100;
@@ -32,47 +33,37 @@ function headline(figures) {
         { href: linkToCounted({ failed: figures.measurement, suffix: figures.suffix }) },
         `${formatPercent(out_of_limits / n)} of ${formatCount(n)}`,
     );
+    const range = `${amount(figures.min)} … ${amount(figures.max)}`;
     return tiles([
         ["Cpk", formatIndex(figures.cpk), capabilityRating(figures) ?? unrated],
         ["Ppk", formatIndex(figures.ppk), figures.ppk !== null ? indexRating(figures.ppk) : unrated],
         ["Cp", formatIndex(figures.cp), needs ?? (figures.cp === null ? unrated : "Cpk if centred")],
         ["Pp", formatIndex(figures.pp), needs ?? (figures.pp === null ? unrated : "Ppk if centred")],
-        [
-            withUnit(unit ? "Mean," : "Mean", unit),
-            amount(figures.mean),
-            `${amount(figures.min)} … ${amount(figures.max)}`,
-        ],
+        [withUnit(unit ? "Mean," : "Mean", unit), amount(figures.mean), range],
         ["σ within", amount(figures.sigma_within), `overall ${amount(figures.stdev)}`],
         ["Out of limits", formatCount(out_of_limits), out_of_limits ? failed : `of ${formatCount(n)}`],
     ]);
 }
 
-/** @param {import("../lots.js").LotFigures} lot @param {number} decimals */
+/** @param {LotFigures} lot @param {number} decimals */
 function lotFinding({ isDrifting, isShifted, drift, shift }, decimals) {
-    if (isDrifting) return rating("marginal", `drift ${signed(drift, decimals)}`);
-    return isShifted && rating("marginal", `shift ${signed(shift ?? 0, decimals)}`);
+    if (isDrifting) return badge("marginal", `drift ${signed(drift, decimals)}`);
+    return isShifted && badge("marginal", `shift ${signed(shift ?? 0, decimals)}`);
 }
 
 /** @param {Control} control */
 function lotsTable({ points, limits, sigma }) {
     const decimals = decimalsFor(sigma);
-    return table(
-        "Figures of each lot",
-        figuresByLot(points),
-        [
-            ["Lot", ({ lot }) => (lot ? el("a", { href: linkHere({ lot }) }, lot) : "unknown"), "unbroken"],
-            ["n", ({ n }) => formatCount(n), "number"],
-            ["Mean", ({ mean }) => fixed(mean, decimals), "number"],
-            ["σ", ({ stdev }) => fixed(stdev, decimals), "number when-wide"],
-            [
-                formatLimits(limits) ? "Mean ± 3 σ" : "Limits",
-                ({ mean, stdev }) => withinLimits(limits, mean, 3 * (stdev ?? 0)) ?? NONE,
-                "glyph",
-            ],
-            ["Finding", (lot) => lotFinding(lot, decimals)],
-        ],
-        { short: true, tone: ({ isDrifting, isShifted }) => (isDrifting || isShifted) && "tinted marginal" },
-    );
+    const tone = (/** @type {LotFigures} */ lot) => (lot.isDrifting || lot.isShifted) && "tinted marginal";
+    const spread = (/** @type {LotFigures} */ lot) => withinLimits(limits, lot.mean, 3 * (lot.stdev ?? 0)) ?? NONE;
+    return table({ name: "Figures of each lot", tone, short: true }, figuresByLot(points), [
+        ["Lot", ({ lot }) => filterLink("lot", lot), "unbroken"],
+        ["n", ({ n }) => formatCount(n), "number"],
+        ["Mean", ({ mean }) => fixed(mean, decimals), "number"],
+        ["σ", ({ stdev }) => fixed(stdev, decimals), "number when-wide"],
+        [formatLimits(limits) ? "Mean ± 3 σ" : "Limits", spread, "glyph"],
+        ["Finding", (lot) => lotFinding(lot, decimals)],
+    ]);
 }
 
 /** @param {Control} control */
@@ -83,9 +74,9 @@ function rulesTable({ points }) {
         meaning,
         count: points.filter((point) => point.rules.includes(index + 1)).length,
     }));
-    return table("Points flagged by each rule", rules, [
+    return table({ name: "Points flagged by each rule" }, rules, [
         ["Rule", ({ number }) => number],
-        ["Pattern", ({ pattern, meaning }) => [pattern, el("span", { class: "quiet" }, `: ${meaning}`)]],
+        ["Pattern", ({ pattern, meaning }) => [pattern, quiet(`: ${meaning}`)]],
         ["Points", ({ count }) => (count ? el("b", {}, formatCount(count)) : NONE), "number"],
     ]);
 }
@@ -93,17 +84,12 @@ function rulesTable({ points }) {
 /** @param {Control} control */
 function signalsCard({ points, sigma }) {
     const flagged = points.filter(({ rules }) => rules.length).reverse();
-    const list = table(
-        "Points that complete a rule",
-        flagged.slice(0, MOST_SIGNALS),
-        [
-            ["Run", ({ run, time }) => runLink(run, time), "unbroken"],
-            ["Serial", ({ serial }) => unitLink(serial)],
-            ["Value", ({ value }) => fixed(value, decimalsFor(sigma)), "number"],
-            ["Rules", ({ rules }) => rules.join(", "), "unbroken"],
-        ],
-        { short: true },
-    );
+    const list = table({ name: "Points that complete a rule", short: true }, flagged.slice(0, MOST_SIGNALS), [
+        ["Run", ({ run, time }) => runLink(run, time), "unbroken"],
+        ["Serial", ({ serial }) => unitLink(serial)],
+        ["Value", ({ value }) => fixed(value, decimalsFor(sigma)), "number"],
+        ["Rules", ({ rules }) => rules.join(", "), "unbroken"],
+    ]);
     const about = flagged.length > MOST_SIGNALS ? `the latest ${MOST_SIGNALS} of ${flagged.length}` : "newest first";
     return card(
         { title: "Signals", about, span: "span-4 half" },
@@ -114,7 +100,7 @@ function signalsCard({ points, sigma }) {
 /** @param {Capability} capability */
 function leftOut({ invalid, waived, limits_changed }) {
     return footnote(
-        limits_changed && [rating("marginal", "limits changed"), " within this range; the latest are used. "],
+        limits_changed && [badge("marginal", "limits changed"), " within this range; the latest are used. "],
         invalid > 0 && `${counted(invalid, "invalid reading")} left out. `,
         waived > 0 && `${counted(waived, "waived reading")} left out.`,
     );
@@ -149,14 +135,8 @@ export const measurementView = {
             /** @type {{measurements: Figures[]}} */
             const { measurements } = await get("/quality/measurements", query);
             const rows = measurements.filter((row) => row.measurement === measurement);
-            if (rows.length > 1)
-                return [
-                    top(rows),
-                    card(
-                        { title: "Choose a suffix", about: "each has limits of its own" },
-                        figuresTable("Figures of each suffix", rows),
-                    ),
-                ];
+            const head = { title: "Choose a suffix", about: "each has limits of its own" };
+            if (rows.length > 1) return [top(rows), card(head, figuresTable("Figures of each suffix", rows))];
             if (!rows.length) return [top(rows), nothingFound(visit, "readings")];
             query.suffix = rows[0].suffix;
         }
@@ -174,13 +154,10 @@ export const measurementView = {
             control.points.length < control.n
                 ? `the latest ${formatCount(control.points.length)} of ${formatCount(control.n)}`
                 : "in time order";
+        const basis = limits.basis === "none" ? "" : limits.basis;
+        const limitsText = formatLimits(limits) && `${basis} limit ${withUnit(formatLimits(limits), unit)}`.trim();
         return [
-            top(
-                [capability],
-                query.suffix,
-                formatLimits(limits) &&
-                    `${limits.basis === "none" ? "" : limits.basis} limit ${withUnit(formatLimits(limits), unit)}`.trim(),
-            ),
+            top([capability], query.suffix, limitsText),
             headline(capability),
             grid(
                 card(

@@ -1,5 +1,5 @@
 // Every measurement of every suffix, the least capable first.
-import { el, fill } from "../../common/dom.js";
+import { el, fill, quiet } from "../../common/dom.js";
 import { formatLimits, formatUnit } from "../../common/format.js";
 import { FILTERS, linkHere, linkTo, parameter } from "../address.js";
 import { describePeriod } from "../filters.js";
@@ -11,12 +11,8 @@ import { card, folded, footnote, heading, nothing, nothingFound, segments, table
 /** @import {Column} from "../parts.js" */
 
 export function attemptsSwitch() {
-    return segments(
-        "attempts",
-        "Attempts counted",
-        { first: "First attempts", latest: "Latest", all: "All" },
-        parameter("attempts") || "first",
-    );
+    const titles = { first: "First attempts", latest: "Latest", all: "All" };
+    return segments("attempts", "Attempts counted", titles, parameter("attempts") || "first");
 }
 
 /**
@@ -35,12 +31,7 @@ export function figuresTable(name, rows) {
         ["σ overall", (row) => fixed(row.stdev, decimalsFor(row.stdev)), "number when-wide"],
         ["Unit", (row) => formatUnit(row.unit), "quiet"],
         ["Limits", (row) => formatLimits(row.limits), "number"],
-        [
-            "Out",
-            (row) =>
-                row.out_of_limits ? el("b", {}, formatCount(row.out_of_limits)) : el("span", { class: "quiet" }, 0),
-            "number",
-        ],
+        ["Out", (row) => (row.out_of_limits ? el("b", {}, formatCount(row.out_of_limits)) : quiet(0)), "number"],
     ];
     /** @type {Column<Figures>[]} */
     const indices = [
@@ -51,33 +42,26 @@ export function figuresTable(name, rows) {
         ["Ppk", (row) => formatIndex(row.ppk), "number"],
         ["Rating", capabilityRating],
     ];
-    return table(name, rows, rows.some(isRated) ? [...columns, ...indices] : columns);
+    return table({ name }, rows, rows.some(isRated) ? [...columns, ...indices] : columns);
 }
 
 /** @param {Figures[]} all */
 function matching(all) {
-    const rows = all.filter(({ measurement }) =>
-        measurement.toLowerCase().includes(parameter("find").trim().toLowerCase()),
-    );
-    const [rated, others] = [
-        rows.filter(isRated),
-        rows.filter((row) => !isRated(row)).sort((a, b) => b.out_of_limits - a.out_of_limits),
-    ];
+    const wanted = parameter("find").trim().toLowerCase();
+    const rows = all.filter(({ measurement }) => measurement.toLowerCase().includes(wanted));
+    const rated = rows.filter(isRated);
+    const others = rows.filter((row) => !isRated(row)).sort((a, b) => b.out_of_limits - a.out_of_limits);
     const unrated = others.length > 0 && figuresTable("Measurements without a Cpk", others);
     if (!rows.length) return [nothing("No measurement has that in its name.")];
     if (!rated.length) return [unrated, footnote("A Cpk needs a limit, and at least two readings that differ.")];
+    const more = `${formatCount(others.length)} more that have no Cpk: checks, counts, and those without a limit`;
     return [
         figuresTable("Measurements by Cpk", rated),
         footnote(
             `Capable from Cpk ${CAPABLE_CPK}, marginal from 1. `,
             `Unstable: Ppk is under ${CAPABLE_CPK} and well below Cpk, through a drift, a shift or outliers.`,
         ),
-        unrated &&
-            folded(
-                "unrated",
-                `${formatCount(others.length)} more that have no Cpk: checks, counts, and those without a limit`,
-                unrated,
-            ),
+        unrated && folded("unrated", more, unrated),
     ];
 }
 
@@ -87,11 +71,9 @@ export const measurementsView = {
     title: "Measurements",
     filters: FILTERS,
     async render(visit) {
+        const query = { ...visit.filters, attempts: parameter("attempts") };
         /** @type {{measurements: Figures[]}} */
-        const { measurements } = await visit.get("/quality/measurements", {
-            ...visit.filters,
-            attempts: parameter("attempts"),
-        });
+        const { measurements } = await visit.get("/quality/measurements", query);
         const top = heading("Measurements", {
             about: describePeriod(),
             simulated: measurements.some((row) => row.simulated),

@@ -1,13 +1,25 @@
 // How the line is doing: yield, station errors and cycle time, what fails most, and what needs attention.
 import { el } from "../../common/dom.js";
-import { formatDuration, formatPercent, formatTime } from "../../common/format.js";
-import { FILTERS, linkHere, linkToCounted, parameter } from "../address.js";
+import { capitalised, formatDuration, formatPercent, formatTime } from "../../common/format.js";
+import { FILTERS, linkToCounted, parameter } from "../address.js";
 import { attention } from "../attention.js";
 import { cycleTrend, errorTrend, yieldTrend } from "../charts/trends.js";
 import { describePeriod } from "../filters.js";
 import { bar } from "../glyphs.js";
 import { counted, formatCount } from "../numbers.js";
-import { card, footnote, grid, heading, lateCard, nothing, nothingFound, segments, table, tiles } from "../parts.js";
+import {
+    card,
+    filterLink,
+    footnote,
+    grid,
+    heading,
+    lateCard,
+    nothing,
+    nothingFound,
+    segments,
+    table,
+    tiles,
+} from "../parts.js";
 
 /** @import {Group, Tally, View, Visit, Yield} from "../types.js" */
 
@@ -26,20 +38,13 @@ function fittingPeriod({ filters, choices }) {
 
 /** @param {Tally} all */
 function headline(all) {
-    const { units, first_passed, final_passed, cycle_time } = all;
+    const { units, first_pass, first_passed, final_passed, cycle_time } = all;
+    const withoutVerdict = `${counted(all.errors, "error")}, ${formatCount(all.aborted)} aborted`;
     return tiles([
-        [
-            "First-pass yield",
-            formatPercent(all.first_pass),
-            `${formatCount(first_passed)} of ${counted(units, "unit")}`,
-        ],
+        ["First-pass yield", formatPercent(first_pass), `${formatCount(first_passed)} of ${counted(units, "unit")}`],
         ["Final yield", formatPercent(all.final), `${counted(units - final_passed, "unit")} still failing`],
         ["Units", formatCount(units), `in ${counted(all.runs, "run")}`],
-        [
-            "Station error rate",
-            formatPercent(all.error_rate),
-            `${counted(all.errors, "error")}, ${formatCount(all.aborted)} aborted`,
-        ],
+        ["Station error rate", formatPercent(all.error_rate), withoutVerdict],
         ["Median cycle time", formatDuration(cycle_time.median_s), `95 % within ${formatDuration(cycle_time.p95_s)}`],
     ]);
 }
@@ -53,9 +58,7 @@ function paretoBars({ failed_runs, unexplained, failures }) {
     const row = (/** @type {Failure} */ { name, count, cumulative }) =>
         el(
             "a",
-            {
-                href: linkToCounted({ failed: name }),
-            },
+            { href: linkToCounted({ failed: name }) },
             el("span", { class: "name" }, name),
             bar(count / failures[0].count, "wide"),
             el("b", { class: "number" }, formatCount(count), spoken(count === 1 ? " run," : " runs,")),
@@ -64,13 +67,10 @@ function paretoBars({ failed_runs, unexplained, failures }) {
     const titles = ["Measurement", "", "Runs", "Cum."].map((title, column) =>
         el("span", { class: column > 1 && "number" }, title),
     );
+    const items = failures.map((failure) => el("li", {}, row(failure)));
     return [
         el("div", { class: "pareto-head", "aria-hidden": "true" }, titles),
-        el(
-            "ol",
-            { class: "pareto" },
-            failures.map((failure) => el("li", {}, row(failure))),
-        ),
+        el("ol", { class: "pareto" }, items),
         footnote(
             `${counted(failed_runs, "failed run")}, ${counted(failures.length, "cause")}; one run can have several.`,
             unexplained > 0 && ` In ${formatCount(unexplained)}, no measurement failed.`,
@@ -85,24 +85,15 @@ function paretoBars({ failed_runs, unexplained, failures }) {
 function breakdown(by, groups) {
     const failing = (/** @type {Group} */ { first_pass }) => 1 - (first_pass ?? 1);
     const fullBar = Math.max(LEAST_FULL_BAR, ...groups.map(failing));
-    return table(
-        `Yield of each ${by}`,
-        groups,
-        [
-            [
-                by[0].toUpperCase() + by.slice(1),
-                ({ key }) => (key ? el("a", { href: linkHere({ [by]: key }) }, key) : "unknown"),
-                "unbroken",
-            ],
-            ["Units", ({ units }) => formatCount(units), "number"],
-            ["First pass", ({ first_pass }) => el("b", {}, formatPercent(first_pass)), "number"],
-            ["Shortfall", (group) => bar(failing(group) / fullBar, "shortfall")],
-            ["Final", ({ final }) => formatPercent(final), "number"],
-            ["Errors", ({ error_rate }) => formatPercent(error_rate), "number"],
-            ["Cycle", ({ cycle_time }) => formatDuration(cycle_time.median_s), "number"],
-        ],
-        { short: true },
-    );
+    return table({ name: `Yield of each ${by}`, short: true }, groups, [
+        [capitalised(by), ({ key }) => filterLink(by, key), "unbroken"],
+        ["Units", ({ units }) => formatCount(units), "number"],
+        ["First pass", ({ first_pass }) => el("b", {}, formatPercent(first_pass)), "number"],
+        ["Shortfall", (group) => bar(failing(group) / fullBar, "shortfall")],
+        ["Final", ({ final }) => formatPercent(final), "number"],
+        ["Errors", ({ error_rate }) => formatPercent(error_rate), "number"],
+        ["Cycle", ({ cycle_time }) => formatDuration(cycle_time.median_s), "number"],
+    ]);
 }
 
 /** @type {View} */
@@ -113,12 +104,9 @@ export const overviewView = {
     async render(visit) {
         const { get, filters } = visit;
         const by = Object.hasOwn(PERIODS, parameter("by")) ? parameter("by") : fittingPeriod(visit);
+        const tz = Intl.DateTimeFormat().resolvedOptions().timeZone;
         /** @type {Yield} */
-        const all = await get("/quality/yield", {
-            ...filters,
-            by,
-            tz: Intl.DateTimeFormat().resolvedOptions().timeZone,
-        });
+        const all = await get("/quality/yield", { ...filters, by, tz });
         const period = describePeriod() || (all.runs ? `since ${formatTime(all.series[0]?.from).slice(0, 10)}` : "");
         const top = heading("Overview", {
             about: `${filters.purpose ?? "production"} runs ${period}`,

@@ -1,6 +1,6 @@
 // The recall question: every unit that one instrument measured between two dates.
 import { apiUrl } from "../../common/api.js";
-import { badge, el } from "../../common/dom.js";
+import { badge, el, quiet } from "../../common/dom.js";
 import { NONE, formatTime } from "../../common/format.js";
 import { linkHere, parameter } from "../address.js";
 import { describePeriod } from "../filters.js";
@@ -29,20 +29,13 @@ function chooseInstrument(visit) {
     if (!first_at) return nothingFound(visit, "instruments");
     if (!instruments.length)
         return notice("No instrument is on record", "None of the runs names an instrument by its serial.");
-    const choice = (/** @type {typeof instruments[0]} */ { serial, role, model }) =>
-        el(
-            "li",
-            {},
-            el(
-                "a",
-                { href: linkHere({ instrument: serial }) },
-                el("b", {}, serial),
-                el("span", { class: "quiet" }, model ? `${role}, ${model}` : role),
-            ),
-        );
+    const choices = instruments.map(({ serial, role, model }) => {
+        const content = [el("b", {}, serial), quiet(model ? `${role}, ${model}` : role)];
+        return el("li", {}, el("a", { href: linkHere({ instrument: serial }) }, content));
+    });
     return card(
         { title: "Which instrument is in doubt?", about: "then set the dates, from its last good calibration on" },
-        el("ul", { class: "choices" }, instruments.map(choice)),
+        el("ul", { class: "choices" }, choices),
     );
 }
 
@@ -56,13 +49,11 @@ export const recallView = {
         const { filters } = visit;
         const about = "every unit that an instrument measured, for any purpose";
         if (!filters.instrument) return [heading("Recall", { about }), chooseInstrument(visit)];
+        const query = { ...filters, limit: PAGE_SIZE, cursor: parameter("cursor") };
         /** @type {{total: number, units: Measured[], next: string | null}} */
-        const { total, units, next } = await visit.get("/quality/recall", {
-            ...filters,
-            limit: PAGE_SIZE,
-            cursor: parameter("cursor"),
-        });
+        const { total, units, next } = await visit.get("/quality/recall", query);
         if (!total) return [heading("Recall", { about }), nothingFound(visit, "units")];
+        const title = `${filters.instrument} measured ${counted(total, "unit")}`;
         return [
             heading("Recall", {
                 about,
@@ -70,11 +61,8 @@ export const recallView = {
                 actions: csvButton(apiUrl("/quality/recall", { ...filters, format: "csv" })),
             }),
             card(
-                {
-                    title: `${filters.instrument} measured ${counted(total, "unit")}`,
-                    about: describePeriod() || "over all time",
-                },
-                table("Units measured", units, [
+                { title, about: describePeriod() || "over all time" },
+                table({ name: "Units measured" }, units, [
                     ["Serial", ({ serial }) => unitLink(serial)],
                     ["Suffix", ({ suffix }) => suffix],
                     ["Lot", ({ lot }) => lot ?? NONE],

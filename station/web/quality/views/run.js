@@ -14,7 +14,7 @@ import { driftCard, soakCard } from "../cards/soak.js";
 import { uniformityCard } from "../cards/uniformity.js";
 import { waveformsCard } from "../cards/waveforms.js";
 import { runSeconds } from "../numbers.js";
-import { facts, heading } from "../parts.js";
+import { button, facts, heading } from "../parts.js";
 import { certificateButton } from "./unit.js";
 
 /** @import {RunRecord} from "../../common/types.js" */
@@ -75,22 +75,13 @@ function reservations({ deviations, measurements }) {
  */
 function summary(run, recipeUrl) {
     const { unit, recipe } = run;
-    const hash =
-        recipe.sha256 &&
-        el(
-            recipeUrl ? "a" : "span",
-            { class: "mono", href: recipeUrl, title: recipe.sha256 },
-            recipe.sha256.slice(0, 8),
-        );
+    const link = { class: "mono", href: recipeUrl, title: recipe.sha256 };
+    const hash = recipe.sha256 && el(recipeUrl ? "a" : "span", link, recipe.sha256.slice(0, 8));
+    const meaning = el("div", {}, el("h2", {}, MEANINGS[run.verdict]), el("p", {}, run.reason));
     return el(
         "section",
         { class: `card verdict ${run.verdict}`, "aria-label": "Verdict" },
-        el(
-            "div",
-            { class: "outcome" },
-            badge(run.verdict),
-            el("div", {}, el("h2", {}, MEANINGS[run.verdict]), el("p", {}, run.reason)),
-        ),
+        el("div", { class: "outcome" }, badge(run.verdict), meaning),
         facts([
             ["Module", unit.model ? `${unit.model}-${unit.suffix}` : unit.suffix],
             ["Lot", unit.month !== null && formatLot(unit)],
@@ -123,16 +114,13 @@ export const runView = {
             cards.flatMap((make) => make(run, recipe) ?? []),
         );
         const actions = [
-            el("a", { class: "button", href: linkTo(["units", run.unit.serial]) }, "Unit’s history"),
+            button("Unit’s history", linkTo(["units", run.unit.serial])),
             run.finished_at && certificateButton(run.unit.serial, run.id),
-            el("a", { class: "button", href: apiUrl(path), download: `${run.id}.json` }, "JSON"),
+            button("JSON", apiUrl(path), { download: `${run.id}.json` }),
         ];
+        const about = el("span", { class: "mono when-wide" }, run.id);
         return [
-            heading(`Run of ${run.unit.serial}`, {
-                about: el("span", { class: "mono when-wide" }, run.id),
-                simulated: run.simulated,
-                actions,
-            }),
+            heading(`Run of ${run.unit.serial}`, { about, simulated: run.simulated, actions }),
             summary(run, recipe.origin === "stored" && apiUrl(`${path}/recipe`)),
             el(
                 "div",

@@ -1,11 +1,11 @@
 // The runs that match the filters, newest first.
 import { apiUrl } from "../../common/api.js";
-import { badge, el } from "../../common/dom.js";
+import { badge, el, quiet } from "../../common/dom.js";
 import { formatDuration, formatLot, formatTime } from "../../common/format.js";
 import { FILTERS, linkHere, linkTo, parameter } from "../address.js";
 import { describePeriod } from "../filters.js";
 import { runSeconds } from "../numbers.js";
-import { csvButton, heading, markAmong, nothingFound, pager, table } from "../parts.js";
+import { button, csvButton, heading, markAmong, nothingFound, pager, table } from "../parts.js";
 
 /** @import {RunHead} from "../../common/types.js" */
 
@@ -26,16 +26,12 @@ export function runLink(id, time) {
 
 /** @param {RunHead[]} runs */
 function runsTable(runs) {
-    return table("Runs", runs, [
+    return table({ name: "Runs" }, runs, [
         ["Started", (run) => runLink(run.id, run.started_at), "unbroken"],
         ["Serial", (run) => unitLink(run.unit.serial), "unbroken"],
         ["Suffix", (run) => run.unit.suffix],
         ["Lot", (run) => formatLot(run.unit), "unbroken"],
-        [
-            "Station",
-            (run) => [run.station, run.fixture && el("span", { class: "quiet" }, ` ${run.fixture}`)],
-            "unbroken",
-        ],
+        ["Station", (run) => [run.station, run.fixture && quiet(` ${run.fixture}`)], "unbroken"],
         ["Operator", (run) => run.operator, "unbroken when-wide"],
         ["Work order", (run) => run.work_order, "unbroken when-wide"],
         ["Purpose", (run) => run.purpose, "when-wide"],
@@ -56,12 +52,8 @@ export const runsView = {
         /** @type {{runs: RunHead[], next: string | null}} */
         const { runs, next } = await visit.get("/runs", { ...filters, limit: PAGE_SIZE, cursor: parameter("cursor") });
         const failed = filters.failed && [
-            el(
-                "a",
-                { class: "button", href: linkTo(["measurements", filters.failed], { verdict: null }) },
-                "Chart this measurement",
-            ),
-            el("a", { class: "button", href: linkHere({ failed: null }) }, "All runs"),
+            button("Chart this measurement", linkTo(["measurements", filters.failed], { verdict: null })),
+            button("All runs", linkHere({ failed: null })),
         ];
         const top = heading(filters.failed ? `Runs that failed ${filters.failed}` : "Runs", {
             about: [filters.serial && `serials that begin with ${filters.serial}`, describePeriod(), "newest first"]

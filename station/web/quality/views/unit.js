@@ -5,7 +5,7 @@ import { NONE, formatDuration, formatLot, formatTime, formatUnit } from "../../c
 import { linkTo } from "../address.js";
 import { limitsText, readingText } from "../cards/readings.js";
 import { counted, runSeconds } from "../numbers.js";
-import { card, grid, heading, markAmong, notice, table, tiles } from "../parts.js";
+import { button, card, grid, heading, markAmong, notice, table, tiles } from "../parts.js";
 import { runLink } from "./runs.js";
 
 /** @import {Measurement, RunRecord} from "../../common/types.js" */
@@ -19,37 +19,24 @@ const MOST_COMPARED = 5;
  */
 export function certificateButton(serial, run) {
     const href = apiUrl(`/units/${encodeURIComponent(serial)}/certificate`, { run });
-    return el("a", { class: "button", href, target: "_blank" }, "Certificate");
+    return button("Certificate", href, { target: "_blank" });
 }
 
 /** @param {RunRecord[]} runs */
 function timeline(runs) {
-    const entry = (/** @type {RunRecord} */ run, /** @type {number} */ index) => {
-        const where = [
-            run.station,
-            run.operator,
-            run.work_order,
-            run.purpose,
-            run.finished_at && formatDuration(runSeconds(run)),
-        ];
+    const entries = runs.map((run, index) => {
+        const took = run.finished_at && formatDuration(runSeconds(run));
+        const where = [run.station, run.operator, run.work_order, run.purpose, took];
+        const marks = [" ", badge(run.verdict), " ", markAmong(runs, run)];
         return el(
             "li",
             { class: run.verdict },
-            el(
-                "h3",
-                {},
-                `Run ${index + 1} `,
-                runLink(run.id, run.started_at),
-                " ",
-                badge(run.verdict),
-                " ",
-                markAmong(runs, run),
-            ),
+            el("h3", {}, `Run ${index + 1} `, runLink(run.id, run.started_at), marks),
             el("p", { class: "quiet" }, where.filter(Boolean).join(" · ")),
             el("p", {}, run.reason),
         );
-    };
-    return el("ol", { class: "timeline" }, runs.map(entry));
+    });
+    return el("ol", { class: "timeline" }, entries);
 }
 
 /** The judged readings of the latest runs, side by side. @param {RunRecord[]} runs */
@@ -59,38 +46,24 @@ function comparison(runs) {
     const everFailed = (/** @type {Measurement} */ { name }) =>
         judged.some((other) => other.name === name && other.outcome === "fail");
     const latest = [...new Map(judged.map((measurement) => [measurement.name, measurement])).values()];
-    const column = (/** @type {RunRecord} */ run) =>
-        /** @type {Column<Measurement>} */ ([
-            `Run ${runs.indexOf(run) + 1}`,
-            ({ name }) => {
-                const reading = run.measurements.find((measurement) => measurement.name === name);
-                return reading
-                    ? [
-                          !["pass", "recorded"].includes(reading.outcome) && badge(reading.outcome),
-                          " ",
-                          readingText(reading),
-                      ]
-                    : NONE;
-            },
-            "number",
-        ]);
     if (!latest.length) return null;
+    latest.sort((a, b) => Number(everFailed(b)) - Number(everFailed(a)));
+    const cell = (/** @type {RunRecord} */ run, /** @type {string} */ name) => {
+        const reading = run.measurements.find((measurement) => measurement.name === name);
+        if (!reading) return NONE;
+        return [!["pass", "recorded"].includes(reading.outcome) && badge(reading.outcome), " ", readingText(reading)];
+    };
+    /** @type {Column<Measurement>[]} */
+    const columns = compared.map((run) => [`Run ${runs.indexOf(run) + 1}`, ({ name }) => cell(run, name), "number"]);
+    const about = compared.length > 1 && "run by run, with the latest limits";
     return card(
-        {
-            title: "Judged readings",
-            about: compared.length > 1 && "run by run, with the latest limits",
-            span: "span-8",
-        },
-        table(
-            "Readings of each run",
-            latest.sort((a, b) => Number(everFailed(b)) - Number(everFailed(a))),
-            [
-                ["Measurement", ({ name }) => name],
-                ["Limits", limitsText, "number"],
-                ["Unit", ({ unit }) => formatUnit(unit), "quiet"],
-                ...compared.map(column),
-            ],
-        ),
+        { title: "Judged readings", about, span: "span-8" },
+        table({ name: "Readings of each run" }, latest, [
+            ["Measurement", ({ name }) => name],
+            ["Limits", limitsText, "number"],
+            ["Unit", ({ unit }) => formatUnit(unit), "quiet"],
+            ...columns,
+        ]),
     );
 }
 
