@@ -1,6 +1,6 @@
-// The station's public REST API, which is all that the pages use.
+// Calls the station's public REST API. The pages get all their data through it.
 
-/** A problem document, or with status 0 no answer at all. */
+/** An error that the API answered with. Status 0 means that the station did not answer at all. */
 export class ApiError extends Error {
     /**
      * @param {number} status

@@ -1,4 +1,4 @@
-// Builds elements. Text is only ever set as text, so nothing from a label or a person can become markup.
+// Builds DOM elements. Text is always set as text, so nothing from a label or a person can become markup.
 
 /** @typedef {Node | string | number | false | null | undefined} Child */
 /**
@@ -67,7 +67,7 @@ export function byId(id) {
 }
 
 /**
- * Text of lesser importance, in grey.
+ * Shows text of lesser importance in grey.
  * @param {...Child} text
  */
 export function quiet(...text) {
@@ -89,7 +89,7 @@ export function badge(outcome, text = outcome) {
 }
 
 /**
- * A name that may wrap after its dots.
+ * Splits a dotted name so that the line may wrap after each dot.
  * @param {string} name
  * @returns {Child[]}
  */

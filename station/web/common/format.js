@@ -1,4 +1,4 @@
-// Numbers, units and times as people read them. What is not known shows as a dash.
+// Formats numbers, units and times for display. A value that is not known shows as a dash.
 
 export const NONE = "–";
 
@@ -24,7 +24,7 @@ export function formatNumber(value, digits = 4) {
 }
 
 /**
- * A reading, with as many digits as it takes not to look equal to a limit that it differs from.
+ * Formats a reading with enough digits that rounding does not move it to the other side of a limit.
  * @param {{value: number | null, min?: number | null, max?: number | null}} measurement
  * @returns {string}
  */
@@ -37,7 +37,7 @@ export function formatReading({ value, min, max }) {
 
 /**
  * @param {{min?: number | null, max?: number | null}} limits
- * @returns {string} "" without any
+ * @returns {string} "" if there are no limits
  */
 export function formatLimits({ min = null, max = null }) {
     const [low, high] = [formatNumber(min, 6), formatNumber(max, 6)];

@@ -1,4 +1,4 @@
-// The bar at the top of every page: where you are, on which station, and as whom.
+// Draws the bar at the top of every page: the links to the pages, the station's name and who is logged in.
 import { get, remove } from "./api.js";
 import { el, fill, quiet } from "./dom.js";
 

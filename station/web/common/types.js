@@ -1,4 +1,4 @@
-// The API's answers that more than one page reads. The OpenAPI document describes them in full.
+// Declares the types of the API's answers that several pages read. The OpenAPI document describes them in full.
 
 /**
  * @typedef {"running" | "pass" | "fail" | "error" | "aborted"} Verdict

@@ -1,4 +1,4 @@
-// Logs in, and goes on to the page that was asked for.
+// Sends the login form, then goes on to the page that the user asked for.
 import { post } from "../common/api.js";
 import { byId } from "../common/dom.js";
 

@@ -1,9 +1,9 @@
-// What the operator can have the station do: start from a scan, answer, and stop.
+// Sends the operator's requests to the station: starting a run from a scan, answering a prompt, and stopping.
 import { ApiError, messageOf, post } from "../common/api.js";
 import { context, remember } from "./context.js";
 import { changed, say, sayRefused, selectFixture, selectedFixture, state, withdrawVerdict } from "./state.js";
 
-// A scanner held on a label reads it again and again. A run that fails at once must not be started by each.
+// A scanner held on a label reads it again and again. If the run fails at once, a repeat must not restart it.
 const DOUBLE_SCAN_MS = 3000;
 const FIXTURE_LABEL = /FIXTURE-/i;
 
@@ -117,7 +117,7 @@ export async function answer({ run, prompt }, value) {
 }
 
 /**
- * A scan that is still on its way counts: a stop right after it must not go unheard.
+ * Finds the run to stop. It waits for a scan that is still being sent, so that a stop right after it is not lost.
  * @param {string} name
  */
 async function runToStop(name) {

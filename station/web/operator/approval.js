@@ -1,4 +1,4 @@
-// The form in which an engineer allows what an operator may not, such as one more test of a unit that keeps failing.
+// Draws the form in which an engineer allows what an operator may not, such as retesting a unit that keeps failing.
 import { el } from "../common/dom.js";
 import { dropScan, start } from "./actions.js";
 import { state } from "./state.js";

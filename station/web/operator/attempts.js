@@ -1,4 +1,4 @@
-// A retested unit's earlier attempts.
+// Lists the earlier attempts of a unit that is being tested again.
 import { get } from "../common/api.js";
 import { badge, el } from "../common/dom.js";
 import { formatTime } from "../common/format.js";

@@ -1,4 +1,4 @@
-// Due dates and the shift's golden check: what stands in the way of production, and what to do about it.
+// Shows the instruments' due dates and the shift's golden check, and lets an engineer override an overdue instrument.
 import { get, post } from "../common/api.js";
 import { el } from "../common/dom.js";
 import { capitalised, formatTime } from "../common/format.js";
@@ -21,7 +21,7 @@ let overrides = 0;
 /** @type {string | null} the fixture whose override is being written */
 let overriding = null;
 
-/** Asked again after each verdict and refusal, and by the clock for a new shift, a new day or a changed bench file. */
+/** Fetches the status after each verdict or refusal, and regularly to notice a new shift, day or bench file. */
 function refresh() {
     const runs = [...state.fixtures.values()].map(({ last_run }) => last_run?.id);
     const occasion = [Math.floor(Date.now() / ASK_EVERY_MS), overrides, state.message.text, ...runs];

@@ -1,4 +1,4 @@
-// A run in a chamber lasts for weeks, so a stray key must not end it.
+// Asks before ending a run in a chamber, which lasts for weeks, and shows an interrupted run that waits to resume.
 import { el } from "../common/dom.js";
 import { giveUp } from "./actions.js";
 import { changed, mayOperate, state } from "./state.js";

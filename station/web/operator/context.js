@@ -1,4 +1,4 @@
-// What goes with the next label: a scanned work order or model line, and the settings in the page's URL.
+// Keeps and shows what is sent with the next label: a scanned work order or model line, and the settings in the URL.
 import { el } from "../common/dom.js";
 import { changed, redraw } from "./state.js";
 

@@ -1,4 +1,4 @@
-// The selected fixture, large enough to read from across the room.
+// Shows the selected fixture, large enough to read from across the room.
 import { breakable, byId, el, quiet } from "../common/dom.js";
 import { formatLot } from "../common/format.js";
 import { approvalView } from "./approval.js";

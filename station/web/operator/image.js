@@ -1,4 +1,4 @@
-// A photograph of the label, chosen, dropped or pasted, in place of a scan.
+// Takes a photograph of the label, chosen, dropped or pasted, in place of a scan.
 import { upload } from "../common/api.js";
 import { byId } from "../common/dom.js";
 import { scan } from "./actions.js";
@@ -11,7 +11,7 @@ const button = /** @type {HTMLButtonElement} */ (byId("choose-image"));
 /** @type {AbortController | undefined} */
 let reading;
 
-/** So that a stop also holds for a run that has not started yet. */
+/** Cancels the reading of an image, so that a stop also prevents the run that the image would start. */
 export function dropImage() {
     reading?.abort(new Error("Stopped. The image started nothing."));
 }

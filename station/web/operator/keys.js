@@ -1,4 +1,4 @@
-// The scan field. A scanner is a keyboard, so all that is typed lands here, and is told apart by length and pace.
+// Handles the scan field. A scanner types like a keyboard, so scans and answers are told apart by length and pace.
 import { answer, scan, stop } from "./actions.js";
 import { askToEnd } from "./chamber.js";
 import { dropImage } from "./image.js";
@@ -7,11 +7,11 @@ import { mayOperate, onChange, selectedFixture, state } from "./state.js";
 
 // A scanner's characters follow each other faster than this.
 const BURST_MS = 250;
-// After this long, a letter or two are a slip of the glove, and would spoil the next answer or scan.
+// A letter or two left for this long were hit by accident, and would spoil the next answer or scan.
 const STRAY_MS = 1000;
-// No lot mark is as short, so that even an all-digit one is never taken for a number.
+// Every lot mark is longer than this, so even one of digits alone is never taken for a numeric answer.
 const LONGEST_ANSWER = 12;
-// How a scanner types LF; and STX, ETX and GS.
+// A scanner types LF and CR as Ctrl+J and Ctrl+M, and STX, ETX and GS as Ctrl+B, Ctrl+C and Ctrl+].
 const CONTROL_ENTER = /^[jm]$/;
 const CONTROL_FRAMING = /^[bc\]]$/;
 
@@ -83,7 +83,7 @@ function awaitSingleKey(field) {
 }
 
 /**
- * What was typed before a question came or went is no part of the next answer: a 3 left over would make 31.5 of 1.5.
+ * Clears what was typed before the question changed: a leftover 3 would turn the next answer, 1.5, into 31.5.
  * @param {HTMLInputElement} field
  */
 function dropLeftovers(field) {
@@ -109,7 +109,7 @@ function onFieldKey(field, event) {
 }
 
 /**
- * The key is easily hit by mistake, so it must be pressed twice to end weeks in a chamber. The Stop button never asks.
+ * Stops the run. Escape is easily hit by mistake, so a run in a chamber takes two presses. The Stop button never asks.
  * @param {KeyboardEvent} event
  */
 function onEscape(event) {

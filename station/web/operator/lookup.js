@@ -1,4 +1,4 @@
-// Answers that the page shows when they come, and can do without.
+// Fetches and caches answers that the page can do without, and redraws the page when one arrives.
 import { changed } from "./state.js";
 
 const MOST_KEPT = 64;
@@ -22,7 +22,7 @@ export function lookUp(key, ask) {
     return /** @type {T | undefined} */ (answers.get(key));
 }
 
-/** After a lost connection, some will have failed. */
+/** Empties the cache, since some requests will have failed while the connection was lost. */
 export function forgetLookups() {
     answers.clear();
 }

@@ -1,4 +1,4 @@
-// The operator's page.
+// Starts the operator's page, and redraws it whenever its state changes.
 import { byId, el, fill, quiet } from "../common/dom.js";
 import { showHeader } from "../common/header.js";
 import { scan, stop } from "./actions.js";
@@ -24,7 +24,7 @@ let isDrawPending = false;
 /** @param {HTMLElement} element */
 function showReload(element) {
     const { error, waiting } = state.reload;
-    // One that is testing takes up the files by itself, before its next run.
+    // A fixture that is testing needs no warning: it loads the edited files before its next run.
     const stuck = waiting.filter(({ fixture }) => !state.fixtures.get(fixture)?.run);
     const lines = [
         ...(error ? [`An edit is not in force; testing goes on with the last good files. Tell an engineer: ${error}`] : []),

@@ -1,4 +1,4 @@
-// How far a run has come. Time left is what the same steps took in this station's latest pass of the same plan.
+// Shows how far a run has come. The time left is what the same steps took in the station's latest pass of that plan.
 import { get } from "../common/api.js";
 import { el } from "../common/dom.js";
 import { formatDuration } from "../common/format.js";

@@ -1,4 +1,4 @@
-// A question for the operator, with its buttons and its diagram.
+// Draws a question for the operator, with its buttons and its diagram.
 import { byId, el, svg } from "../common/dom.js";
 import { formatUnit } from "../common/format.js";
 import { answer } from "./actions.js";
@@ -65,7 +65,7 @@ function choiceButtons(fixture, choices) {
 }
 
 /**
- * The digits go into the scan field, as from a keyboard.
+ * Builds the on-screen keypad. Its digits go into the scan field, as those from a keyboard do.
  * @param {Fixture} fixture
  * @param {string | null} unit
  */

@@ -1,4 +1,4 @@
-// The readings that have limits, each against them: trouble first, then the newest.
+// Lists the readings that have limits: the worst outcomes first, and within each outcome the newest first.
 import { badge, breakable, el } from "../common/dom.js";
 import { formatLimits, formatReading, formatUnit } from "../common/format.js";
 import { redraw } from "./state.js";

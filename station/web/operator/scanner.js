@@ -1,4 +1,4 @@
-// What a fixture's own scanner has done. The station acts on its scans; the page only tells of them.
+// Shows what a fixture's own scanner has read. The station acts on those scans; the page only reports them.
 import { el } from "../common/dom.js";
 import { redraw, say, state, withdrawVerdict } from "./state.js";
 

@@ -1,4 +1,4 @@
-// The shift's counts.
+// Shows how many runs of this shift passed, failed or had no verdict.
 import { get } from "../common/api.js";
 import { el } from "../common/dom.js";
 import { formatTime } from "../common/format.js";

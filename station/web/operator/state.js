@@ -1,4 +1,4 @@
-// All that the page knows. The station holds whatever matters, so a reload or a second tab loses nothing.
+// Holds the state of the operator's page. The station keeps whatever matters, so a reload or second tab loses nothing.
 import { messageOf } from "../common/api.js";
 import { fill } from "../common/dom.js";
 
@@ -81,7 +81,7 @@ const NOTICE_MS = 6000;
 let noticeTimer = 0;
 
 /**
- * A refusal stays until the next message. A notice goes by itself.
+ * Shows a message. One with the tone "fail" stays until the next message; any other disappears by itself.
  * @param {string} text
  * @param {"" | "fail"} [tone]
  */
@@ -98,7 +98,7 @@ export function sayRefused(error) {
 }
 
 /**
- * After a scan that started nothing, the last verdict would pass for that of the module now on the fixture.
+ * Hides the last verdict after a scan that started nothing, or it would be taken for that of the new module.
  * @param {string} name the fixture's
  * @param {string} [refusal] why its test did not start
  */
@@ -110,7 +110,7 @@ export function withdrawVerdict(name, refusal = "") {
 
 /**
  * @param {Fixture} fixture
- * @returns {{last: LastRun | null, refusal: string}} what stands on it while it is idle
+ * @returns {{last: LastRun | null, refusal: string}} what the fixture shows while it is idle
  */
 export function outcomeOf({ name, last_run: last }) {
     const next = state.nextModule.get(name);

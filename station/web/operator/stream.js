@@ -1,4 +1,4 @@
-// Keeps the state in step with the station's events.
+// Keeps the page's state up to date from the station's event stream, and reconnects when the stream is lost.
 import { apiUrl, get } from "../common/api.js";
 import { takeScannerNews } from "./scanner.js";
 import { changed, state } from "./state.js";
@@ -12,7 +12,7 @@ function takeFixture(fixture) {
     state.fixtures.set(fixture.name, { ...fixture, heard_at: performance.now() });
     if (!fixture.run) return;
     state.nextModule.delete(fixture.name);
-    // No sooner, or the last verdict and "safe to unplug" would show in between.
+    // The scan is kept until its run has begun, or the last verdict and "safe to unplug" would show in between.
     if (state.scanned?.fixture === fixture.name) state.scanned = null;
 }
 
@@ -31,7 +31,7 @@ const READERS = {
     },
     reload(/** @type {import("./state.js").Reload & {fixtures: import("./state.js").Fixture[]}} */ reload) {
         state.reload = reload;
-        // Of a fixture that is known, its own events may already have told something newer.
+        // A known fixture keeps its state, since its own events may be newer than this one.
         const known = new Map(state.fixtures);
         state.fixtures.clear();
         for (const fixture of reload.fixtures)

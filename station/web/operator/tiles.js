@@ -1,4 +1,4 @@
-// On a bench of several fixtures, each at a glance, with its own Stop.
+// Shows a small tile for each fixture of a bench that has several, each with its own Stop button.
 import { el, fill } from "../common/dom.js";
 import { stop } from "./actions.js";
 import { blockingCheck } from "./calibration.js";

@@ -1,4 +1,4 @@
-// The records that have not reached the MES or the plant's database. Testing goes on whatever this shows.
+// Shows how many records have not yet reached the MES or the plant's database. Testing goes on regardless.
 import { el } from "../common/dom.js";
 import { formatTime } from "../common/format.js";
 import { redraw, state } from "./state.js";

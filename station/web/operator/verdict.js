@@ -1,4 +1,4 @@
-// A verdict and the state of the power, told by word, shape and pattern as well as by colour.
+// Shows a verdict and the state of the power by word, shape and pattern as well as by colour.
 import { el, svg } from "../common/dom.js";
 import { formatLimits, formatReading, formatUnit } from "../common/format.js";
 import { state } from "./state.js";
@@ -105,7 +105,7 @@ export function goldenNeededView({ state: standing, modules, last_check: last })
 }
 
 /**
- * A golden run judges the bench, whatever else it finds.
+ * Shows the result of a golden run, which is a verdict on the bench and not on the module.
  * @param {Measurement} agreement
  * @param {Measurement[]} readings
  */

@@ -1,6 +1,6 @@
-// The URL holds all of the dashboard's state, so that back, reload and a shared link just work.
+// Reads and builds the dashboard's URLs. They hold all of its state, so that Back, reload and shared links work.
 
-/** Named and meant as the API's. They follow the reader from view to view. */
+/** The filters have the same names and meanings as in the API. Links keep them from view to view. */
 export const FILTERS = [
     "from",
     "to",
@@ -45,7 +45,7 @@ function address(path, query) {
 }
 
 /**
- * Another view, under the same filters.
+ * Returns the URL of another view, with the same filters.
  * @param {string[]} segments of its path under /quality
  * @param {Changes} [changes]
  */
@@ -54,7 +54,7 @@ export function linkTo(segments, changes = {}) {
 }
 
 /**
- * This view with other parameters, from its first page.
+ * Returns the URL of this view's first page, with some parameters changed.
  * @param {Changes} changes
  */
 export function linkHere(changes) {
@@ -63,7 +63,8 @@ export function linkHere(changes) {
 }
 
 /**
- * The runs behind a statistic. Statistics count production runs unless told otherwise, and the list of runs does not.
+ * Returns the URL of the runs that a statistic counted. It names the purpose, since by default statistics count only
+ * production runs, while the list of runs shows all.
  * @param {Changes} changes
  */
 export function linkToCounted(changes) {

@@ -1,4 +1,4 @@
-// Picks out what a quality engineer should look at first. Each finding leads to its evidence.
+// Fills the "Needs attention" card with what a quality engineer should look at first, each linked to its evidence.
 import { badge, el } from "../common/dom.js";
 import { capitalised, formatPercent } from "../common/format.js";
 import { linkHere, linkTo, linkToCounted } from "./address.js";
@@ -69,8 +69,8 @@ function troubledStations(stations) {
 const linkToChart = ({ measurement, suffix }) => linkTo(["measurements", measurement], { suffix });
 
 /**
- * Reading every chart would be slow. A lot that moved lowers Ppk, lifts the overall spread above the short-term one,
- * and in the end fails units, so the worst few by each of these are read.
+ * Picks the measurements whose control charts are worth fetching, since fetching all would be slow. A lot that moved
+ * lowers Ppk, lifts the overall spread above the short-term one and fails units, so the worst few by each are picked.
  * @param {Figures[]} judged
  * @returns {Figures[]} lowest Ppk first
  */
@@ -89,7 +89,7 @@ function pickSuspects(judged) {
 }
 
 /**
- * A lot is named once for each suffix, with the measurement that comes nearest to its limit.
+ * Finds the lots that shifted or drift. Each is named once for a suffix, by the measurement nearest to its limit.
  * @param {Visit} visit
  * @param {Figures[]} suspects worst first
  */

@@ -1,11 +1,11 @@
-// The bar of filters. It reads the URL and writes the URL; the views never ask it anything.
+// Draws the bar of filters. It only reads and writes the URL, from which the views take the filters in force.
 import { el, fill } from "../common/dom.js";
 import { formatTime } from "../common/format.js";
 import { FILTERS, go, linkHere, parameter, without } from "./address.js";
 
 /** @import {Choices} from "./types.js" */
 
-/** For a view without filters, which need not wait for a query over all runs. @type {Choices} */
+/** Stands in on a view without filters, to spare it a query over all runs. @type {Choices} */
 export const NO_CHOICES = {
     suffixes: [],
     plans: [],
@@ -36,7 +36,7 @@ function midnight(date, daysLater) {
 
 /**
  * @param {"from" | "to"} name
- * @returns {string} the first or last day in range; an instant as `to` is itself outside
+ * @returns {string} the first or last day in range; an instant given as `to` is just outside the range
  */
 function dayOf(name) {
     const text = parameter(name);

@@ -1,4 +1,4 @@
-// Pictures small enough for a table's cell. Each stands beside the figures that it shows.
+// Draws the bars, limit gauges and capability badges that are small enough for a table's cell.
 import { badge, el, svg } from "../common/dom.js";
 import { fixed } from "./numbers.js";
 
@@ -7,7 +7,7 @@ import { fixed } from "./numbers.js";
 
 /** The customary least Cpk of a capable process. */
 export const CAPABLE_CPK = 1.33;
-/** Of Ppk over Cpk. */
+/** A process whose Ppk is below this share of its Cpk may be rated unstable. */
 const UNSTABLE_BELOW = 0.75;
 
 /** @type {(x: number, y: number, width: number, height: number, more: Attributes) => SVGElement} */
@@ -23,7 +23,7 @@ export function bar(fraction, classes = "") {
 }
 
 /**
- * A check, or a count of which none is allowed, as in "no reversals". Its Cpk would mean nothing.
+ * Tells whether this is a yes/no check, or a count that must be zero. The Cpk of either would mean nothing.
  * @param {Figures} figures
  */
 export function isCheckOrCount({ unit, limits, min, max }) {
@@ -43,7 +43,7 @@ export function indexRating(index) {
     return printed >= 1 ? badge("marginal") : badge("fail", "not capable");
 }
 
-/** A good Cpk is no comfort where the process does not hold still. @param {Figures} figures */
+/** Rates by Cpk, but as "unstable" where a much lower Ppk shows that the mean moves. @param {Figures} figures */
 export function capabilityRating({ cpk, ppk }) {
     if (cpk === null || ppk === null) return null;
     const isUnstable = cpk >= 1 && ppk < CAPABLE_CPK && ppk < UNSTABLE_BELOW * cpk;
@@ -56,7 +56,7 @@ export function formatIndex(index) {
 }
 
 /**
- * A value, and the spread about it, between its limits. The limits stand at the same places in every row.
+ * Draws a value and its spread between its limits. The limits stand at the same places in every row.
  * @param {import("./types.js").Limits} limits
  * @param {number | null} value
  * @param {number} [reach] of the spread, to each side

@@ -1,4 +1,4 @@
-// Splits an individuals chart's points by lot, to tell which lot has moved.
+// Groups the points of a control chart by lot, and finds the lots whose readings have shifted or are drifting.
 import { mean, sum } from "./numbers.js";
 
 /** @import {Point} from "./types.js" */

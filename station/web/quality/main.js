@@ -1,4 +1,4 @@
-// Shows the view that the URL names.
+// Starts the quality dashboard, and shows the view that the URL names.
 import { get } from "../common/api.js";
 import { byId, el, fill } from "../common/dom.js";
 import { showHeader } from "../common/header.js";
@@ -142,7 +142,7 @@ function followLink(event) {
     go(url);
 }
 
-/** The start of a serial leads to the runs that it could mean; anything else to a unit. @param {SubmitEvent} event */
+/** Opens the unit searched for, or the matching runs if only a serial's start is given. @param {SubmitEvent} event */
 async function findUnit(event) {
     event.preventDefault();
     const form = /** @type {HTMLFormElement} */ (event.target);

@@ -1,4 +1,4 @@
-// Statistics as people read them.
+// Formats statistics and counts for the dashboard, and holds the little arithmetic that its views share.
 import { NONE, formatUnit } from "../common/format.js";
 
 /**

@@ -1,4 +1,4 @@
-// What the views are built from: headings, cards, tables, and the states of having nothing to show.
+// Builds the parts that the views share: headings, cards, tables, and the notices for empty and failed views.
 import { ApiError, messageOf } from "../common/api.js";
 import { el, svg } from "../common/dom.js";
 import { go, linkHere, parameter } from "./address.js";
@@ -12,7 +12,7 @@ import { counted } from "./numbers.js";
 const SIMULATED_HINT = "Includes figures made by the simulator";
 
 /**
- * Tells a simulated item from the real ones beside it. Where all are simulated, the heading's mark is enough.
+ * Marks a simulated item among real ones. Where all are simulated, the heading's mark is enough.
  * @param {{simulated: boolean}[]} items
  * @param {{simulated: boolean}} item
  */
@@ -115,7 +115,7 @@ export function folded(id, summary, ...content) {
 }
 
 /**
- * Links that set one parameter.
+ * Builds a row of links, each of which sets the URL parameter `name` to one value.
  * @param {string} name
  * @param {string} label
  * @param {Record<string, string>} titles by value
@@ -169,7 +169,7 @@ export function notice(title, ...paragraphs) {
     return el("div", { class: "card notice" }, emptyChart, el("h2", {}, title), texts);
 }
 
-/** In place of a card's content. @param {...Content} text */
+/** Says, in place of a card's content, why there is none. @param {...Content} text */
 export function nothing(...text) {
     return el("p", { class: "nothing" }, ...text);
 }
@@ -178,7 +178,7 @@ export function loading() {
     return el("p", { class: "loading", role: "status" }, "Loading…");
 }
 
-/** Where simulated runs are left out, a way to let them in. @param {Visit} visit */
+/** Offers a link to include the simulated runs, if any are left out. @param {Visit} visit */
 export function simulatedOffer({ choices }) {
     if (choices.with_simulated || !choices.simulated_runs) return null;
     const link = el("a", { href: linkHere({ simulated: "true" }) }, "Include simulated runs");

@@ -1,4 +1,4 @@
-// The answers of the quality routes, as far as the dashboard reads them, and the shape of a view.
+// Declares the types of the quality routes' answers, as far as the dashboard reads them, and the type of a view.
 
 /**
  * @typedef {object} Choices what the filters can take
@@ -25,7 +25,7 @@
  * @property {number} runs
  * @property {number} errors
  * @property {number} aborted
- * @property {number} simulated runs
+ * @property {number} simulated how many of the runs were simulated
  * @property {number | null} error_rate
  * @property {{mean_s: number | null, median_s: number | null, p95_s: number | null}} cycle_time
  *
@@ -43,7 +43,7 @@
  * @property {number} n
  * @property {number} invalid
  * @property {number} waived
- * @property {number} simulated runs
+ * @property {number} simulated how many of the runs were simulated
  * @property {number} out_of_limits
  * @property {number | null} mean
  * @property {number | null} stdev
@@ -79,11 +79,11 @@
  * @typedef {{width_mm: number, height_mm: number, points: {name: string, x_mm: number, y_mm: number}[]}} Screen
  * @typedef {{origin: "stored" | "current" | "unknown", screen: Screen | null}} RunRecipe
  *
- * @typedef {object} Visit what a view is given
+ * @typedef {object} Visit what a view's render function is given
  * @property {string} subject the run, unit or measurement that the path names
  * @property {Record<string, string>} filters those in force
  * @property {Choices} choices
- * @property {(path: string, query?: import("../common/api.js").Query) => Promise<any>} get ends when the view is left
+ * @property {(path: string, query?: import("../common/api.js").Query) => Promise<any>} get aborts when the view is left
  * @property {(path: string, shown: unknown) => void} watch has the view redrawn when that answer changes
  *
  * @typedef {object} View

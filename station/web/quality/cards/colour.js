@@ -1,4 +1,4 @@
-// The primaries and white on the CIE 1931 diagram, and each one magnified in its tolerance box.
+// Shows a run's primaries and white on the CIE 1931 diagram, and each of them magnified in its tolerance box.
 import { badge, el, quiet, svg } from "../../common/dom.js";
 import { capitalised, formatLimits, formatReading } from "../../common/format.js";
 import { rect } from "../glyphs.js";
@@ -46,7 +46,7 @@ function dot(colour, project, radius) {
     return svg("circle", { class: outcomeOf(colour) === "fail" ? "dot outside" : "dot", cx, cy, r: radius });
 }
 
-/** Patches of colour, blurred into each other and cut to the locus. */
+/** Draws the diagram's coloured area: patches of colour, blurred into each other and clipped to the spectral locus. */
 function horseshoe() {
     const points = LOCUS.map(([, x, y]) => onDiagram(x, y)).join(" ");
     const side = PATCH * SCALE + 1;

@@ -1,4 +1,4 @@
-// Readings that were taken along an angle or a duty: contrast, 3D crosstalk and dimming.
+// Charts a run's contrast and 3D crosstalk against the viewing angle, and its luminance against the dimming duty.
 import { formatNumber } from "../../common/format.js";
 import { axisTitle, chart, colour, ticksAt } from "../charts/chart.js";
 import { card } from "../parts.js";

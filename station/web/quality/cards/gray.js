@@ -1,4 +1,4 @@
-// Luminance against gray level, beside the datasheet's typical curve.
+// Charts a run's luminance against gray level, beside the datasheet's typical curve.
 import { formatNumber } from "../../common/format.js";
 import { axisTitle, chart, series, ticksAt } from "../charts/chart.js";
 import { card } from "../parts.js";

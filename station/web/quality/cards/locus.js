@@ -1,3 +1,5 @@
+// Holds the outline of the CIE 1931 diagram, and converts a chromaticity to a colour for the screen.
+
 /**
  * The spectral locus as [nm, x, y]: x = X / (X + Y + Z) and y likewise, from the colour-matching functions of the CIE's
  * 1931 2° standard observer, as colord 1.4.6 tabulates them. Where the locus is straight, few points are needed.

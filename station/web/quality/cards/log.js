@@ -1,4 +1,4 @@
-// How a run went, step by step, and what measured it.
+// Lists a run's steps and the instruments that it used.
 import { badge, el } from "../../common/dom.js";
 import { NONE, formatDuration, formatReading } from "../../common/format.js";
 import { FILTERS, linkTo, without } from "../address.js";

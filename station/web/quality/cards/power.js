@@ -1,4 +1,4 @@
-// The power sequence as it was achieved: a timing diagram, and each gap against the datasheet.
+// Shows a run's power sequence as a timing diagram, and each gap between two edges against the datasheet's limits.
 import { badge, el, quiet, svg } from "../../common/dom.js";
 import { formatLimits } from "../../common/format.js";
 import { rect } from "../glyphs.js";
@@ -22,7 +22,8 @@ const ROW = 44;
 const PLOT = { left: 72, rising: [92, 262], split: 312, falling: [336, 430], right: 470 };
 
 /**
- * Each edge's time after the first of its half, in ms, with every gap at its shortest; NaN where one is missing.
+ * Returns each edge's time in ms from the start of the power-up or power-down, taking every gap at its shortest.
+ * The time is NaN where a gap was not recorded.
  * @param {Gap[]} gaps
  * @returns {Record<string, number>[]} for power-up, then power-down
  */

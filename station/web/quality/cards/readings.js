@@ -1,4 +1,4 @@
-// A run's measurements against their limits, trouble first.
+// Shows a run's measurements against their limits, the worst outcomes first, and looks readings up for other cards.
 import { badge, breakable, el, quiet } from "../../common/dom.js";
 import { formatLimits, formatNumber, formatReading, formatUnit } from "../../common/format.js";
 import { FILTERS, linkTo, without } from "../address.js";
@@ -29,7 +29,7 @@ function isCheck({ value, unit, min, max }) {
     return !unit && min === 1 && max === 1 && (value === 0 || value === 1);
 }
 
-/** The operator's answer, or else the value. @param {Measurement} measurement */
+/** Returns the operator's answer if there is one, or else the value. @param {Measurement} measurement */
 export function readingText(measurement) {
     if (measurement.text && !["waived", "invalid"].includes(measurement.outcome)) return measurement.text;
     if (isCheck(measurement)) return measurement.value ? "ok" : "not ok";
@@ -42,7 +42,7 @@ export function limitsText(measurement) {
 }
 
 /**
- * The figures that a card is about, for its foot.
+ * Lists the main readings of a card, to stand at its foot.
  * @param {RunRecord} run
  * @param {Record<string, string>} titles by measurement
  */

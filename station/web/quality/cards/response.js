@@ -1,4 +1,4 @@
-// The time of every gray-to-gray transition, and the waveform behind the chosen one.
+// Shows the time of every gray-to-gray transition of a run, and the waveform of the chosen one.
 import { el, quiet } from "../../common/dom.js";
 import { linkHere, parameter } from "../address.js";
 import { figure, waveformPlot, waveformsOf } from "../charts/waveform.js";
@@ -18,7 +18,7 @@ export function isTransition(name) {
 }
 
 /**
- * With those that left a waveform and no time, which show why.
+ * Lists the transitions, including those that could not be timed, since their waveforms show why.
  * @param {RunRecord} run
  * @param {string} series
  * @returns {Cell[]}

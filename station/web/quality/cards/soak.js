@@ -1,4 +1,4 @@
-// An endurance run: the chamber's log of each test, and how far the module has moved since before the first.
+// Shows an endurance run: the chamber's log of each test, and how far the readings have drifted since before the first.
 import { badge, el, quiet } from "../../common/dom.js";
 import { NONE, formatNumber, formatUnit } from "../../common/format.js";
 import { parameter } from "../address.js";
@@ -11,7 +11,7 @@ import { keyReadings, reading } from "./readings.js";
 
 const LOG = /^endurance\.([^.]+)\.(?:air|front|humidity|vbl_current)$/;
 const DRIFT = /^endurance\.([^.]+)\.drift\.(.+)$/;
-/** By caption: the channels that share a plot. */
+/** Maps each plot's caption to the channels that it shows, and their labels. */
 const PLOTS = {
     Temperature: { air: "Air", front: "Panel front" },
     Humidity: { humidity: "Air" },
@@ -26,7 +26,7 @@ export function isSoakLog(name) {
 /**
  * @param {{name: string}[]} items
  * @param {RegExp} pattern
- * @returns {string[]} each text that this group of the pattern matches in a name, once
+ * @returns {string[]} the distinct texts that this group of the pattern matches in the items' names
  */
 function partsOf(items, pattern, group = 1) {
     return [...new Set(items.flatMap(({ name }) => pattern.exec(name)?.[group] ?? []))];
@@ -46,7 +46,7 @@ export function soakCard(run) {
     const figures = Object.entries(PLOTS).map(([caption, channels]) => {
         const traces = Object.entries(channels).flatMap(([channel, label]) => {
             const waveform = waveforms.get(`endurance.${test}.${channel}`);
-            // Nothing but zeros: a module in storage, or a sensor that the bench lacks.
+            // A log of zeros is left out: the module was in storage, or the bench lacks that sensor.
             return waveform && (waveform.low || waveform.high) ? { waveform, label } : [];
         });
         return traces.length > 0 && figure(caption, waveformPlot(run, traces));

@@ -1,4 +1,4 @@
-// White luminance where it was measured on the screen.
+// Draws a map of the screen, with the white luminance at each point that a run measured.
 import { svg } from "../../common/dom.js";
 import { formatNumber, formatUnit } from "../../common/format.js";
 import { rect } from "../glyphs.js";

@@ -1,4 +1,4 @@
-// The waveforms that have no card of their own: inrush, rise times, the link's lock, and whatever a plan adds.
+// Shows the waveforms that have no card of their own: inrush, rise times, the link's lock, and whatever a plan adds.
 import { el, fill } from "../../common/dom.js";
 import { formatNumber } from "../../common/format.js";
 import { figure, waveformPlot, waveformsOf } from "../charts/waveform.js";

@@ -1,4 +1,4 @@
-// Chart.js in the page's colours, with labelled reference lines, and points that the keyboard can reach.
+// Wraps Chart.js, adding the page's colours, labelled reference lines, and points that the keyboard can reach.
 import { el } from "../../common/dom.js";
 import { go } from "../address.js";
 

@@ -1,4 +1,4 @@
-// A measurement's readings against its limits, with the normal curves that Cpk and Ppk assume.
+// Draws a histogram of a measurement, with its limits and the normal curves that Cpk and Ppk assume.
 import { formatNumber, formatUnit } from "../../common/format.js";
 import { counted, withUnit } from "../numbers.js";
 import { axisTitle, chart, colour, referenceLines } from "./chart.js";

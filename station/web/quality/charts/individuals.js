@@ -1,4 +1,4 @@
-// The individuals chart: each reading in time order, between its control limits. A point leads to its run.
+// Draws the individuals control chart: each reading in time order, between the control limits and linked to its run.
 import { formatNumber, formatTime, formatUnit } from "../../common/format.js";
 import { linkTo } from "../address.js";
 import { counted, decimalsFor, fixed, withUnit } from "../numbers.js";

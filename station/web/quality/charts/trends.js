@@ -1,4 +1,4 @@
-// Yield, station errors and cycle time, period by period. Each period leads to its runs.
+// Charts yield, station errors and cycle time, period by period. Each period links to its runs.
 import { formatDuration, formatPercent } from "../../common/format.js";
 import { linkToCounted, parameter } from "../address.js";
 import { counted } from "../numbers.js";
@@ -13,7 +13,7 @@ const DAY_MS = 86_400_000;
 /** @param {Group} period */
 const titleOf = ({ key }) => (key ?? "").replace(/T(\d\d:\d\d).*/, " $1");
 
-/** A period that the range of time cuts short leads only to the runs that it counted. @param {Group} period */
+/** Returns the URL of a period's runs, cut to the range of time in the filters. @param {Group} period */
 function linkOf({ from, to }) {
     const [first, last] = [parameter("from"), parameter("to")];
     const end = Date.parse(last) + (last.includes("T") ? 0 : DAY_MS);

@@ -1,4 +1,4 @@
-// Waveforms against time. A record only lists them, so each plot fetches its samples.
+// Plots waveforms against time. A run's record lists them without samples, so each plot fetches its own.
 import { get } from "../../common/api.js";
 import { el, fill } from "../../common/dom.js";
 import { formatNumber, formatUnit } from "../../common/format.js";
@@ -11,7 +11,7 @@ import { axisTitle, chart, referenceLines, series } from "./chart.js";
 /** @typedef {{waveform: Waveform, label?: string}} Trace */
 
 const TONES = ["accent", "signal"];
-/** The unit of the time axis: the first of which the span holds a few. @type {[unit: string, seconds: number][]} */
+/** The time axis takes the first unit that fits twice into its span. @type {[unit: string, seconds: number][]} */
 const TIME_UNITS = [
     ["h", 3600],
     ["min", 60],
@@ -20,7 +20,7 @@ const TIME_UNITS = [
     ["µs", 1e-6],
 ];
 
-/** Of the run on show, so that a redraw neither waits nor flickers. @type {Map<string, Sampled>} */
+/** Caches the shown run's samples, so that a redraw does not flicker. @type {Map<string, Sampled>} */
 const fetched = new Map();
 let fetchedRun = "";
 

@@ -1,4 +1,4 @@
-// Who started, aborted or changed what.
+// Shows the audit log: who started, aborted or changed what.
 import { el } from "../../common/dom.js";
 import { NONE, formatTime } from "../../common/format.js";
 import { linkHere, linkTo, parameter, parameters, without } from "../address.js";

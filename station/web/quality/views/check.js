@@ -1,4 +1,4 @@
-// A check or a count has no spread to chart. What matters is how often it fails, and in which lots.
+// Shows how often a yes/no check or a count fails, and in which lots. Such a measurement has no spread to chart.
 import { el } from "../../common/dom.js";
 import { formatPercent } from "../../common/format.js";
 import { linkToCounted } from "../address.js";

@@ -1,4 +1,4 @@
-// Gauge R&R: how much of the variation seen is the station's own.
+// Shows a gauge R&R study, which tells how much of the variation in the readings comes from the station itself.
 import { ApiError } from "../../common/api.js";
 import { badge, el } from "../../common/dom.js";
 import { NONE, formatNumber, formatUnit } from "../../common/format.js";
@@ -46,7 +46,7 @@ const howTo = () => [
     el("code", {}, "lcmstation run --purpose gauge --work-order ID --operator NAME …"),
 ];
 
-/** By the customary bands. @param {number | null} share in percent */
+/** Rates a GRR by the customary bands of 10 % and 30 %. @param {number | null} share in percent */
 function judge(share) {
     if (share === null) return null;
     if (share < 10) return badge("pass", "acceptable");
@@ -67,7 +67,7 @@ function headline(study) {
 }
 
 /**
- * Every reading by part, each appraiser's a little to the side.
+ * Plots every reading above its part, with each appraiser's readings shifted a little to the side.
  * @param {Study} study
  * @param {string} description
  * @param {(value: number, part: string) => number} plotted

@@ -1,4 +1,4 @@
-// One measurement of one suffix: is it capable, is it in control, and if not, which lot is it?
+// Shows one measurement of one suffix: its capability, its control chart, and the lots that stand out.
 import { badge, el, quiet } from "../../common/dom.js";
 import { NONE, formatLimits, formatPercent } from "../../common/format.js";
 import { FILTERS, linkToCounted, parameter } from "../address.js";

@@ -1,4 +1,4 @@
-// Every measurement of every suffix, the least capable first.
+// Lists every measurement of every suffix, the one with the lowest Cpk first.
 import { el, fill, quiet } from "../../common/dom.js";
 import { formatLimits, formatUnit } from "../../common/format.js";
 import { FILTERS, linkHere, linkTo, parameter } from "../address.js";

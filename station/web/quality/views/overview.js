@@ -1,4 +1,4 @@
-// How the line is doing: yield, station errors and cycle time, what fails most, and what needs attention.
+// Shows how the line is doing: yield, station errors and cycle time, what fails most, and what needs attention.
 import { el } from "../../common/dom.js";
 import { capitalised, formatDuration, formatPercent, formatTime } from "../../common/format.js";
 import { FILTERS, linkToCounted, parameter } from "../address.js";

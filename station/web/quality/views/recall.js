@@ -1,4 +1,4 @@
-// The recall question: every unit that one instrument measured between two dates.
+// Lists every unit that one instrument measured between two dates, for when that instrument is in doubt.
 import { apiUrl } from "../../common/api.js";
 import { badge, el, quiet } from "../../common/dom.js";
 import { NONE, formatTime } from "../../common/format.js";

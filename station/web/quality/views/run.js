@@ -1,4 +1,4 @@
-// One run: its verdict, and all the evidence for it.
+// Shows one run: its verdict, and cards with all that it measured.
 import { apiUrl } from "../../common/api.js";
 import { badge, el } from "../../common/dom.js";
 import { formatDuration, formatLot, formatTime } from "../../common/format.js";
@@ -21,7 +21,7 @@ import { certificateButton } from "./unit.js";
 /** @import {RunRecipe} from "../types.js" */
 /** @typedef {(run: RunRecord, recipe: RunRecipe) => HTMLElement | null} Card null when the run holds nothing of its kind */
 
-/** The pictures, in the order shown. @type {Card[]} */
+/** The cards with charts and drawings, in the order shown. @type {Card[]} */
 const FIGURE_CARDS = [
     soakCard,
     driftCard,
@@ -35,7 +35,7 @@ const FIGURE_CARDS = [
     waveformsCard,
     powerCard,
 ];
-/** The lists, beside them or after them. @type {Card[]} */
+/** The cards with tables, which stand beside or below those. @type {Card[]} */
 const LIST_CARDS = [readingsCard, stepsCard, instrumentsCard];
 
 const MEANINGS = {
@@ -46,7 +46,7 @@ const MEANINGS = {
     running: "Under way; this page follows it",
 };
 
-/** What qualifies the verdict. @param {RunRecord} run */
+/** Lists the run's deviations, waivers, marginal readings and provisional limits. @param {RunRecord} run */
 function reservations({ deviations, measurements }) {
     const names = (/** @type {(measurement: typeof measurements[0]) => boolean} */ test) =>
         measurements

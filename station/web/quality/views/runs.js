@@ -1,4 +1,4 @@
-// The runs that match the filters, newest first.
+// Lists the runs that match the filters, newest first.
 import { apiUrl } from "../../common/api.js";
 import { badge, el, quiet } from "../../common/dom.js";
 import { formatDuration, formatLot, formatTime } from "../../common/format.js";

@@ -1,4 +1,4 @@
-// Everything that was ever done to one unit, whatever the filters say.
+// Shows every run of one unit. The filters do not apply here.
 import { apiUrl } from "../../common/api.js";
 import { badge, el } from "../../common/dom.js";
 import { NONE, formatDuration, formatLot, formatTime, formatUnit } from "../../common/format.js";
