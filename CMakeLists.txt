@@ -37,6 +37,8 @@ add_subdirectory(schemas)
 
 add_custom_target(check_includes
     COMMAND ${CMAKE_COMMAND} -DROOT=${CMAKE_SOURCE_DIR} -P ${CMAKE_SOURCE_DIR}/scripts/check_includes.cmake VERBATIM)
+add_dependencies(lcmstation check_includes)
+add_dependencies(lcmsim check_includes)
 
 if(LCM_SANITIZE STREQUAL "thread")
     add_subdirectory(tests/tsan)

@@ -18,9 +18,10 @@ chmod -R u=rwX,go=rX "$root"
 version=$("$root/usr/bin/lcmstation" --version | cut -d ' ' -f 2)
 stamp=$(TZ=UTC git -C "$sources" log -1 --format=%cd --date=format-local:%Y%m%d%H%M%S 2>/dev/null) && version+=+$stamp
 
+# control.in names SQLite itself, because the SQL needs a later version than the symbols show.
 libraries() {
     touch "$work/debian/control"
-    (cd "$work" && dpkg-shlibdeps -O "$root"/usr/bin/* | sed 's/^shlibs:Depends=//')
+    (cd "$work" && dpkg-shlibdeps -O -xlibsqlite3-0 "$root"/usr/bin/* | sed 's/^shlibs:Depends=//')
 }
 
 control=$(<"$sources/packaging/debian/control.in")

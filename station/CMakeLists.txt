@@ -26,5 +26,3 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/web ${CMAKE_BINARY_DIR}/share/lcmst
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/http/api ${CMAKE_BINARY_DIR}/share/lcmstation/openapi SYMBOLIC)
 install(DIRECTORY web DESTINATION share/lcmstation)
 install(DIRECTORY http/api/ DESTINATION share/lcmstation/openapi FILES_MATCHING PATTERN *.yaml)
-file(CREATE_LINK ${CMAKE_SOURCE_DIR}/schemas ${CMAKE_BINARY_DIR}/share/lcmstation/schemas SYMBOLIC)
-install(DIRECTORY ${CMAKE_SOURCE_DIR}/schemas DESTINATION share/lcmstation PATTERN outlines EXCLUDE)

@@ -2,6 +2,7 @@ pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(IMAGES REQUIRED IMPORTED_TARGET libpng libjpeg)
+pkg_check_modules(LIBPQ REQUIRED IMPORTED_TARGET libpq)
 
 # Two of these are loaded ahead of the sanitizers, and the keeper must cost next to nothing.
 add_library(serial_adapter MODULE peers/serial_adapter.c)
@@ -17,8 +18,7 @@ add_dependencies(test_clock clock_keeper)
 file(GLOB sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${sources})
 target_compile_definitions(test_support PUBLIC BUILD_DIR="${CMAKE_BINARY_DIR}" SOURCE_DIR="${CMAKE_SOURCE_DIR}")
-target_include_directories(test_support SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIRS})
-target_link_libraries(test_support PUBLIC test_clock common PkgConfig::CRITERION PkgConfig::GLIB PkgConfig::JANSSON Threads::Threads m)
+target_link_libraries(test_support PUBLIC PkgConfig::LIBPQ test_clock common PkgConfig::CRITERION PkgConfig::GLIB PkgConfig::JANSSON Threads::Threads m)
 
 foreach(suite unit sim system)
     file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.c)

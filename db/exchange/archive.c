@@ -123,7 +123,7 @@ static bool remove_archived(Database *database, const char *path, bool is_new, A
         return fail(error, ERROR_INPUT, "%s exists already, and is no archive of %s; an archive never replaces a file",
                     path, database_name(database));
     bool done = is_new || archive_check(path, "the archive is not intact", error);
-    database_set_patience(database, LOCK_TIMEOUT_S);
+    database_set_lock_timeout(database, LOCK_TIMEOUT_S);
     for (; done && move.next < seals->len; g_usleep(PAUSE_US))
         done = move_some(&move, error);
     counts->held = seals->len;

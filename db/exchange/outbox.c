@@ -20,20 +20,20 @@ bool outbox_register(Database *database, const char *destination, bool takes_imp
                                   values, error));
 }
 
-static void read_outlook(const Row *row, void *outlook)
+static void read_state(const Row *row, void *state)
 {
-    *(OutboxOutlook *)outlook = (OutboxOutlook){true, column_int(row, 0), column_int(row, 1), column_integer(row, 2)};
+    *(OutboxState *)state = (OutboxState){true, column_int(row, 0), column_int(row, 1), column_integer(row, 2)};
 }
 
-bool outbox_look(Database *database, const char *destination, gint64 now_ms, OutboxOutlook *outlook, GError **error)
+bool outbox_poll(Database *database, const char *destination, gint64 now_ms, OutboxState *state, GError **error)
 {
-    *outlook = (OutboxOutlook){0};
+    *state = (OutboxState){0};
     /* A failure in the future means that the clock was set back, and must not hold the queue for that long. */
     return database_each(database,
                          "SELECT (retry_ms IS NULL OR retry_ms <= ?2 OR failed_ms > ?2 + 1000) AND EXISTS (SELECT 1 "
                          "FROM outbox WHERE destination = name AND state IN ('waiting', 'doubted')), failures, "
                          "failed_ms FROM destinations WHERE name = ?1",
-                         SQL_VALUES(sql_text(destination), sql_integer(now_ms)), read_outlook, outlook, error);
+                         SQL_VALUES(sql_text(destination), sql_integer(now_ms)), read_state, state, error);
 }
 
 GPtrArray *outbox_next(Database *database, const char *destination, bool with_doubted, int most, GError **error)
@@ -48,7 +48,7 @@ GPtrArray *outbox_next(Database *database, const char *destination, bool with_do
                : NULL;
 }
 
-bool outbox_doubt(Database *database, const char *destination, char **reason, GError **error)
+bool outbox_doubted_reason(Database *database, const char *destination, char **reason, GError **error)
 {
     return database_text(database,
                          "SELECT reason FROM outbox INDEXED BY outbox_by_state "
@@ -89,8 +89,8 @@ static bool note_delivered(Database *database, const char *destination, int coun
                         SQL_VALUES(sql_text(destination)), error);
 }
 
-bool outbox_settle(Database *database, const char *destination, Delivery *deliveries, guint count, gint64 now_ms,
-                   GError **error)
+bool outbox_store_results(Database *database, const char *destination, Delivery *deliveries, guint count, gint64 now_ms,
+                          GError **error)
 {
     int delivered = 0;
     bool done = database_begin_write(database, error);
@@ -110,18 +110,18 @@ bool outbox_settle(Database *database, const char *destination, Delivery *delive
     return database_end_transaction(database, done, error);
 }
 
-bool outbox_back_off(Database *database, const char *destination, const Setback *setback, GError **error)
+bool outbox_back_off(Database *database, const char *destination, const OutboxBackoff *backoff, GError **error)
 {
     return database_run(database,
                         "UPDATE destinations SET failures = failures + 1, trouble = ?, failed_ms = ?, retry_ms = ?, "
                         "asked_ms = ? WHERE name = ?",
-                        SQL_VALUES(sql_text(setback->trouble), sql_integer(setback->failed_ms),
-                                   sql_integer(MAX(setback->retry_ms, setback->asked_ms)),
-                                   sql_nonzero(setback->asked_ms), sql_text(destination)),
+                        SQL_VALUES(sql_text(backoff->trouble), sql_integer(backoff->failed_ms),
+                                   sql_integer(MAX(backoff->retry_ms, backoff->asked_ms)),
+                                   sql_nonzero(backoff->asked_ms), sql_text(destination)),
                         error);
 }
 
-bool outbox_hurry(Database *database, const char *destination, bool has_moved, GError **error)
+bool outbox_end_backoff(Database *database, const char *destination, bool has_moved, GError **error)
 {
     return database_run(database,
                         "UPDATE destinations SET retry_ms = iif(?2, NULL, asked_ms), "
@@ -158,7 +158,7 @@ static bool act_on_all(Database *database, const char *destination, OutboxAction
                          "UPDATE outbox SET reason = iif(state = 'parked', reason, NULL), state = 'waiting' "
                          "WHERE destination = ? AND state <> 'waiting' RETURNING 1",
                          name, count_row, count, error) &&
-           outbox_hurry(database, destination, true, error);
+           outbox_end_backoff(database, destination, true, error);
 }
 
 bool outbox_act(Database *database, const char *destination, OutboxAction action, const char *id, gint64 *count,
@@ -180,7 +180,7 @@ bool outbox_act(Database *database, const char *destination, OutboxAction action
                          error) &&
            (*count || fail(error, ERROR_NOT_FOUND, "run \"%s\" is not %s for %s", shown,
                            action == OUTBOX_DISMISS ? "parked" : "queued", destination)) &&
-           outbox_hurry(database, destination, action == OUTBOX_RETRY, error);
+           outbox_end_backoff(database, destination, action == OUTBOX_RETRY, error);
 }
 
 char *outbox_describe_act(const char *id, gint64 count)

@@ -18,13 +18,13 @@ typedef struct {
     bool is_due;      /* there is something to send, and no back-off forbids it */
     int failures;     /* in a row */
     gint64 failed_ms; /* the wall time of the last */
-} OutboxOutlook;
+} OutboxState;
 
-bool outbox_look(Database *database, const char *destination, gint64 now_ms, OutboxOutlook *outlook, GError **error);
+bool outbox_poll(Database *database, const char *destination, gint64 now_ms, OutboxState *state, GError **error);
 /* Returns the ids of the next `most` waiting records, in order. With `with_doubted`, doubted ones count as waiting. */
 GPtrArray *outbox_next(Database *database, const char *destination, bool with_doubted, int most, GError **error);
 /* Gives the reason why the first doubted record was rejected, which the caller frees, or NULL if none is doubted. */
-bool outbox_doubt(Database *database, const char *destination, char **reason, GError **error);
+bool outbox_doubted_reason(Database *database, const char *destination, char **reason, GError **error);
 
 typedef enum {
     DELIVERY_DONE,
@@ -36,24 +36,24 @@ typedef struct {
     const char *id;
     DeliveryResult result;
     char *reason;   /* unless done */
-    bool is_parked; /* set by outbox_settle() */
+    bool is_parked; /* set by outbox_store_results() */
 } Delivery;
 
 /* In a transaction of its own, removes the delivered records from the queue, and parks or doubts the others. */
-bool outbox_settle(Database *database, const char *destination, Delivery *deliveries, guint count, gint64 now_ms,
-                   GError **error);
+bool outbox_store_results(Database *database, const char *destination, Delivery *deliveries, guint count, gint64 now_ms,
+                          GError **error);
 
 typedef struct {
     const char *trouble; /* the error's message */
     gint64 failed_ms;
     gint64 retry_ms;
     gint64 asked_ms; /* the wall time before which the receiver asked not to be called, or 0 */
-} Setback;
+} OutboxBackoff;
 
 /* Notes a failed attempt, and when to try again. */
-bool outbox_back_off(Database *database, const char *destination, const Setback *setback, GError **error);
+bool outbox_back_off(Database *database, const char *destination, const OutboxBackoff *backoff, GError **error);
 /* Ends the station's own back-off. A delay that the receiver asked for still applies, unless `has_moved` is set. */
-bool outbox_hurry(Database *database, const char *destination, bool has_moved, GError **error);
+bool outbox_end_backoff(Database *database, const char *destination, bool has_moved, GError **error);
 
 /* What a person can do. The names are those of the commands and routes. */
 typedef enum { OUTBOX_RETRY, OUTBOX_PARK, OUTBOX_DISMISS, OUTBOX_FORGET } OutboxAction;

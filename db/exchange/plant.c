@@ -12,11 +12,11 @@ Database *plant_open(const char *url, const char *password, GError **error)
 {
     Database *plant = postgres_open(url, password, true, error);
     if (plant)
-        database_set_patience(plant, LOCK_TIMEOUT_S);
+        database_set_lock_timeout(plant, LOCK_TIMEOUT_S);
     return plant;
 }
 
-bool plant_complete(Database *station, Record *record, GError **error)
+bool plant_complete_record(Database *station, Record *record, GError **error)
 {
     g_autofree char *document = NULL;
     if (!history_load_samples(station, record, NULL, error) ||

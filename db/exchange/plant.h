@@ -26,7 +26,7 @@ typedef struct {
 } PlantReceipt;
 
 /* Loads the waveform samples and the recipe document of a record from history.h, so that it can be sent. */
-bool plant_complete(Database *station, Record *record, GError **error);
+bool plant_complete_record(Database *station, Record *record, GError **error);
 
 /* Stores the Records, and fills a receipt for each. A refused one stops no other. Failure means "try later", and leaves
  * nothing to free: some may be stored, and sending them again does no harm. */

@@ -35,7 +35,7 @@ static bool send_records(Database *station, Database *plant, json_t *fingerprint
         Record *record = history_run(station, json_object_iter_key(at), error);
         if (record)
             g_ptr_array_add(records, record);
-        if (!record || !plant_complete(station, record, error))
+        if (!record || !plant_complete_record(station, record, error))
             return false;
     }
     PlantReceipt receipts[PLANT_BATCH];

@@ -14,6 +14,10 @@ extern const char *const GROUPING_NAMES[];
 typedef enum { ATTEMPTS_FIRST, ATTEMPTS_LATEST, ATTEMPTS_ALL } Attempts;
 extern const char *const ATTEMPTS_NAMES[];
 
+/* Returns {"runs", "next"}: up to `limit` records without their lists, newest first. `cursor` is NULL or an earlier
+ * "next". */
+json_t *quality_list_runs(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error);
+
 /* These five are about production runs, unless the filter names another purpose. */
 json_t *quality_yield(Database *database, const RunFilter *filter, Grouping by, GTimeZone *zone, GError **error);
 json_t *quality_pareto(Database *database, const RunFilter *filter, GError **error);

@@ -72,7 +72,7 @@ static bool parse_cursor(const char *cursor, gint64 *order_ms, gint64 *number, G
            fail(error, ERROR_INPUT, "cursor must be the \"next\" of an earlier page");
 }
 
-json_t *history_page(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error)
+json_t *quality_list_runs(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error)
 {
     RunKey before = AFTER_ALL_RUNS;
     if ((cursor && !parse_cursor(cursor, &before.order_ms, &before.number, error)) ||

@@ -8,10 +8,6 @@ const char *const OUTCOME_NAMES[] = {"pass",    "recorded", "marginal", "fail", 
 const char *const BASIS_NAMES[] = {"none", "datasheet", "provisional", "plant", NULL};
 const char *const PURPOSE_NAMES[] = {"production", "audit", "gauge", "golden", NULL};
 
-const size_t *const ITEM_TEXTS[] = {
-    (const size_t[]){offsetof(InstrumentUsed, role), offsetof(InstrumentUsed, model), offsetof(InstrumentUsed, serial),
-                     offsetof(InstrumentUsed, firmware), offsetof(InstrumentUsed, calibration_due), NO_MORE_TEXT}};
-
 static const char *own_text(Record *record, const char *text)
 {
     if (!text)

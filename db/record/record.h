@@ -9,8 +9,6 @@
 #include "common/quantity.h"
 #include "db/record/waveform.h"
 
-#include <stdint.h>
-
 typedef enum { VERDICT_RUNNING, VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_ABORTED } Verdict;
 extern const char *const VERDICT_NAMES[];
 
@@ -139,10 +137,6 @@ void record_conclude(Record *record, Verdict verdict, const char *reason, gint64
 
 /* Adds an item, of the list's own struct, to any of the lists. */
 void record_add(Record *record, RecordPart part, const void *item);
-
-#define NO_MORE_TEXT SIZE_MAX
-extern const size_t *const ITEM_TEXTS[];
-#define text_at(item, offset) (*(const char **)((char *)(item) + (offset)))
 
 /* Returns a copy of one list from position `first` on. Its text still belongs to the record. Any thread may call it. */
 GArray *record_copy_part(Record *record, RecordPart part, guint first);

@@ -10,7 +10,7 @@ static const struct {
 Checkpoint *checkpoint_new(void)
 {
     Checkpoint *checkpoint = g_new(Checkpoint, 1);
-    *checkpoint = (Checkpoint){.mark.action = CHECKPOINT_NONE, .log = g_array_new(FALSE, FALSE, sizeof(LogSample))};
+    *checkpoint = (Checkpoint){.position.action = CHECKPOINT_NONE, .log = g_array_new(FALSE, FALSE, sizeof(LogSample))};
     g_mutex_init(&checkpoint->lock);
     return checkpoint;
 }
@@ -23,25 +23,25 @@ void checkpoint_free(Checkpoint *checkpoint)
     g_free(checkpoint);
 }
 
-void checkpoint_mark(Checkpoint *checkpoint, Mark mark)
+void checkpoint_set_position(Checkpoint *checkpoint, CheckpointPosition position)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&checkpoint->lock);
-    checkpoint->mark = mark;
-    checkpoint->mark.heard_ms = clock_wall_ms();
+    checkpoint->position = position;
+    checkpoint->position.heard_ms = clock_wall_ms();
     checkpoint->version++;
 }
 
-void checkpoint_withdraw(Checkpoint *checkpoint)
+void checkpoint_forbid_resume(Checkpoint *checkpoint)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&checkpoint->lock);
-    checkpoint->is_withdrawn = true;
+    checkpoint->is_resume_forbidden = true;
     checkpoint->version += checkpoint->version > 0;
 }
 
-bool checkpoint_is_withdrawn(Checkpoint *checkpoint)
+bool checkpoint_is_resume_forbidden(Checkpoint *checkpoint)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&checkpoint->lock);
-    return checkpoint->is_withdrawn;
+    return checkpoint->is_resume_forbidden;
 }
 
 void checkpoint_open_log(Checkpoint *checkpoint, const char *name, double interval_s)
@@ -97,8 +97,8 @@ Checkpoint *checkpoint_copy_if_newer(Checkpoint *checkpoint, guint saved)
         return NULL;
     Checkpoint *copy = checkpoint_new();
     copy->version = checkpoint->version;
-    copy->is_withdrawn = checkpoint->is_withdrawn;
-    copy->mark = checkpoint->mark;
+    copy->is_resume_forbidden = checkpoint->is_resume_forbidden;
+    copy->position = checkpoint->position;
     checkpoint_open_log(copy, checkpoint->log_name, checkpoint->log_interval_s);
     g_array_append_vals(copy->log, checkpoint->log->data, checkpoint->log->len);
     return copy;
@@ -106,13 +106,13 @@ Checkpoint *checkpoint_copy_if_newer(Checkpoint *checkpoint, guint saved)
 
 bool checkpoint_write(Database *database, gint64 run, const Checkpoint *checkpoint, GError **error)
 {
-    const Mark *mark = &checkpoint->mark;
+    const CheckpointPosition *position = &checkpoint->position;
     const GArray *log = checkpoint->log;
     return database_run(
         database, "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        SQL_VALUES(sql_integer(run), sql_integer(checkpoint->is_withdrawn ? CHECKPOINT_NONE : mark->action),
-                   sql_real(mark->done_s), sql_integer(mark->heard_ms), sql_integer(mark->longest_gap_ms),
-                   sql_integer(mark->rest_ms), sql_text(checkpoint->log_name), sql_real(checkpoint->log_interval_s),
+        SQL_VALUES(sql_integer(run), sql_integer(checkpoint->is_resume_forbidden ? CHECKPOINT_NONE : position->action),
+                   sql_real(position->done_s), sql_integer(position->heard_ms), sql_integer(position->longest_gap_ms),
+                   sql_integer(position->rest_ms), sql_text(checkpoint->log_name), sql_real(checkpoint->log_interval_s),
                    {log->len ? SQL_BLOB : SQL_NULL, (gint64)(log->len * sizeof(LogSample)), .bytes = log->data}),
         error);
 }
@@ -122,8 +122,8 @@ static void read_row(const Row *row, void *data)
     Checkpoint *checkpoint = data;
     const void *log = column_blob(row, 7);
     checkpoint->version = 1;
-    checkpoint->mark = (Mark){column_int(row, 0), column_real(row, 1), column_integer(row, 2), column_integer(row, 3),
-                              column_integer(row, 4)};
+    checkpoint->position = (CheckpointPosition){column_int(row, 0), column_real(row, 1), column_integer(row, 2),
+                                                column_integer(row, 3), column_integer(row, 4)};
     checkpoint_open_log(checkpoint, column_text(row, 5), column_real(row, 6));
     g_array_append_vals(checkpoint->log, log, (guint)((size_t)column_size(row, 7) / sizeof(LogSample)));
 }

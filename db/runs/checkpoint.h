@@ -21,13 +21,13 @@ typedef struct {
     gint64 heard_ms;       /* the wall time at which this position was set */
     gint64 longest_gap_ms; /* the longest interruption after which the run may still be resumed */
     gint64 rest_ms;        /* how long the module must stay off if the run ends here */
-} Mark;
+} CheckpointPosition;
 
 typedef struct {
     GMutex lock;
     guint version; /* 0: there is nothing to save */
-    bool is_withdrawn;
-    Mark mark;
+    bool is_resume_forbidden;
+    CheckpointPosition position;
     char *log_name; /* NULL outside a soak */
     double log_interval_s;
     GArray *log; /* of LogSample */
@@ -38,14 +38,14 @@ void checkpoint_free(Checkpoint *checkpoint);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Checkpoint, checkpoint_free)
 
 /* Sets the position to resume from, with the present time as its `heard_ms`. */
-void checkpoint_mark(Checkpoint *checkpoint, Mark mark);
+void checkpoint_set_position(Checkpoint *checkpoint, CheckpointPosition position);
 /* Notes that the run is ending, and must not be resumed if its process is killed meanwhile. Any thread may call it. */
-void checkpoint_withdraw(Checkpoint *checkpoint);
-bool checkpoint_is_withdrawn(Checkpoint *checkpoint);
+void checkpoint_forbid_resume(Checkpoint *checkpoint);
+bool checkpoint_is_resume_forbidden(Checkpoint *checkpoint);
 
 /* Starts an empty log with a sample every `interval_s`. Its waveforms will be named after `name`. */
 void checkpoint_open_log(Checkpoint *checkpoint, const char *name, double interval_s);
-/* Repeats the sample until the log has `count` samples. They are saved after the next checkpoint_mark(). */
+/* Repeats the sample until the log has `count` samples. They are saved after the next checkpoint_set_position(). */
 void checkpoint_fill_log(Checkpoint *checkpoint, LogSample sample, guint count);
 /* Adds missing samples for a time in which nothing was read. */
 void checkpoint_skip_log(Checkpoint *checkpoint, double seconds);

@@ -56,7 +56,7 @@ static void load_record(const Row *row, void *data)
 }
 
 /* Loads the records whose heads the query selects. `cursor`, if not NULL, is moved to the last of them. */
-static GPtrArray *load_records(Database *database, const Query *query, Bookmark *cursor, GError **error)
+static GPtrArray *load_records(Database *database, const Query *query, HistoryCursor *cursor, GError **error)
 {
     g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
     Loader loader = {database, .records = records};
@@ -122,19 +122,18 @@ json_t *history_heads_to_json(Database *database, const GArray *numbers, GError 
     return done ? g_steal_pointer(&heads) : NULL;
 }
 
-GPtrArray *history_next(Database *database, const RunFilter *filter, Bookmark *bookmark, GError **error)
+GPtrArray *history_next(Database *database, const RunFilter *filter, HistoryCursor *cursor, GError **error)
 {
-    if (!bookmark->newest &&
-        !database_integer(database, "SELECT max(position) FROM seals", NULL, &bookmark->newest, error))
+    if (!cursor->newest && !database_integer(database, "SELECT max(position) FROM seals", NULL, &cursor->newest, error))
         return NULL;
     g_autoptr(Query) query = query_heads("WHERE", NULL);
     query_add_filter(query, filter);
     query_add(query,
               "AND (order_ms, runs.number) > (?, ?) AND (SELECT position FROM seals WHERE run = runs.number) <= ? "
               "ORDER BY order_ms, runs.number LIMIT ?",
-              SQL_VALUES(sql_integer(bookmark->order_ms), sql_integer(bookmark->number), sql_integer(bookmark->newest),
+              SQL_VALUES(sql_integer(cursor->order_ms), sql_integer(cursor->number), sql_integer(cursor->newest),
                          sql_integer(RECORDS_AT_A_TIME)));
-    return load_records(database, query, bookmark, error);
+    return load_records(database, query, cursor, error);
 }
 
 bool history_recipe(Database *database, const char *sha256, char **document, GError **error)

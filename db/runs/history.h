@@ -18,19 +18,18 @@ json_t *history_unit_to_json(const char *serial, const GPtrArray *records);
 
 /* Returns a list of the heads of the runs with these gint64 row numbers, in the same order. */
 json_t *history_heads_to_json(Database *database, const GArray *numbers, GError **error);
-json_t *history_page(Database *database, const RunFilter *filter, const char *cursor, int limit, GError **error);
 
 /* The position of an iteration with history_next(). Start from all zeroes. */
 typedef struct {
     gint64 order_ms;
     gint64 number;
     gint64 newest; /* the position of the last seal when the iteration began */
-} Bookmark;
+} HistoryCursor;
 
 /* Returns the next few matching Records, oldest first, of those that were finished when the iteration began. The array
  * owns them, and is empty at the end. No transaction stays open between calls, so a slow reader does not make the
  * write-ahead log grow. */
-GPtrArray *history_next(Database *database, const RunFilter *filter, Bookmark *bookmark, GError **error);
+GPtrArray *history_next(Database *database, const RunFilter *filter, HistoryCursor *cursor, GError **error);
 
 /* Gives the resolved recipe with this hash as JSON text, which the caller frees, or NULL if only the hash is stored. */
 bool history_recipe(Database *database, const char *sha256, char **document, GError **error);

@@ -39,7 +39,7 @@ static bool read_lot(const char *lot, RunFilter *filter, GError **error)
     return true;
 }
 
-bool run_filter_parse(const FilterWords *words, RunFilter *filter, GError **error)
+bool run_filter_parse(const FilterText *words, RunFilter *filter, GError **error)
 {
     *filter = words->plain;
     if (words->simulated)

@@ -28,10 +28,10 @@ typedef struct {
     const char *from;
     const char *to; /* a date alone includes that day */
     const char *simulated;
-} FilterWords;
+} FilterText;
 
 /* Checks and converts the text, or fails with ERROR_INPUT. If `simulated` is NULL, `plain.with_simulated` applies. */
-bool run_filter_parse(const FilterWords *words, RunFilter *filter, GError **error);
+bool run_filter_parse(const FilterText *words, RunFilter *filter, GError **error);
 
 /* Returns a copy whose strings belong to `text`. */
 RunFilter run_filter_copy(const RunFilter *filter, GStringChunk *text);

@@ -178,7 +178,7 @@ static gboolean has_record(const void *open_run, const void *record)
     return ((const OpenRun *)open_run)->record == record;
 }
 
-void store_follow(Store *store, const Record *record, Checkpoint *checkpoint)
+void store_attach_checkpoint(Store *store, const Record *record, Checkpoint *checkpoint)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     guint index = 0;
@@ -223,7 +223,7 @@ bool store_transact(Store *store, bool (*work)(Database *database, void *data, G
 
 typedef struct {
     const Store *store;
-    ClaimTest is_abandoned;
+    FixtureLockTest is_abandoned;
     void *data;
     GArray *found; /* of Orphan */
 } OrphanSearch;
@@ -253,7 +253,7 @@ static bool find_orphans(Store *store, OrphanSearch *search, GError **error)
                          NULL, consider_orphan, search, error);
 }
 
-bool store_close_orphans(Store *store, ClaimTest is_abandoned, void *data, int *closed, GError **error)
+bool store_close_orphans(Store *store, FixtureLockTest is_abandoned, void *data, int *closed, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     g_autoptr(GArray) found = g_array_new(FALSE, FALSE, sizeof(Orphan));
@@ -276,7 +276,7 @@ bool store_close_orphans(Store *store, ClaimTest is_abandoned, void *data, int *
 }
 
 typedef struct {
-    ClaimTest is_abandoned;
+    FixtureLockTest is_abandoned;
     void *data;
     gint64 run;
     char *id;
@@ -293,8 +293,8 @@ static void consider_unfinished(const Row *row, void *data)
     search->is_overtaken = column_int(row, 3);
 }
 
-bool store_find_unfinished(Store *store, const RunLocation *where, ClaimTest is_abandoned, void *data, Record **record,
-                           Checkpoint **checkpoint, GError **error)
+bool store_find_unfinished(Store *store, const RunLocation *where, FixtureLockTest is_abandoned, void *data,
+                           Record **record, Checkpoint **checkpoint, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     UnfinishedSearch search = {is_abandoned, .data = data};
@@ -304,7 +304,7 @@ bool store_find_unfinished(Store *store, const RunLocation *where, ClaimTest is_
                       "later.station = runs.station AND later.fixture = runs.fixture AND NOT later.imported) "
                       "FROM checkpoints CROSS JOIN runs ON number = run "
                       "WHERE verdict = 'running' AND (claim = ? OR (station = ? AND fixture = ?)) ORDER BY run",
-                      SQL_VALUES(sql_text(where->claim), sql_text(where->station), sql_text(where->fixture)),
+                      SQL_VALUES(sql_text(where->lock_name), sql_text(where->station), sql_text(where->fixture)),
                       consider_unfinished, &search, error);
     g_autofree char *id = search.id;
     if (!done || !id)
@@ -312,12 +312,12 @@ bool store_find_unfinished(Store *store, const RunLocation *where, ClaimTest is_
     if (!(*checkpoint = checkpoint_read(store->database, search.run, error)))
         return false;
     if (search.is_overtaken)
-        (*checkpoint)->mark.action = CHECKPOINT_NONE;
+        (*checkpoint)->position.action = CHECKPOINT_NONE;
     *record = history_run(store->database, id, error);
     return *record != NULL;
 }
 
-bool store_adopt(Store *store, Record *record, Checkpoint *checkpoint, const char *lock_name, GError **error)
+bool store_resume(Store *store, Record *record, Checkpoint *checkpoint, const char *lock_name, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     OpenRun open_run = {record, .checkpoint = checkpoint, .saved_version = checkpoint->version};
@@ -332,7 +332,7 @@ bool store_adopt(Store *store, Record *record, Checkpoint *checkpoint, const cha
     return true;
 }
 
-bool store_rest_ends(Store *store, const RecordHead *head, gint64 *wall_ms, GError **error)
+bool store_earliest_power_on(Store *store, const RecordHead *head, gint64 *wall_ms, GError **error)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&store->lock);
     return database_integer(

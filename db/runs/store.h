@@ -22,7 +22,7 @@ const char *store_path(const Store *store);
  * locked, read-only or nearly out of room. `lock_name` names the fixture lock that the run's process holds. */
 bool store_begin(Store *store, Record *record, const char *recipe_document, const char *lock_name, GError **error);
 /* Saves this checkpoint along with the begun run's record from now on, and never ahead of it. */
-void store_follow(Store *store, const Record *record, Checkpoint *checkpoint);
+void store_attach_checkpoint(Store *store, const Record *record, Checkpoint *checkpoint);
 /* Fails if the last attempt to save readings failed. It never waits for the disk, and succeeds if `store` is NULL. */
 bool store_check(Store *store, GError **error);
 /* Returns once the concluded record is on disk and sealed. Even after a failure the store no longer uses the record. */
@@ -35,24 +35,24 @@ bool store_transact(Store *store, bool (*work)(Database *database, void *data, G
                     GError **error);
 
 /* Returns whether no process holds this fixture lock any more. */
-typedef bool (*ClaimTest)(const char *lock_name, void *data);
+typedef bool (*FixtureLockTest)(const char *lock_name, void *data);
 
 /* Finishes as `aborted` the unfinished runs whose fixture lock is abandoned, and adds their number to `*closed`. It
  * skips this store's own runs, and those with a checkpoint. */
-bool store_close_orphans(Store *store, ClaimTest is_abandoned, void *data, int *closed, GError **error);
+bool store_close_orphans(Store *store, FixtureLockTest is_abandoned, void *data, int *closed, GError **error);
 
 typedef struct {
     const char *station;
     const char *fixture;
-    const char *claim; /* the name of the fixture lock */
+    const char *lock_name; /* the name of the fixture lock */
 } RunLocation;
 
 /* Finds the oldest unfinished run that has a checkpoint and an abandoned lock, on that station's fixture or under that
  * lock. The caller frees both results, which are left alone if there is none. If a later run has begun on the fixture,
  * the checkpoint's action is CHECKPOINT_NONE. */
-bool store_find_unfinished(Store *store, const RunLocation *where, ClaimTest is_abandoned, void *data, Record **record,
-                           Checkpoint **checkpoint, GError **error);
-/* Goes on saving a run from store_find_unfinished(), as after store_begin() and store_follow(). */
-bool store_adopt(Store *store, Record *record, Checkpoint *checkpoint, const char *lock_name, GError **error);
+bool store_find_unfinished(Store *store, const RunLocation *where, FixtureLockTest is_abandoned, void *data,
+                           Record **record, Checkpoint **checkpoint, GError **error);
+/* Goes on saving a run from store_find_unfinished(), as after store_begin() and store_attach_checkpoint(). */
+bool store_resume(Store *store, Record *record, Checkpoint *checkpoint, const char *lock_name, GError **error);
 /* Gives the time until which the unit must stay off because a run left it in a chamber's climate, or 0. */
-bool store_rest_ends(Store *store, const RecordHead *head, gint64 *wall_ms, GError **error);
+bool store_earliest_power_on(Store *store, const RecordHead *head, gint64 *wall_ms, GError **error);

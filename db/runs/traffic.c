@@ -53,7 +53,7 @@ bool traffic_begin(Database *database, const char *run_id, const char *setup, gi
                             SQL_VALUES(sql_integer(number), sql_text(run_id)), recording, error);
 }
 
-bool traffic_add_reel(Database *database, gint64 recording, gint64 position, GBytes *packed, GError **error)
+bool traffic_add_chunk(Database *database, gint64 recording, gint64 position, GBytes *packed, GError **error)
 {
     return database_run(database, "INSERT INTO reels VALUES (?, ?, ?)",
                         SQL_VALUES(sql_integer(recording), sql_integer(position), sql_bytes(packed)), error) &&
@@ -61,7 +61,7 @@ bool traffic_add_reel(Database *database, gint64 recording, gint64 position, GBy
                         SQL_VALUES(sql_integer((gint64)g_bytes_get_size(packed)), sql_integer(recording)), error);
 }
 
-bool traffic_drop_reels(Database *database, gint64 recording, gint64 first, gint64 end, GError **error)
+bool traffic_drop_chunks(Database *database, gint64 recording, gint64 first, gint64 end, GError **error)
 {
     const SqlValue *values = SQL_VALUES(sql_integer(recording), sql_integer(first), sql_integer(end));
     return database_run(database,
@@ -100,14 +100,14 @@ bool traffic_forget(Database *database, const char *run_id, GError **error)
 
 static void clear_chunk(void *chunk)
 {
-    g_bytes_unref(((StoredReel *)chunk)->packed);
+    g_bytes_unref(((StoredChunk *)chunk)->packed);
 }
 
 static void recording_free(void *data)
 {
     Recording *recording = data;
     g_bytes_unref(recording->packed_setup);
-    g_array_unref(recording->reels);
+    g_array_unref(recording->chunks);
     g_free(recording);
 }
 
@@ -120,13 +120,13 @@ static void read_chunk(const Row *row, void *data)
 {
     Loading *loading = data;
     if (column_integer(row, 0) != loading->number) {
-        Recording fresh = {column_bytes(row, 1), column_int(row, 2), g_array_new(FALSE, FALSE, sizeof(StoredReel))};
-        g_array_set_clear_func(fresh.reels, clear_chunk);
+        Recording fresh = {column_bytes(row, 1), column_int(row, 2), g_array_new(FALSE, FALSE, sizeof(StoredChunk))};
+        g_array_set_clear_func(fresh.chunks, clear_chunk);
         g_ptr_array_add(loading->recordings, g_memdup2(&fresh, sizeof fresh));
         loading->number = column_integer(row, 0);
     }
     const Recording *recording = loading->recordings->pdata[loading->recordings->len - 1];
-    g_array_append_vals(recording->reels, &(StoredReel){column_integer(row, 3), column_bytes(row, 4)}, 1);
+    g_array_append_vals(recording->chunks, &(StoredChunk){column_integer(row, 3), column_bytes(row, 4)}, 1);
 }
 
 GPtrArray *traffic_load(Database *database, const char *run_id, GError **error)

@@ -68,7 +68,7 @@ bool database_is_replica(const Database *database)
     return database_is_postgres(database) && postgres_is_replica(database);
 }
 
-void database_set_patience(Database *database, double seconds)
+void database_set_lock_timeout(Database *database, double seconds)
 {
     database->lock_timeout_s = seconds;
 }

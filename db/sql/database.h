@@ -38,7 +38,7 @@ bool database_is_replica(const Database *database);
 /* How often a connection that waits for a lock tries again. */
 #define DATABASE_LOCK_POLL_US 1000
 /* Sets how long a statement waits for a lock. The default is five seconds. */
-void database_set_patience(Database *database, double seconds);
+void database_set_lock_timeout(Database *database, double seconds);
 /* Statements fail with ERROR_DEADLINE once clock_now_s() passes this. */
 void database_set_deadline(Database *database, double deadline_s);
 

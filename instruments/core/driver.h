@@ -17,7 +17,7 @@ struct Instrument {
 
 /* The work on an instrument's settings. A function is NULL where there is nothing to do. */
 typedef struct {
-    bool (*set_up)(Instrument *instrument, GError **error); /* the end of instrument_greet() */
+    bool (*set_up)(Instrument *instrument, GError **error); /* the end of instrument_initialize() */
     bool (*check)(Instrument *instrument, GError **error);  /* instrument_check_settings() */
     void (*forget)(Instrument *instrument);                 /* instrument_forget_settings() */
 } SettingsKeeper;
@@ -36,17 +36,10 @@ struct ProtocolDriver {
     bool (*take_errors)(Instrument *instrument, char **oldest, GError **error);
 };
 
-/* The description of one YAML key, which editors show. A NULL key ends a list. */
-typedef struct {
-    const char *key;
-    const char *text;
-} KeyHelp;
-
 /* The keys that a driver reads from a profile's `settings` into a struct of `size` bytes, Profile.settings. */
 typedef struct {
-    const Field *fields;
+    const Field *fields; /* each needs a `help` */
     size_t size;
-    const KeyHelp *help;
     bool (*check)(const void *settings, const Node *map, GError **error); /* optional */
 } DriverSettings;
 

@@ -79,7 +79,7 @@ bool identity_parse(Instrument *instrument, const char *text, GError **error)
     return true;
 }
 
-bool instrument_greet(Instrument *instrument, GError **error)
+bool instrument_initialize(Instrument *instrument, GError **error)
 {
     if (!instrument->driver->protocol->identify(instrument, error))
         return false;
@@ -111,11 +111,11 @@ void instrument_hang_up(Instrument *instrument)
     instrument->driver->protocol->hang_up(instrument->connection);
 }
 
-bool instrument_take_over(Instrument *instrument, GError **error)
+bool instrument_reinitialize(Instrument *instrument, GError **error)
 {
     g_autofree char *serial = g_strdup(instrument->identity.serial);
     instrument_forget_settings(instrument);
-    return instrument_greet(instrument, error) &&
+    return instrument_initialize(instrument, error) &&
            (!serial || g_strcmp0(serial, instrument->identity.serial) == 0 ||
             instrument_fail(instrument, error, ERROR_UNSAFE, "another instrument answers at its address, not serial %s",
                             serial));

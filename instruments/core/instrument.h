@@ -17,7 +17,7 @@ typedef struct {
     const Node *programs;     /* video_options.h reads these three lists */
     const Node *converters;
     const Node *images;
-} VideoAids;
+} VideoOptions;
 
 typedef struct {
     const char *role; /* its name in the bench file, such as "vlcd" */
@@ -30,7 +30,7 @@ typedef struct {
     const char *serial;          /* what the bench file expects, or NULL */
     const char *calibration_due; /* as "2027-03-31", or NULL */
     double rise_s;               /* of a supply, from 10 to 90 %, as measured on this bench; or 0 */
-    VideoAids aids;
+    VideoOptions video;
 } InstrumentConfig;
 
 /* What an instrument reports about itself. Each member is NULL where it does not tell. */
@@ -47,7 +47,7 @@ void instrument_free(Instrument *instrument);
 
 /* Asks for the identity and compares it with the profile and the bench file, then clears old errors and applies the
  * profile's `setup`. A wrong serial is an ERROR_UNSAFE. Call it before the instrument is shared between threads. */
-bool instrument_greet(Instrument *instrument, GError **error);
+bool instrument_initialize(Instrument *instrument, GError **error);
 
 const InstrumentConfig *instrument_config(const Instrument *instrument);
 const Identity *instrument_identity(const Instrument *instrument);
@@ -60,15 +60,15 @@ void instrument_forget_settings(Instrument *instrument);
 
 /* Closes the connection, so that another run can use a shared instrument. The next request connects again. */
 void instrument_hang_up(Instrument *instrument);
-/* Repeats instrument_greet() after other runs have used the instrument. Another serial is an ERROR_UNSAFE. */
-bool instrument_take_over(Instrument *instrument, GError **error);
+/* Repeats instrument_initialize() after other runs have used the instrument. Another serial is an ERROR_UNSAFE. */
+bool instrument_reinitialize(Instrument *instrument, GError **error);
 
 /* Empties the error queue, and sets `*oldest` to a message about its first entry, which the caller frees, or to NULL.
- * Call it before instrument_greet(), which discards them. Without a queue, it returns false and sets no error. */
+ * Call it before instrument_initialize(), which discards them. Without a queue, it returns false and sets no error. */
 bool instrument_take_errors(Instrument *instrument, char **oldest, GError **error);
 /* Whether instrument_ping() may be called. Makers' own protocols have no ping. */
 bool instrument_can_ping(const Profile *profile);
-/* Makes the protocol's shortest request, which changes nothing. Call it after instrument_greet(). */
+/* Makes the protocol's shortest request, which changes nothing. Call it after instrument_initialize(). */
 bool instrument_ping(Instrument *instrument, GError **error);
 /* Returns false for a Modbus profile without registers, which gives no way to tell whether the device answers. */
 bool instrument_can_be_asked(const Profile *profile);

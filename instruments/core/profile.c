@@ -327,7 +327,6 @@ const Profile *profile_parse(Arena *arena, const Node *root, const DriverTable *
     if (!document_check_format(root, error) || !fields_read(root, profile_fields(arena, table), parsed, error))
         return NULL;
     const ProtocolDriver *protocol = table->protocols[profile->protocol];
-    profile->kind = (InstrumentKind)parsed->type;
     profile->type = table->types[parsed->type];
     for (const Driver *driver = profile->type->drivers; driver->protocol; driver++)
         if (driver->protocol == protocol)

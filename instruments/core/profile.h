@@ -6,8 +6,6 @@
 #include "instruments/core/instrument_type.h"
 #include "instruments/link/address.h"
 
-#include "instruments/core/deprecated.h"
-
 /* A position in the table of protocols. Those after these two are makers' own, with their commands in drivers/. */
 typedef enum { PROTOCOL_SCPI, PROTOCOL_MODBUS, PROTOCOL_FIRST_VENDOR } Protocol;
 
@@ -70,7 +68,6 @@ typedef struct {
 
 struct Profile {
     const char *name;
-    InstrumentKind kind;
     const InstrumentType *type;
     const Driver *driver;
     Protocol protocol;

@@ -28,7 +28,7 @@ bool supply_shapes_rise(const Profile *profile);
 /* Returns the rise time from 10 to 90 % that results from asking for this ramp, or NAN if it is not known. */
 double supply_rise_s(const InstrumentConfig *config, double wanted_ramp_s);
 
-/* Returns the rating of the model or module that instrument_greet() found, or NULL if it is not known. */
+/* Returns the rating of the model or module that instrument_initialize() found, or NULL if it is not known. */
 const Rating *supply_rating(const Instrument *supply);
 /* Fails with ERROR_UNSAFE unless the rating covers the highest voltage, the current limit and their product. */
 bool supply_check_rating(const Instrument *supply, const SupplySettings *settings, GError **error);

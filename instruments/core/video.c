@@ -40,7 +40,7 @@ static Pattern scaled(const Pattern *pattern, int from, int to)
 
 static bool is_coarse(const InstrumentConfig *config, const Pattern *pattern)
 {
-    return video_level_bits(config->profile) == 8 && !video_options_image(&config->aids, pattern);
+    return video_level_bits(config->profile) == 8 && !video_options_image(&config->video, pattern);
 }
 
 Pattern video_pattern_sent(const InstrumentConfig *config, const Pattern *pattern)
@@ -55,12 +55,12 @@ bool video_load_format(Instrument *video, const VideoFormat *format, GError **er
     VideoState *state = video_state(video);
     if (!video_admit_format(config, format, error))
         return instrument_blame(video, error);
-    const char *program = video_options_program(&config->aids, format);
+    const char *program = video_options_program(&config->video, format);
     const VideoDriver *driver = video_driver(config->profile);
     state->is_loaded = state->is_field_drawn = false;
     state->is_stored = program != NULL;
     state->format = *format;
-    state->format.clock_hz /= MAX(video_options_frame_repeat(&config->aids, format), 1);
+    state->format.clock_hz /= MAX(video_options_frame_repeat(&config->video, format), 1);
     state->is_loaded = driver->load(video, &state->format, program, error);
     /* A drawing is lost with its format, and a program brings a picture of its own. */
     return state->is_loaded &&
@@ -70,7 +70,7 @@ bool video_load_format(Instrument *video, const VideoFormat *format, GError **er
 bool video_show(Instrument *video, const Pattern *pattern, GError **error)
 {
     const InstrumentConfig *config = video->config;
-    const char *image = video_options_image(&config->aids, pattern);
+    const char *image = video_options_image(&config->video, pattern);
     if (!image && !video_can_show(config->profile, pattern))
         return instrument_fail(video, error, ERROR_INSTRUMENT, "its profile has no %s pattern",
                                PATTERN_NAMES[pattern->kind]);

@@ -96,22 +96,22 @@ static bool is_same_link(const VideoFormat *a, const VideoFormat *b)
     return is_same_cable(a, b) && a->mapping == b->mapping && a->bits == b->bits;
 }
 
-const char *video_options_program(const VideoAids *aids, const VideoFormat *format)
+const char *video_options_program(const VideoOptions *options, const VideoFormat *format)
 {
     LinkEntry program;
-    for (guint i = 0; i < node_count(aids->programs); i++)
-        if (read_link_entry(node_item(aids->programs, i), PROGRAM_FIELDS, &program, NULL) &&
+    for (guint i = 0; i < node_count(options->programs); i++)
+        if (read_link_entry(node_item(options->programs, i), PROGRAM_FIELDS, &program, NULL) &&
             is_same_link(&program.format, format) && program.format.h_total == format->h_total &&
             program.format.v_total == format->v_total && fabs(program.format.clock_hz - format->clock_hz) < 1)
             return program.name;
     return NULL;
 }
 
-int video_options_frame_repeat(const VideoAids *aids, const VideoFormat *format)
+int video_options_frame_repeat(const VideoOptions *options, const VideoFormat *format)
 {
     LinkEntry converter;
-    for (guint i = 0; i < node_count(aids->converters); i++)
-        if (read_link_entry(node_item(aids->converters, i), CONVERTER_FIELDS, &converter, NULL) &&
+    for (guint i = 0; i < node_count(options->converters); i++)
+        if (read_link_entry(node_item(options->converters, i), CONVERTER_FIELDS, &converter, NULL) &&
             is_same_link(&converter.format, format))
             return converter.frame_repeat;
     return 0;
@@ -123,13 +123,13 @@ static char *describe_pattern(const Pattern *pattern)
     return g_strconcat("kind: ", PATTERN_NAMES[pattern->kind], figures, NULL);
 }
 
-const char *video_options_image(const VideoAids *aids, const Pattern *pattern)
+const char *video_options_image(const VideoOptions *options, const Pattern *pattern)
 {
     g_autofree char *wanted = describe_pattern(pattern);
     Image image;
-    for (guint i = 0; i < node_count(aids->images); i++) {
+    for (guint i = 0; i < node_count(options->images); i++) {
         g_autofree char *stored =
-            read_image(node_item(aids->images, i), &image, NULL) ? describe_pattern(&image.pattern) : NULL;
+            read_image(node_item(options->images, i), &image, NULL) ? describe_pattern(&image.pattern) : NULL;
         if (g_strcmp0(stored, wanted) == 0)
             return image.name;
     }
@@ -152,7 +152,7 @@ static bool check_name(const Node *entry, const char *key, const VideoDriver *dr
 
 static bool check_programs(const InstrumentConfig *config, GError **error)
 {
-    const Node *programs = config->aids.programs;
+    const Node *programs = config->video.programs;
     const VideoDriver *driver = video_driver(config->profile);
     LinkEntry program;
     if (node_count(programs) && !driver->has(config->profile, "program"))
@@ -161,7 +161,7 @@ static bool check_programs(const InstrumentConfig *config, GError **error)
         const Node *entry = node_item(programs, i);
         if (!read_link_entry(entry, PROGRAM_FIELDS, &program, error) || !check_name(entry, "program", driver, error))
             return false;
-        if (video_options_program(&config->aids, &program.format) != program.name)
+        if (video_options_program(&config->video, &program.format) != program.name)
             return node_fail(entry, error, "an earlier program has the same link and timing");
     }
     return true;
@@ -169,13 +169,13 @@ static bool check_programs(const InstrumentConfig *config, GError **error)
 
 static bool check_converters(const InstrumentConfig *config, GError **error)
 {
-    const Node *converters = config->aids.converters;
+    const Node *converters = config->video.converters;
     LinkEntry converter;
     LinkEntry other;
     if (node_count(converters) && !video_driver(config->profile)->needs_converter)
         return node_fail(converters, error, "profile %s drives the module's link itself, and takes no converter",
                          config->profile->name);
-    if (node_count(converters) && config->aids.gate != GATE_IO)
+    if (node_count(converters) && config->video.gate != GATE_IO)
         return node_fail(converters, error,
                          "a converter may drive the link with no input: put the io's video_gate behind it, and write "
                          "\"gate: io\"");
@@ -195,11 +195,11 @@ static bool check_converters(const InstrumentConfig *config, GError **error)
 static bool check_images(const InstrumentConfig *config, GError **error)
 {
     Image image;
-    for (guint i = 0; i < node_count(config->aids.images); i++) {
-        const Node *entry = node_item(config->aids.images, i);
+    for (guint i = 0; i < node_count(config->video.images); i++) {
+        const Node *entry = node_item(config->video.images, i);
         if (!read_image(entry, &image, error) || !check_name(entry, "image", video_driver(config->profile), error))
             return false;
-        if (video_options_image(&config->aids, &image.pattern) != image.name)
+        if (video_options_image(&config->video, &image.pattern) != image.name)
             return node_fail(entry, error, "an earlier image is of the same pattern");
     }
     return true;
@@ -208,14 +208,14 @@ static bool check_images(const InstrumentConfig *config, GError **error)
 bool video_options_check(const InstrumentConfig *config, const Node *map, GError **error)
 {
     const Profile *profile = config->profile;
-    if (config->aids.gate != GATE_IO && !video_can_switch(profile))
+    if (config->video.gate != GATE_IO && !video_can_switch(profile))
         return node_fail(node_place(map, "gate"), error,
                          "%s cannot switch its output off, so it would drive an unpowered module: lead the link "
                          "through the io's video_gate, and write \"gate: io\"",
                          profile->name);
-    if (config->aids.allows_8_bit_levels && video_level_bits(profile) != 8)
+    if (config->video.allows_8_bit_levels && video_level_bits(profile) != 8)
         return node_fail(node_get(map, "allow_8_bit_levels"), error, "%s has 10-bit levels", profile->name);
-    if (config->aids.settle_s > 0 && config->aids.gate != GATE_IO)
+    if (config->video.settle_s > 0 && config->video.gate != GATE_IO)
         return node_fail(node_get(map, "settle"), error, "a signal can settle only behind \"gate: io\"");
     return check_programs(config, error) && check_converters(config, error) && check_images(config, error);
 }
@@ -232,13 +232,13 @@ bool video_admit_format(const InstrumentConfig *config, const VideoFormat *forma
     const VideoDriver *driver = video_driver(profile);
     g_autofree char *link = describe_link(format);
     g_autofree char *remedy = NULL;
-    int frame_repeat = video_options_frame_repeat(&config->aids, format);
+    int frame_repeat = video_options_frame_repeat(&config->video, format);
     VideoFormat generated = *format;
     generated.clock_hz /= MAX(frame_repeat, 1);
     if (driver->needs_converter && !frame_repeat)
         remedy = g_strdup_printf(
             "put a converter behind it, and list that under the video role's \"converters\" as {%s}", link);
-    else if (video_options_program(&config->aids, format) || driver->can_carry(profile, &generated))
+    else if (video_options_program(&config->video, format) || driver->can_carry(profile, &generated))
         return true;
     else if (driver->needs_converter)
         remedy = g_strdup_printf("%.0f MHz is above the profile's most_pixel_rate; raise that if the generator can, or "
@@ -262,7 +262,7 @@ bool video_admit_change(const InstrumentConfig *config, const VideoFormat *usual
     if (!video_admit_format(config, format, error))
         return fail_within(error, "profile %s cannot set that link or timing: ", profile->name);
     /* Without its command, the generator would go on sending what it did. */
-    return video_options_program(&config->aids, format) ||
+    return video_options_program(&config->video, format) ||
            ((format->mapping == usual->mapping || driver->has(profile, "mapping")) &&
             (format->bits == usual->bits || driver->has(profile, "bits"))) ||
            fail(error, ERROR_INPUT, "profile %s cannot set that link", profile->name);
@@ -273,12 +273,12 @@ bool video_admit_pattern(const InstrumentConfig *config, const Pattern *pattern,
     const char *name = config->profile->name;
     g_autofree char *entry = describe_pattern(pattern);
     Pattern sent = video_pattern_sent(config, pattern);
-    if (!video_options_image(&config->aids, pattern) && !video_can_show(config->profile, pattern))
+    if (!video_options_image(&config->video, pattern) && !video_can_show(config->profile, pattern))
         return fail(error, ERROR_INPUT,
                     "profile %s has no %s pattern of its own: store one in the generator, and list it under the video "
                     "role's \"images\" as {image: N, %s}",
                     name, PATTERN_NAMES[pattern->kind], entry);
-    return config->aids.allows_8_bit_levels || memcmp(&sent, pattern, sizeof sent) == 0 ||
+    return config->video.allows_8_bit_levels || memcmp(&sent, pattern, sizeof sent) == 0 ||
            fail(error, ERROR_INPUT,
                 "profile %s has only 8-bit levels: give the video role \"allow_8_bit_levels: yes\", which the record "
                 "shows as a deviation, or list a stored image under its \"images\" as {image: N, %s}",

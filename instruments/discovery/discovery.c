@@ -124,16 +124,16 @@ static const Profile *find_profile(const GPtrArray *profiles, const char *identi
     return NULL;
 }
 
-static void add_result(const Search *search, const Probe *probe, GPtrArray *sightings)
+static void add_result(const Search *search, const Probe *probe, GPtrArray *instruments)
 {
-    for (guint i = 0; i < sightings->len; i++)
-        if (g_str_equal(((Sighting *)sightings->pdata[i])->address, probe->address))
+    for (guint i = 0; i < instruments->len; i++)
+        if (g_str_equal(((FoundInstrument *)instruments->pdata[i])->address, probe->address))
             return;
-    Sighting *sighting = arena_alloc(search->arena, sizeof(Sighting));
-    *sighting =
-        (Sighting){arena_printf(search->arena, "%s", probe->address),
-                   arena_printf(search->arena, "%s", probe->identity), find_profile(search->profiles, probe->identity)};
-    g_ptr_array_add(sightings, sighting);
+    FoundInstrument *instrument = arena_alloc(search->arena, sizeof(FoundInstrument));
+    *instrument = (FoundInstrument){arena_printf(search->arena, "%s", probe->address),
+                                    arena_printf(search->arena, "%s", probe->identity),
+                                    find_profile(search->profiles, probe->identity)};
+    g_ptr_array_add(instruments, instrument);
 }
 
 static void add_probe(GArray *probes, Address target)
@@ -172,13 +172,13 @@ GPtrArray *discovery_run(const Search *search, const GPtrArray *targets, const c
         g_thread_pool_push(pool, &g_array_index(probes, Probe, i), NULL);
     g_thread_pool_free(pool, FALSE, TRUE);
 
-    GPtrArray *sightings = arena_array(search->arena);
+    GPtrArray *instruments = arena_array(search->arena);
     for (guint i = 0; i < probes->len; i++) {
         const Probe *probe = &g_array_index(probes, Probe, i);
         if (probe->identity)
-            add_result(search, probe, sightings);
+            add_result(search, probe, instruments);
         g_free(probe->address);
         g_free(probe->identity);
     }
-    return sightings;
+    return instruments;
 }

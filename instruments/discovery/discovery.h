@@ -8,7 +8,7 @@ typedef struct {
     const char *address; /* as a bench file takes it */
     const char *identity;
     const Profile *profile; /* NULL if none fits */
-} Sighting;
+} FoundInstrument;
 
 typedef struct {
     Arena *arena;              /* owns what is found */
@@ -17,5 +17,5 @@ typedef struct {
 } Search;
 
 /* Asks at each of the `targets` (see targets.h), and also by a broadcast on `interface` unless that is NULL.
- * Returns one Sighting for each instrument that answered. */
+ * Returns one FoundInstrument for each instrument that answered. */
 GPtrArray *discovery_run(const Search *search, const GPtrArray *targets, const char *interface, GError **error);

@@ -41,26 +41,21 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"set_vertical", FIELD_INTEGER, AT(Settings, set_vertical), .required = true, .least = 0x2020, .most = 0x20FF},
-    {"pattern_only", FIELD_INTEGER, AT(Settings, pattern_only), .required = true, .most = 9},
-    {"jeida", FIELD_INTEGER, AT(Settings, jeida), .required = true, .most = 5},
-    {"vesa", FIELD_INTEGER, AT(Settings, vesa), .required = true, .most = 5},
-    {"loading", FIELD_AMOUNT, AT(Settings, loading_s), .required = true, .unit = "s"},
-    {"drawing", FIELD_AMOUNT, AT(Settings, drawing_s), .required = true, .unit = "s"},
+    {"set_vertical", FIELD_INTEGER, AT(Settings, set_vertical), .required = true, .least = 0x2020, .most = 0x20FF,
+     .help = "The code of the command that sets the vertical timing."},
+    {"pattern_only", FIELD_INTEGER, AT(Settings, pattern_only), .required = true, .most = 9,
+     .help = "The mode that runs a program's pattern without its timing."},
+    {"jeida", FIELD_INTEGER, AT(Settings, jeida), .required = true, .most = 5,
+     .help = "Its number for this bit order."},
+    {"vesa", FIELD_INTEGER, AT(Settings, vesa), .required = true, .most = 5, .help = "Its number for this bit order."},
+    {"loading", FIELD_AMOUNT, AT(Settings, loading_s), .required = true, .unit = "s",
+     .help = "The pause after a new timing."},
+    {"drawing", FIELD_AMOUNT, AT(Settings, drawing_s), .required = true, .unit = "s",
+     .help = "The pause after a new pattern."},
     END_FIELDS,
 };
 
-static const KeyHelp HELP[] = {
-    {"set_vertical", "The code of the command that sets the vertical timing."},
-    {"pattern_only", "The mode that runs a program's pattern without its timing."},
-    {"jeida", "Its number for this bit order."},
-    {"vesa", "Its number for this bit order."},
-    {"loading", "The pause after a new timing."},
-    {"drawing", "The pause after a new pattern."},
-    {0},
-};
-
-const DriverSettings ASTRO_SETTINGS = {FIELDS, sizeof(Settings), HELP, NULL};
+const DriverSettings ASTRO_SETTINGS = {FIELDS, sizeof(Settings), NULL};
 
 static const Settings *settings_of(const Instrument *video)
 {
@@ -259,7 +254,7 @@ static bool run_image(const Instrument *video, const char *image, GError **error
 
 static bool load_format(Instrument *video, void *program, GError **error)
 {
-    const Node *images = video->config->aids.images;
+    const Node *images = video->config->video.images;
     const char *image = node_count(images) ? node_get_text(node_item(images, 0), "image") : NULL;
     double is_ypbpr = 0;
     if ((!program && !write_format(video, &video_state(video)->format, error)) ||

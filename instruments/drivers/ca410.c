@@ -23,24 +23,17 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"remote", FIELD_TEXT, AT(Settings, remote)},
-    {"setup", FIELD_WORDS, AT(Settings, setup), .required = true},
-    {"measure", FIELD_TEXT, AT(Settings, measure), .required = true},
-    {"measuring", FIELD_POSITIVE, AT(Settings, measuring_s), .required = true, .unit = "s"},
-    {"zeroing", FIELD_POSITIVE, AT(Settings, zeroing_s), .required = true, .unit = "s"},
+    {"remote", FIELD_TEXT, AT(Settings, remote), .help = "The command that takes it into remote mode."},
+    {"setup", FIELD_WORDS, AT(Settings, setup), .required = true, .help = "Commands that each answer OK00."},
+    {"measure", FIELD_TEXT, AT(Settings, measure), .required = true, .help = "The command that measures."},
+    {"measuring", FIELD_POSITIVE, AT(Settings, measuring_s), .required = true, .unit = "s",
+     .help = "The longest that a measurement takes."},
+    {"zeroing", FIELD_POSITIVE, AT(Settings, zeroing_s), .required = true, .unit = "s",
+     .help = "The longest that zeroing takes."},
     END_FIELDS,
 };
 
-static const KeyHelp HELP[] = {
-    {"remote", "The command that takes it into remote mode."},
-    {"setup", "Commands that each answer OK00."},
-    {"measure", "The command that measures."},
-    {"measuring", "The longest that a measurement takes."},
-    {"zeroing", "The longest that zeroing takes."},
-    {0},
-};
-
-const DriverSettings CA410_SETTINGS = {FIELDS, sizeof(Settings), HELP, NULL};
+const DriverSettings CA410_SETTINGS = {FIELDS, sizeof(Settings), NULL};
 
 static const Settings *settings_of(const Instrument *meter)
 {

@@ -24,14 +24,17 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"signal", FIELD_WORDS, AT(Settings, signal), .required = true},
-    {"levels", FIELD_WORDS, AT(Settings, levels)},
-    {"canvas", FIELD_TEXT, AT(Settings, canvas), .required = true},
-    {"fill", FIELD_TEXT, AT(Settings, fill), .required = true},
-    {"colour", FIELD_TEXT, AT(Settings, colour), .required = true},
-    {"level_bits", FIELD_INTEGER, AT(Settings, level_bits), .required = true, .least = 8, .most = 10},
-    {"most_pixel_rate", FIELD_POSITIVE, AT(Settings, most_pixel_rate_hz), .required = true, .unit = "Hz"},
-    {"loading", FIELD_AMOUNT, AT(Settings, loading_s), .required = true, .unit = "s"},
+    {"signal", FIELD_WORDS, AT(Settings, signal), .required = true, .help = "The commands that set up the signal."},
+    {"levels", FIELD_WORDS, AT(Settings, levels), .help = "The commands that set up its levels."},
+    {"canvas", FIELD_TEXT, AT(Settings, canvas), .required = true, .help = "The image that is drawn on."},
+    {"fill", FIELD_TEXT, AT(Settings, fill), .required = true, .help = "The command that fills the screen."},
+    {"colour", FIELD_TEXT, AT(Settings, colour), .required = true, .help = "The command that sets the colour."},
+    {"level_bits", FIELD_INTEGER, AT(Settings, level_bits), .required = true, .least = 8, .most = 10,
+     .help = "Of that command's levels."},
+    {"most_pixel_rate", FIELD_POSITIVE, AT(Settings, most_pixel_rate_hz), .required = true, .unit = "Hz",
+     .help = "The highest pixel rate that it can send."},
+    {"loading", FIELD_AMOUNT, AT(Settings, loading_s), .required = true, .unit = "s",
+     .help = "The time that a format takes to load."},
     END_FIELDS,
 };
 
@@ -51,19 +54,7 @@ static bool check_settings(const void *settings, const Node *map, GError **error
             node_fail(node_get(map, "level_bits"), error, "level_bits is 8 or 10"));
 }
 
-static const KeyHelp HELP[] = {
-    {"signal", "The commands that set up the signal."},
-    {"levels", "The commands that set up its levels."},
-    {"canvas", "The image that is drawn on."},
-    {"fill", "The command that fills the screen."},
-    {"colour", "The command that sets the colour."},
-    {"level_bits", "Of that command's levels."},
-    {"loading", "The time that a format takes to load."},
-    {"most_pixel_rate", "The highest pixel rate that it can send."},
-    {0},
-};
-
-const DriverSettings QUANTUM_SETTINGS = {FIELDS, sizeof(Settings), HELP, check_settings};
+const DriverSettings QUANTUM_SETTINGS = {FIELDS, sizeof(Settings), check_settings};
 
 static const Settings *settings_of(const Instrument *video)
 {

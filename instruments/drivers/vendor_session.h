@@ -12,7 +12,7 @@ typedef struct {
     ProtocolDriver base; /* written as {"name", VENDOR_SESSION} */
     /* Runs on each new connection. It sends a query, and discards all that comes before the answer. */
     bool (*synchronise)(Instrument *instrument, GError **error);
-    Transaction initialize; /* the rest of instrument_greet(), or NULL */
+    Transaction initialize; /* the rest of instrument_initialize(), or NULL */
 } VendorProtocol;
 
 /* The functions of the ProtocolDriver, which are the same for all these protocols. */

@@ -14,16 +14,12 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"measuring", FIELD_POSITIVE, AT(Settings, measuring_s), .required = true, .unit = "s"},
+    {"measuring", FIELD_POSITIVE, AT(Settings, measuring_s), .required = true, .unit = "s",
+     .help = "The wait for a measurement, on a meter without a counter."},
     END_FIELDS,
 };
 
-static const KeyHelp HELP[] = {
-    {"measuring", "The wait for a measurement, on a meter without a counter."},
-    {0},
-};
-
-const DriverSettings MODBUS_METER_SETTINGS = {FIELDS, sizeof(Settings), HELP, NULL};
+const DriverSettings MODBUS_METER_SETTINGS = {FIELDS, sizeof(Settings), NULL};
 
 typedef struct {
     uint16_t status;

@@ -9,8 +9,10 @@ typedef struct {
 } Settings;
 
 static const Field FIELDS[] = {
-    {"level_bits", FIELD_INTEGER, AT(Settings, level_bits), .required = true, .least = 8, .most = 10},
-    {"counts_pixels", FIELD_FLAG, AT(Settings, counts_pixels)},
+    {"level_bits", FIELD_INTEGER, AT(Settings, level_bits), .required = true, .least = 8, .most = 10,
+     .help = "Of a generator's levels."},
+    {"counts_pixels", FIELD_FLAG, AT(Settings, counts_pixels),
+     .help = "A generator's timing is in pixels, not in clocks."},
     END_FIELDS,
 };
 
@@ -20,13 +22,7 @@ static bool check_settings(const void *settings, const Node *map, GError **error
            node_fail(node_get(map, "level_bits"), error, "level_bits is 8 or 10");
 }
 
-static const KeyHelp HELP[] = {
-    {"level_bits", "Of a generator's levels."},
-    {"counts_pixels", "A generator's timing is in pixels, not in clocks."},
-    {0},
-};
-
-const DriverSettings MODBUS_VIDEO_SETTINGS = {FIELDS, sizeof(Settings), HELP, check_settings};
+const DriverSettings MODBUS_VIDEO_SETTINGS = {FIELDS, sizeof(Settings), check_settings};
 
 typedef struct {
     const char *name;

@@ -91,7 +91,7 @@ bool access_check_single_command(const char *role, const Node *command, GError *
 static bool is_reset(const char *command)
 {
     static const char *const RESETS[] = {"*RST", "*RCL", "*TST?", "*CAL?", "SYS:PRE", "SYS:REB", NULL};
-    g_autofree char *header = header_essence(command);
+    g_autofree char *header = header_short_form(command);
     return g_strv_contains(RESETS, header);
 }
 

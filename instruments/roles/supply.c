@@ -163,7 +163,7 @@ static bool read_volts(const Node *command, double *volts, GError **error)
 
 static bool precheck_command(const char *role, const Node *command, double *volts, GError **error)
 {
-    g_autofree char *header = header_essence(command->text);
+    g_autofree char *header = header_short_form(command->text);
     if (!access_check_single_command(role, command, error))
         return false;
     if (g_str_equal(header, "VOL"))

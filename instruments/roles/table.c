@@ -65,8 +65,8 @@ const char *role_with_golden_rank(int rank)
 }
 
 static const InstrumentType *types[G_N_ELEMENTS(ROLE_TYPES) + 1];
-const char *KIND_NAMES[G_N_ELEMENTS(types)];
-const char *PROTOCOL_NAMES[G_N_ELEMENTS(PROTOCOLS)];
+static const char *type_names[G_N_ELEMENTS(types)];
+static const char *protocol_names[G_N_ELEMENTS(PROTOCOLS)];
 
 /* Lists a role's type of instrument, unless another role has brought it already. */
 static void add_type(const RoleType *role)
@@ -75,7 +75,7 @@ static void add_type(const RoleType *role)
     while (types[place] && types[place] != role->instrument)
         place++;
     types[place] = role->instrument;
-    KIND_NAMES[place] = role->instrument->name;
+    type_names[place] = role->instrument->name;
 }
 
 static void fill_driver_table(void)
@@ -88,12 +88,12 @@ static void fill_driver_table(void)
     }
     add_type(&OTHER_ROLE);
     for (size_t i = 0; PROTOCOLS[i]; i++)
-        PROTOCOL_NAMES[i] = PROTOCOLS[i]->name;
+        protocol_names[i] = PROTOCOLS[i]->name;
 }
 
 const DriverTable *driver_table(void)
 {
-    static const DriverTable TABLE = {types, KIND_NAMES, PROTOCOLS, PROTOCOL_NAMES};
+    static const DriverTable TABLE = {types, type_names, PROTOCOLS, protocol_names};
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_driver_table);
     return &TABLE;

@@ -17,3 +17,5 @@ const char *role_with_golden_rank(int rank);
 
 /* Returns every type of instrument and every protocol, each once. */
 const struct DriverTable *driver_table(void);
+/* Reads and checks a profile, which lives as long as `arena` and `root`. Fails with the file and line at fault. */
+const Profile *profile_read(Arena *arena, const Node *root, GError **error);

@@ -82,17 +82,17 @@ static const Driver DRIVERS[] = {
 static const InstrumentType TYPE = {"video", DRIVERS, .state_size = sizeof(VideoState)};
 
 static const Field KEYS[] = {
-    {"gate", FIELD_CHOICE, AT(Role, config.aids.gate), .choices = (const char *const[]){"generator", "io", NULL},
+    {"gate", FIELD_CHOICE, AT(Role, config.video.gate), .choices = (const char *const[]){"generator", "io", NULL},
      .help = "What switches the signal; io for the I/O module's video_gate."},
-    {"settle", FIELD_AMOUNT, AT(Role, config.aids.settle_s), .unit = "s",
+    {"settle", FIELD_AMOUNT, AT(Role, config.video.settle_s), .unit = "s",
      .help = "With gate: io, the wait after a new format before the gate may close."},
-    {"allow_8_bit_levels", FIELD_FLAG, AT(Role, config.aids.allows_8_bit_levels),
+    {"allow_8_bit_levels", FIELD_FLAG, AT(Role, config.video.allows_8_bit_levels),
      .help = "A generator of 8-bit levels may send the nearest. The record shows a deviation."},
-    {"programs", FIELD_LIST, AT(Role, config.aids.programs), EACH_HAS(LINK_ENTRY_FIELDS, PROGRAM_FIELDS),
+    {"programs", FIELD_LIST, AT(Role, config.video.programs), EACH_HAS(LINK_ENTRY_FIELDS, PROGRAM_FIELDS),
      .help = "Links and timings that are stored in the generator."},
-    {"converters", FIELD_LIST, AT(Role, config.aids.converters), EACH_HAS(LINK_ENTRY_FIELDS, CONVERTER_FIELDS),
+    {"converters", FIELD_LIST, AT(Role, config.video.converters), EACH_HAS(LINK_ENTRY_FIELDS, CONVERTER_FIELDS),
      .help = "The converter in each cable."},
-    {"images", FIELD_LIST, AT(Role, config.aids.images), EACH_HAS(IMAGE_FIELDS),
+    {"images", FIELD_LIST, AT(Role, config.video.images), EACH_HAS(IMAGE_FIELDS),
      .help = "Pictures that are stored in the generator."},
     END_FIELDS,
 };

@@ -41,7 +41,7 @@ static bool next_keyword(const char **rest, char letters[SIGNIFICANT_LETTERS + 2
     return false;
 }
 
-char *header_essence(const char *command)
+char *header_short_form(const char *command)
 {
     char letters[SIGNIFICANT_LETTERS + 2];
     GString *essence = g_string_new(NULL);

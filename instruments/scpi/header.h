@@ -5,7 +5,7 @@
 
 /* Returns the first three letters of each keyword, in capitals, without the optional keywords and with any "?".
  * So ":source:volt:lev 12" gives "VOL", and "OUTP:PROTection:DELay? (@1)" gives "OUT:PRO:DEL?". The caller frees it. */
-char *header_essence(const char *command);
+char *header_short_form(const char *command);
 
 bool header_is_query(const char *command);
 /* Whether both commands belong to the same subsystem, that is, have the same first keyword. */

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "instruments/link/party_line.h"
+#include "instruments/link/shared_link.h"
 #include "instruments/scpi/header.h"
 #include "instruments/scpi/reply.h"
 
@@ -17,8 +17,8 @@ typedef struct {
 struct ScpiSession {
     const InstrumentConfig *config;
     GRecMutex lock;
-    int depth;       /* of that lock */
-    PartyLine *line; /* NULL with a connection of its own */
+    int depth;          /* of that lock */
+    SharedLink *shared; /* NULL with a connection of its own */
     Link *link;
     GString *received;
     char *identity;      /* as first received, byte for byte */
@@ -41,9 +41,9 @@ typedef ScpiSession SessionLock;
 static SessionLock *lock_session(ScpiSession *session)
 {
     g_rec_mutex_lock(&session->lock);
-    if (session->depth++ > 0 || !session->line)
+    if (session->depth++ > 0 || !session->shared)
         return session;
-    party_line_take_floor(session->line);
+    shared_link_lock(session->shared);
     /* The last request may have been another channel's. */
     if (session->config->profile->pause_s > 0)
         session->sent_s = clock_now_s();
@@ -52,8 +52,8 @@ static SessionLock *lock_session(ScpiSession *session)
 
 static void unlock_session(SessionLock *session)
 {
-    if (--session->depth == 0 && session->line)
-        party_line_yield_floor(session->line);
+    if (--session->depth == 0 && session->shared)
+        shared_link_unlock(session->shared);
     g_rec_mutex_unlock(&session->lock);
 }
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SessionLock, unlock_session)
@@ -71,7 +71,7 @@ void *scpi_session_new(const InstrumentConfig *config)
 {
     ScpiSession *session = g_new0(ScpiSession, 1);
     session->config = config;
-    session->line = channels_share_a_connection(config) ? party_line_join(&config->address) : NULL;
+    session->shared = channels_share_a_connection(config) ? shared_link_join(&config->address) : NULL;
     g_rec_mutex_init(&session->lock);
     session->received = g_string_new(NULL);
     session->settings = g_ptr_array_new_with_free_func(setting_free);
@@ -89,8 +89,8 @@ void scpi_session_hang_up(void *connection)
 void scpi_session_free(void *connection)
 {
     ScpiSession *session = connection;
-    if (session->line)
-        party_line_leave(session->line, session->link);
+    if (session->shared)
+        shared_link_leave(session->shared, session->link);
     else
         scpi_session_hang_up(session);
     g_rec_mutex_clear(&session->lock);
@@ -285,8 +285,8 @@ static bool ensure_connected(ScpiSession *session, GError **error)
         scpi_session_hang_up(session);
     }
     const InstrumentConfig *config = session->config;
-    session->link = session->line ? party_line_open(session->line, &config->address, config->timeout_s, error)
-                                  : link_open(&config->address, config->timeout_s, error);
+    session->link = session->shared ? shared_link_open(session->shared, &config->address, config->timeout_s, error)
+                                    : link_open(&config->address, config->timeout_s, error);
     if (session->link && synchronise(session, error) && check_settings(session, error))
         return true;
     scpi_session_hang_up(session);

@@ -123,10 +123,7 @@ static json_t *schema_of_settings(Site site, const DriverSettings *form, const c
 {
     json_t *schema = json_object();
     site.path = arena_printf(site.arena, "settings/%s", protocol);
-    Node *keys = node_new(site.arena, NODE_MAP, site.outline);
-    for (const KeyHelp *help = form ? form->help : NULL; help && help->key; help++)
-        node_append(keys, node_new_text(site.arena, help->key, keys), node_new_text(site.arena, help->text, keys));
-    outline_add_keys(site, schema, form ? form->fields : NULL, keys);
+    outline_add_keys(site, schema, form ? form->fields : NULL, NULL);
     json_t *settings = json_object_get(schema, "properties");
     for (void *member = json_object_iter(settings); member; member = json_object_iter_next(settings, member)) {
         json_t *value = json_object_iter_value(member);

@@ -37,14 +37,15 @@ static bool compare_instruments(Run *run, G_GNUC_UNUSED GString *deviation, GErr
         return status != NULL;
     g_autoptr(Database) database = database_open(store_path(run_store(run)), false, error);
     g_autoptr(Record) check = database ? history_run(database, status->check.id, error) : NULL;
-    for (const char *const *role = GOLDEN_ROLES; check && *role; role++) {
-        const InstrumentUsed *then = used_as(check, *role);
-        const InstrumentUsed *now = used_as(run_record(run), *role);
+    for (int rank = 1; check && role_with_golden_rank(rank); rank++) {
+        const char *role = role_with_golden_rank(rank);
+        const InstrumentUsed *then = used_as(check, role);
+        const InstrumentUsed *now = used_as(run_record(run), role);
         g_autofree char *was = then ? name_of(then) : NULL;
         g_autofree char *is = now ? name_of(now) : NULL;
         if (was && is && !g_str_equal(was, is))
             return fail(error, ERROR_UNSAFE, "%s is %s, and at the golden check it was %s: test golden module %s again",
-                        *role, is, was, status->check.serial);
+                        role, is, was, status->check.serial);
     }
     return check != NULL;
 }
@@ -58,7 +59,7 @@ static bool needs_rest(const Run *run)
 static bool check_has_rested(Run *run, G_GNUC_UNUSED GString *deviation, GError **error)
 {
     gint64 ends_ms = 0;
-    if (!store_rest_ends(run_store(run), &run_record(run)->head, &ends_ms, error))
+    if (!store_earliest_power_on(run_store(run), &run_record(run)->head, &ends_ms, error))
         return false;
     g_autofree char *end = clock_format(ends_ms);
     return clock_wall_ms() >= ends_ms ||

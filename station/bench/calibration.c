@@ -8,7 +8,6 @@
 #define DIGEST_DIGITS 16
 
 const char *const DUE_STATE_NAMES[] = {"untracked", "valid", "due_soon", "overdue", NULL};
-const char *const GOLDEN_ROLES[] = {"meter", "video", "vlcd", "vbl", NULL};
 
 Due calibration_due(const Bench *bench, const Role *role, gint64 now_ms)
 {

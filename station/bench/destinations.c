@@ -162,11 +162,10 @@ static bool read_destination(Arena *arena, const Node *name, const Node *map, De
         return node_fail(name, error, "a destination's name is up to 40 letters, digits, dots, dashes and underscores");
     if (!fields_read_both(map, ENDPOINT_FIELDS, &destination->endpoint, DESTINATION_FIELDS, destination, error))
         return false;
-    destination->is_postgresql = is_postgresql(destination->endpoint.url);
     memset(&destination->meanings[200], ANSWER_ACCEPTED, 100);
     for (size_t i = 0; i < G_N_ELEMENTS(REJECTING_STATUSES); i++)
         destination->meanings[REJECTING_STATUSES[i]] = ANSWER_REJECTED;
-    if (!finish_endpoint(arena, map, !destination->is_postgresql, &destination->endpoint, error) ||
+    if (!finish_endpoint(arena, map, !is_postgresql(destination->endpoint.url), &destination->endpoint, error) ||
         !read_statuses(node_get(map, "accepted"), ANSWER_ACCEPTED, destination, error) ||
         !read_statuses(node_get(map, "rejected"), ANSWER_REJECTED, destination, error) ||
         !check_wait(map, "longest_retry", destination->longest_retry_s, LONGEST_WAIT_S, error) ||
@@ -229,7 +228,7 @@ Destination *destination_copy(Arena *arena, const Destination *destination)
     copy->endpoint.origin = arena_printf(arena, "%s", copy->endpoint.origin);
     for (const Field *field = ENDPOINT_FIELDS; field->key; field++)
         if (field->type == FIELD_TEXT)
-            text_at(&copy->endpoint, field->offset) =
-                arena_keep(arena, g_strdup(text_at(&copy->endpoint, field->offset)), g_free);
+            G_STRUCT_MEMBER(const char *, &copy->endpoint, field->offset) =
+                arena_keep(arena, g_strdup(G_STRUCT_MEMBER(const char *, &copy->endpoint, field->offset)), g_free);
     return copy;
 }

@@ -25,7 +25,6 @@ typedef enum { ANSWER_TRY_LATER, ANSWER_ACCEPTED, ANSWER_REJECTED } AnswerMeanin
 typedef struct {
     const char *name;
     Endpoint endpoint;
-    bool is_postgresql;
     Payload format;
     bool takes_simulated;
     bool takes_imported;

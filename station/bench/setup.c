@@ -71,7 +71,7 @@ bool fixture_is_wired_alike(const Fixture *a, const Fixture *b)
     return alike;
 }
 
-const Role *fixture_takes_from(const Fixture *after, const Fixture *before, const Fixture *other)
+const Role *fixture_find_address_conflict(const Fixture *after, const Fixture *before, const Fixture *other)
 {
     for (guint i = 0; i < after->roles->len; i++) {
         const Role *role = after->roles->pdata[i];

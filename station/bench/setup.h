@@ -33,4 +33,4 @@ bool is_same_address(const Address *a, const Address *b);
 bool fixture_is_wired_alike(const Fixture *a, const Fixture *b);
 /* Returns a role that is new or moved in `after`, compared with `before`, and is at an address that the fixture
  * `other` uses. Returns NULL if there is none. `before` may be NULL. */
-const Role *fixture_takes_from(const Fixture *after, const Fixture *before, const Fixture *other);
+const Role *fixture_find_address_conflict(const Fixture *after, const Fixture *before, const Fixture *other);

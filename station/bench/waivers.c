@@ -38,7 +38,7 @@ static char *suggest(const char *pattern, const GPtrArray *measured)
     return meant ? g_strdup_printf("; did you mean \"%s\"?", meant) : g_strdup("");
 }
 
-GPtrArray *waivers_find_idle(const Fixture *fixture)
+GPtrArray *waivers_find_unused(const Fixture *fixture)
 {
     GPtrArray *messages = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < node_count(fixture->waivers); i++) {
@@ -55,11 +55,11 @@ GPtrArray *waivers_find_idle(const Fixture *fixture)
     return messages;
 }
 
-bool waivers_tell_idle(const Bench *bench, void (*say)(const char *line))
+bool waivers_report_unused(const Bench *bench, void (*say)(const char *line))
 {
     guint count = 0;
     for (guint i = 0; bench && i < bench->fixtures->len; i++) {
-        g_autoptr(GPtrArray) messages = waivers_find_idle(bench->fixtures->pdata[i]);
+        g_autoptr(GPtrArray) messages = waivers_find_unused(bench->fixtures->pdata[i]);
         for (guint j = 0; j < messages->len; j++, count++)
             say(messages->pdata[j]);
     }

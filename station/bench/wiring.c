@@ -5,7 +5,7 @@
 bool wiring_switches_video(const Fixture *fixture)
 {
     const Role *video = fixture_role(fixture, "video");
-    return video && video->config.aids.gate == GATE_IO;
+    return video && video->config.video.gate == GATE_IO;
 }
 
 bool wiring_option_levels(const Wiring *wiring, const Panel *panel, uint32_t *levels, GError **error)

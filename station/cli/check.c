@@ -24,7 +24,7 @@ static bool check_file(const char *path, const char *recipes, GError **error)
     if (file_kind(root) != FILE_BENCH)
         return catalog_check(catalog, root, error);
     g_autoptr(Bench) bench = bench_load(catalog, path, error);
-    return bench && !waivers_tell_idle(bench, say_fault);
+    return bench && !waivers_report_unused(bench, say_fault);
 }
 
 static int check(Cli *cli, GError **error)

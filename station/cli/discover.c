@@ -1,25 +1,16 @@
 #include "common/text.h"
 #include "instruments/discovery/discovery.h"
 #include "instruments/discovery/targets.h"
+#include "instruments/roles/table.h"
 #include "station/cli/cli.h"
 
 #define LONGEST_TIMEOUT_S 20
 
-/* What only the person at the bench knows is left for them to add, and "check" asks for it. */
-static const struct {
-    InstrumentKind kind;
-    const char *role;
-    const char *remark;
-} ADVICE[] = {
-    {KIND_SUPPLY, "vlcd", "or vbl; add \"sense: remote\" or its lead_resistance"},
-    {KIND_SCOPE, "scope", "add its channels"},
-};
-
 /* NULL where the profile does not name it. */
-static char *identity_part(const Sighting *sighting, const char *name)
+static char *identity_part(const FoundInstrument *instrument, const char *name)
 {
     g_autoptr(GMatchInfo) match = NULL;
-    if (!sighting->profile || !g_regex_match(sighting->profile->identity, sighting->identity, 0, &match))
+    if (!instrument->profile || !g_regex_match(instrument->profile->identity, instrument->identity, 0, &match))
         return NULL;
     g_autofree char *part = g_match_info_fetch_named(match, name);
     /* 0 is IEEE 488.2's way of giving none. */
@@ -29,62 +20,57 @@ static char *identity_part(const Sighting *sighting, const char *name)
 }
 
 /* NULL where no profile fits. */
-static char *bench_line(const Sighting *sighting)
+static char *bench_line(const FoundInstrument *instrument)
 {
-    const Profile *profile = sighting->profile;
+    const Profile *profile = instrument->profile;
     if (!profile)
         return NULL;
-    const char *role = KIND_NAMES[profile->kind];
-    const char *remark = NULL;
-    for (size_t i = 0; i < G_N_ELEMENTS(ADVICE); i++) {
-        if (ADVICE[i].kind == profile->kind) {
-            role = ADVICE[i].role;
-            remark = ADVICE[i].remark;
-        }
-    }
-    g_autofree char *serial = identity_part(sighting, "serial");
+    const char *role = role_type_for(profile)->name;
+    const char *remark = role_type_for(profile)->discovery_hint;
+    g_autofree char *serial = identity_part(instrument, "serial");
     GString *line = g_string_new(NULL);
-    g_string_printf(line, "%s: {profile: %s, address: \"%s\"", role, profile->name, sighting->address);
+    g_string_printf(line, "%s: {profile: %s, address: \"%s\"", role, profile->name, instrument->address);
     if (serial && !strchr(serial, '\\'))
         g_string_append_printf(line, ", serial: \"%s\"", serial);
     g_string_append_printf(line, "}%s%s", remark ? " # " : "", remark ? remark : "");
     return g_string_free(line, FALSE);
 }
 
-static json_t *to_json(const GPtrArray *sightings)
+static json_t *to_json(const GPtrArray *instruments)
 {
     json_t *list = json_array();
-    for (guint i = 0; i < sightings->len; i++) {
-        const Sighting *sighting = sightings->pdata[i];
-        const Profile *profile = sighting->profile;
-        g_autofree char *model = identity_part(sighting, "model");
-        g_autofree char *serial = identity_part(sighting, "serial");
-        g_autofree char *line = bench_line(sighting);
-        json_array_append_new(list, json_pack("{s:s, s:s, s:s?, s:s?, s:s?, s:s?, s:s?}", "address", sighting->address,
-                                              "identity", sighting->identity, "profile", profile ? profile->name : NULL,
-                                              "role", profile ? KIND_NAMES[profile->kind] : NULL, "model", model,
-                                              "serial", serial, "bench_line", line));
+    for (guint i = 0; i < instruments->len; i++) {
+        const FoundInstrument *instrument = instruments->pdata[i];
+        const Profile *profile = instrument->profile;
+        g_autofree char *model = identity_part(instrument, "model");
+        g_autofree char *serial = identity_part(instrument, "serial");
+        g_autofree char *line = bench_line(instrument);
+        json_array_append_new(list,
+                              json_pack("{s:s, s:s, s:s?, s:s?, s:s?, s:s?, s:s?}", "address", instrument->address,
+                                        "identity", instrument->identity, "profile", profile ? profile->name : NULL,
+                                        "role", profile ? profile->type->name : NULL, "model", model, "serial", serial,
+                                        "bench_line", line));
     }
     return json_pack("{s:o}", "instruments", list);
 }
 
-static void print_table(const GPtrArray *sightings)
+static void print_table(const GPtrArray *instruments)
 {
     int address_width = (int)strlen("address");
     int profile_width = (int)strlen("none fits");
-    for (guint i = 0; i < sightings->len; i++) {
-        const Sighting *sighting = sightings->pdata[i];
-        address_width = MAX(address_width, (int)strlen(sighting->address));
-        profile_width = MAX(profile_width, sighting->profile ? (int)strlen(sighting->profile->name) : 0);
+    for (guint i = 0; i < instruments->len; i++) {
+        const FoundInstrument *instrument = instruments->pdata[i];
+        address_width = MAX(address_width, (int)strlen(instrument->address));
+        profile_width = MAX(profile_width, instrument->profile ? (int)strlen(instrument->profile->name) : 0);
     }
     g_autoptr(GString) lines = g_string_new(NULL);
     printf("%-*s  %-*s  identity\n", address_width, "address", profile_width, "profile");
-    for (guint i = 0; i < sightings->len; i++) {
-        const Sighting *sighting = sightings->pdata[i];
-        g_autofree char *identity = text_printable(sighting->identity);
-        g_autofree char *line = bench_line(sighting);
-        printf("%-*s  %-*s  %s\n", address_width, sighting->address, profile_width,
-               sighting->profile ? sighting->profile->name : "none fits", identity);
+    for (guint i = 0; i < instruments->len; i++) {
+        const FoundInstrument *instrument = instruments->pdata[i];
+        g_autofree char *identity = text_printable(instrument->identity);
+        g_autofree char *line = bench_line(instrument);
+        printf("%-*s  %-*s  %s\n", address_width, instrument->address, profile_width,
+               instrument->profile ? instrument->profile->name : "none fits", identity);
         if (line)
             g_string_append_printf(lines, "      %s\n", line);
     }
@@ -124,13 +110,13 @@ static int discover(Cli *cli, GError **error)
             return EXIT_BY_ERROR;
     g_autoptr(GPtrArray) profiles = cli_open_catalog(cli, error) ? catalog_profiles(cli->catalog, error) : NULL;
     search.profiles = profiles;
-    const GPtrArray *sightings = profiles ? discovery_run(&search, targets, interface, error) : NULL;
-    if (!sightings)
+    const GPtrArray *instruments = profiles ? discovery_run(&search, targets, interface, error) : NULL;
+    if (!instruments)
         return EXIT_BY_ERROR;
     if (cli->as_json)
-        cli_print_json(to_json(sightings));
-    else if (sightings->len)
-        print_table(sightings);
+        cli_print_json(to_json(instruments));
+    else if (instruments->len)
+        print_table(instruments);
     else
         cli_say("no instrument answered. %s",
                 targets->len

@@ -41,7 +41,7 @@ static int export_runs(Cli *cli, GError **error)
     const char *format = NULL;
     const char *decimal = NULL;
     const char *folder = NULL;
-    FilterWords words = {.plain.with_simulated = true};
+    FilterText words = {.plain.with_simulated = true};
     const Flag flags[] = {
         {"db", "FILE", &cli->database_path, "The station's database, or the plant's URL", true},
         {"format", "FORMAT", &format, "jsonl (the default), csv, junit or openhtf", false},

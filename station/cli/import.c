@@ -1,5 +1,5 @@
 #include "common/text.h"
-#include "db/exchange/intake.h"
+#include "db/exchange/import_spool.h"
 #include "station/cli/cli.h"
 #include "station/cli/simulated_run.h"
 #include "station/report/json_stream.h"
@@ -9,7 +9,7 @@
 /* Gives NULL without an error for an object that is to be left out. */
 typedef Record *(*Converter)(json_t *object, void *data, GError **error);
 
-static bool gather(Intake *intake, const char *path, Converter convert, void *data, GError **error)
+static bool gather(ImportSpool *spool, const char *path, Converter convert, void *data, GError **error)
 {
     g_autoptr(JsonStream) stream = json_stream_open(path, error);
     for (;;) {
@@ -22,7 +22,7 @@ static bool gather(Intake *intake, const char *path, Converter convert, void *da
         g_autoptr(Record) record = convert(object, data, &cause);
         if (cause)
             return fail(error, ERROR_INPUT, "%s: %s", json_stream_place(stream), cause->message);
-        if (record && !intake_add(intake, record, json_stream_place(stream), error))
+        if (record && !import_spool_add(spool, record, json_stream_place(stream), error))
             return false;
     }
 }
@@ -34,17 +34,17 @@ static void say_differs(const char *origin, const char *id)
 
 static int take_in(Cli *cli, Converter convert, void *data, DifferenceHook differs, GError **error)
 {
-    g_autoptr(Intake) intake = intake_new(error);
-    if (!intake)
+    g_autoptr(ImportSpool) spool = import_spool_new(error);
+    if (!spool)
         return EXIT_BY_ERROR;
     g_autoptr(GError) cause = NULL;
     for (char **file = cli->operands; *file; file++)
-        if (!gather(intake, *file, convert, data, &cause))
+        if (!gather(spool, *file, convert, data, &cause))
             return cli_fail(error, cause->code, "%s; nothing was imported", cause->message);
     if (!cli_open_database(cli, true, error))
         return EXIT_BY_ERROR;
-    IntakeCounts counts;
-    bool stored = intake_store(intake, cli->database, differs, &counts, error);
+    ImportCounts counts;
+    bool stored = import_spool_store(spool, cli->database, differs, &counts, error);
     printf("%s: %" G_GINT64_FORMAT " imported, %" G_GINT64_FORMAT " there already", database_name(cli->database),
            counts.added, counts.known);
     if (counts.archived)

@@ -1,4 +1,5 @@
 #include "common/text.h"
+#include "db/quality/summary/refresh.h"
 #include "station/cli/cli.h"
 
 #include <errno.h>
@@ -61,6 +62,7 @@ int main(int argc, char **argv)
     /* A closed pipe or a file size limit must be an error from write(), not the end of a process that holds 500 W. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    database_set_upgrade_hook(summary_refresh_all);
     if (argc < 2) {
         print_usage(stderr);
         return EXIT_BAD_INPUT;

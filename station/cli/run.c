@@ -169,7 +169,7 @@ static int run_command(Cli *cli, GError **error)
         ((override->engineer || override->reason) &&
          !approval_check_text(override->engineer, override->reason, error)) ||
         !admission_create_run(&admission, cli->catalog, cli->bench, &request, error)) {
-        waivers_tell_idle(cli->bench, cli_say_line);
+        waivers_report_unused(cli->bench, cli_say_line);
         return EXIT_BY_ERROR;
     }
     admission.database = cli->database_path;
@@ -180,7 +180,7 @@ static int run_command(Cli *cli, GError **error)
     int code = report(cli, run_record(admission.run), junit);
     /* Only after a bad result, since finding an unused waiver can mean compiling every plan. */
     if (code != EXIT_PASS)
-        waivers_tell_idle(cli->bench, cli_say_line);
+        waivers_report_unused(cli->bench, cli_say_line);
     if (cli->bench->uplink.destination_count > 0) {
         /* The verdict is out and the fixture free before anything waits for a receiver. */
         fflush(stdout);

@@ -47,7 +47,7 @@ static void end_step(Script *script, const char *name, const char *kind, Outcome
     double seconds = json_number_value(by_name ? by_name : json_object_get(script->seconds, kind));
     gint64 duration_ms = llround(CLAMP(seconds, 0, LONGEST_STEP_S) * 1e3);
     record_add_step(script->record, (StepTry){name, 1, script->elapsed_ms, duration_ms, outcome,
-                                              outcome == OUTCOME_ERROR ? script->error_message : NULL});
+                                              .message = outcome == OUTCOME_ERROR ? script->error_message : NULL});
     script->elapsed_ms += duration_ms;
 }
 
@@ -73,7 +73,7 @@ static bool play_step(Script *script, const Step *step, GError **error)
         Outcome outcome = limit_judge(limit, value);
         record_add_measurement(script->record, (Measurement){limit->spec, value, outcome,
                                                              lost ? script->error_message : json_string_value(reading),
-                                                             (int)record_count(script->record, PART_STEPS)});
+                                                             .step = (int)record_count(script->record, PART_STEPS)});
         worst = outcome == OUTCOME_RECORDED ? worst : MAX(worst, outcome);
     }
     if (lost)

@@ -61,7 +61,7 @@ static bool exchange(Instrument **instrument, GError **error)
         return instrument_ping(*instrument, error);
     instrument_free(*instrument);
     *instrument = instrument_new(config);
-    return instrument_greet(*instrument, error);
+    return instrument_initialize(*instrument, error);
 }
 
 static void measure_latency(Examined *examined, Instrument **instrument)
@@ -99,7 +99,7 @@ static void query_instrument(Examined *examined, Instrument **instrument)
     g_autoptr(GError) error = NULL;
     g_autofree char *held = NULL;
     bool has_queue = instrument_take_errors(*instrument, &held, &error);
-    if (error || !instrument_greet(*instrument, &error)) {
+    if (error || !instrument_initialize(*instrument, &error)) {
         report_failed_identification(examined, error);
         return;
     }

@@ -92,7 +92,7 @@ void examine_plans(Examination *examination, const Rig *rig)
             }
         }
     }
-    g_autoptr(GPtrArray) idle = waivers_find_idle(examination->fixture);
+    g_autoptr(GPtrArray) idle = waivers_find_unused(examination->fixture);
     for (guint i = 0; i < idle->len; i++)
         finding_add(examination->findings, "waivers", LEVEL_WARNING, "Correct its name, or remove it.", "%s",
                     (const char *)idle->pdata[i]);

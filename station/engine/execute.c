@@ -21,7 +21,7 @@ static Try begin_try(Run *run, const char *name, int number)
 static void end_try(Run *run, const Try *try, Outcome outcome, const char *message)
 {
     record_add_step(run->record, (StepTry){try->name, try->number, llround((try->began_s - run->started_s) * 1e3),
-                                           llround((clock_now_s() - try->began_s) * 1e3), outcome, message});
+                                           llround((clock_now_s() - try->began_s) * 1e3), outcome, .message = message});
     if (run->hooks.step_ended)
         OFF_TIMELINE(run->hooks.step_ended(run->hooks.data, run->record, try->first_measurement));
 }

@@ -6,8 +6,8 @@
 
 void run_record_outcome(Run *run, Spec spec, double value, Outcome outcome, const char *text)
 {
-    record_add_measurement(run->record,
-                           (Measurement){spec, value, outcome, text, (int)record_count(run->record, PART_STEPS)});
+    record_add_measurement(
+        run->record, (Measurement){spec, value, outcome, text, .step = (int)record_count(run->record, PART_STEPS)});
 }
 
 /* The measurement keeps its own limit and basis, so the plant's tighter one is a measurement of its own. A value that

@@ -160,7 +160,7 @@ bool run_is_stopped(const Run *run)
 
 bool run_is_resumed(const Run *run)
 {
-    return run->checkpoint->mark.action != CHECKPOINT_NONE;
+    return run->checkpoint->position.action != CHECKPOINT_NONE;
 }
 
 void run_add_check(Run *run, const RunCheck *check)

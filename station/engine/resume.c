@@ -40,15 +40,16 @@ void resume_mark(Run *run, const Step *step, double done_s)
 {
     /* An error is not on disk until the verdict is, and a resumed run would have forgotten it. */
     if (run->errors->len > 0)
-        checkpoint_withdraw(run->checkpoint);
-    checkpoint_mark(run->checkpoint,
-                    (Mark){position_of(run, step), done_s,
-                           .longest_gap_ms = llround(step->chamber->longest_gap_s * 1e3), run->rest_ms});
+        checkpoint_forbid_resume(run->checkpoint);
+    checkpoint_set_position(run->checkpoint,
+                            (CheckpointPosition){position_of(run, step), done_s,
+                                                 .longest_gap_ms = llround(step->chamber->longest_gap_s * 1e3),
+                                                 run->rest_ms});
 }
 
 bool resume_is_at(const Run *run, const Step *step)
 {
-    return run->checkpoint->mark.action == position_of(run, step);
+    return run->checkpoint->position.action == position_of(run, step);
 }
 
 void resume_require_rest(Run *run, double seconds)
@@ -100,7 +101,7 @@ static GPtrArray *steps_from(Arena *arena, const GPtrArray *steps, const Step *f
 
 const GPtrArray *resume_steps_left(const Run *run, Arena *arena)
 {
-    int action = run->checkpoint->mark.action;
+    int action = run->checkpoint->position.action;
     return action == CHECKPOINT_NONE
                ? run->config.plan->steps
                : steps_from(arena, run->config.plan->steps, run->config.plan->actions->pdata[action]);
@@ -133,10 +134,10 @@ void resume_wind_up(Checkpoint *checkpoint, Record *record)
 {
     if (checkpoint->log_name) {
         g_autofree char *text =
-            g_strdup_printf("%s was cut short after %.1f h", checkpoint->log_name, checkpoint->mark.done_s / 3600);
+            g_strdup_printf("%s was cut short after %.1f h", checkpoint->log_name, checkpoint->position.done_s / 3600);
         record_add_deviation(record, text);
     }
-    if (checkpoint->mark.rest_ms > 0)
+    if (checkpoint->position.rest_ms > 0)
         record_add_deviation(record, "the module was not brought back to room conditions, and may be wet");
     checkpoint_close_log(checkpoint, record);
 }

@@ -151,14 +151,14 @@ static bool park_chamber(Run *run, GError **error)
 /* Returns whether the run is left to be resumed. */
 static bool leave_chamber(Run *run)
 {
-    if (run->checkpoint->mark.action == CHECKPOINT_NONE)
+    if (run->checkpoint->position.action == CHECKPOINT_NONE)
         return false;
     bool is_suspended = session_is_halted(run->session) && cancel_fired(run->stop.steps) && !resume_is_lost(run) &&
-                        !checkpoint_is_withdrawn(run->checkpoint);
+                        !checkpoint_is_resume_forbidden(run->checkpoint);
     if (!is_suspended)
-        checkpoint_withdraw(run->checkpoint);
+        checkpoint_forbid_resume(run->checkpoint);
     run_builtin(run, "chamber to room", park_chamber);
-    is_suspended &= !checkpoint_is_withdrawn(run->checkpoint);
+    is_suspended &= !checkpoint_is_resume_forbidden(run->checkpoint);
     if (!is_suspended)
         resume_wind_up(run->checkpoint, run->record);
     return is_suspended;
@@ -213,7 +213,7 @@ bool run_begin(Run *run, Store *store, FixtureLock *lock, GError **error)
     attach(run, store, lock);
     if (!store_begin(store, run->record, recipe_document(run->config.recipe), fixture_lock_name(lock), error))
         return false;
-    store_follow(store, run->record, run->checkpoint);
+    store_attach_checkpoint(store, run->record, run->checkpoint);
     return true;
 }
 
@@ -224,7 +224,7 @@ void run_continue(Run *run, Store *store, FixtureLock *lock, Record *record, Che
     checkpoint_free(run->checkpoint);
     run->record = record;
     run->checkpoint = checkpoint;
-    run->rest_ms = checkpoint->mark.rest_ms;
+    run->rest_ms = checkpoint->position.rest_ms;
     run->started_s = started_s;
     /* A second try must not wash out a failure. */
     if (run_is_resumed(run) && resume_is_lost(run))

@@ -29,7 +29,7 @@ static void stop(Run *run, StopKind kind, const char *reason)
 void run_stop(Run *run, StopKind kind, const char *reason)
 {
     if (kind != STOP_CLEANUPS)
-        checkpoint_withdraw(run->checkpoint);
+        checkpoint_forbid_resume(run->checkpoint);
     stop(run, kind, reason);
 }
 
@@ -79,15 +79,10 @@ static void on_connected(void *data, const Instrument *instrument)
     g_autofree char *model = identity->module
                                  ? g_strjoin("/", identity->model ? identity->model : "", identity->module, NULL)
                                  : g_strdup(identity->model);
-    for (guint i = 0; i < record_count(record, PART_INSTRUMENTS); i++) {
-        const InstrumentUsed *known = &g_array_index(record->parts[PART_INSTRUMENTS], InstrumentUsed, i);
-        if (g_str_equal(known->role, config->role) && g_strcmp0(known->model, model) == 0 &&
-            g_strcmp0(known->serial, identity->serial) == 0 && g_strcmp0(known->firmware, identity->firmware) == 0 &&
-            g_strcmp0(known->calibration_due, config->calibration_due) == 0)
-            return;
-    }
-    record_add_instrument(
-        record, (InstrumentUsed){config->role, model, identity->serial, identity->firmware, config->calibration_due});
+    InstrumentUsed used = {config->role, model, identity->serial, identity->firmware,
+                           .calibration_due = config->calibration_due};
+    if (!record_has_instrument(record, &used))
+        record_add_instrument(record, used);
 }
 
 static bool on_shared_meter(void *run, GError **error)

@@ -21,7 +21,7 @@ bool unfinished_find(Unfinished *unfinished, GError **error)
         if (!store_find_unfinished(unfinished->store, &where, fixture_lock_is_abandoned, unfinished->lock,
                                    &unfinished->record, &unfinished->checkpoint, error))
             return false;
-        if (!unfinished->record || unfinished->checkpoint->mark.action != CHECKPOINT_NONE)
+        if (!unfinished->record || unfinished->checkpoint->position.action != CHECKPOINT_NONE)
             return true;
         g_autoptr(GError) danger = NULL;
         if (!unfinished_make_safe(unfinished, &danger))
@@ -58,10 +58,10 @@ bool unfinished_make_safe(const Unfinished *unfinished, GError **error)
 bool unfinished_give_up(Unfinished *unfinished, const char *reason, GError **error)
 {
     Record *record = unfinished->record;
-    if (!store_adopt(unfinished->store, record, unfinished->checkpoint, fixture_lock_name(unfinished->lock), error))
+    if (!store_resume(unfinished->store, record, unfinished->checkpoint, fixture_lock_name(unfinished->lock), error))
         return false;
     resume_wind_up(unfinished->checkpoint, record);
-    record_conclude(record, VERDICT_ABORTED, reason, MAX(clock_wall_ms(), unfinished->checkpoint->mark.heard_ms));
+    record_conclude(record, VERDICT_ABORTED, reason, MAX(clock_wall_ms(), unfinished->checkpoint->position.heard_ms));
     return store_finish(unfinished->store, record, error);
 }
 
@@ -78,7 +78,7 @@ static bool check_fixture_was_left_alone(const Unfinished *unfinished, GError **
 static bool check_is_the_same_test(const Unfinished *unfinished, const Run *run, GError **error)
 {
     const RecordHead *head = &unfinished->record->head;
-    const Mark *mark = &unfinished->checkpoint->mark;
+    const CheckpointPosition *mark = &unfinished->checkpoint->position;
     if (g_strcmp0(head->recipe_sha256, recipe_sha256(run->config.recipe)) != 0 ||
         (guint)mark->action >= run->config.plan->actions->len)
         return fail(error, ERROR_BUSY, "the recipe of %s has changed since it began", head->unit.suffix);
@@ -104,10 +104,10 @@ static bool check_bench_is_back(const Run *run, GError **error)
 static void record_gap(Run *run, gint64 now_ms)
 {
     Record *record = run->record;
-    gint64 heard_ms = run->checkpoint->mark.heard_ms;
+    gint64 heard_ms = run->checkpoint->position.heard_ms;
     g_autofree char *gap = resume_note_gap(run, heard_ms, now_ms, "the station was not running");
-    record_add_step(record,
-                    (StepTry){"gap", 1, heard_ms - record->head.started_ms, now_ms - heard_ms, OUTCOME_SKIPPED, gap});
+    record_add_step(record, (StepTry){"gap", 1, heard_ms - record->head.started_ms, now_ms - heard_ms, OUTCOME_SKIPPED,
+                                      .message = gap});
     checkpoint_skip_log(run->checkpoint, (double)(now_ms - heard_ms) / 1e3);
     g_free(run->warning);
     run->warning = g_strdup_printf("resuming run %s after a %s", record->head.id, gap);
@@ -120,10 +120,10 @@ Run *unfinished_resume(Unfinished *unfinished, Catalog *catalog, GError **error)
     g_autoptr(Run) run = run_new(catalog, unfinished->bench, &request, error);
     if (!run || !check_is_the_same_test(unfinished, run, error) || !switch_off_if_on(unfinished, error) ||
         !check_bench_is_back(run, error) ||
-        !store_adopt(unfinished->store, unfinished->record, unfinished->checkpoint, fixture_lock_name(unfinished->lock),
-                     error))
+        !store_resume(unfinished->store, unfinished->record, unfinished->checkpoint,
+                      fixture_lock_name(unfinished->lock), error))
         return NULL;
-    gint64 now_ms = MAX(clock_wall_ms(), unfinished->checkpoint->mark.heard_ms);
+    gint64 now_ms = MAX(clock_wall_ms(), unfinished->checkpoint->position.heard_ms);
     double started_s = clock_now_s() - (double)(now_ms - head->started_ms) / 1e3;
     run_continue(run, unfinished->store, unfinished->lock, g_steal_pointer(&unfinished->record),
                  g_steal_pointer(&unfinished->checkpoint), started_s);

@@ -55,7 +55,7 @@ void verdict_conclude(Record *record, const RunEnding *ending, gint64 finished_m
 void verdict_record_gap(Record *record, const Panel *panel, GapId gap, double at_least_s, double at_most_s)
 {
     Range limits_ms = {number_tidy(panel->gaps_s[gap].min * 1e3), NAN, number_tidy(panel->gaps_s[gap].max * 1e3)};
-    record_add_gap(
-        record,
-        (Gap){{GAP_NAMES[gap], "ms", limits_ms, BASIS_DATASHEET}, llround(at_least_s * 1e6), llround(at_most_s * 1e6)});
+    record_add_gap(record, (Gap){{GAP_NAMES[gap], "ms", limits_ms, BASIS_DATASHEET},
+                                 llround(at_least_s * 1e6),
+                                 .most_us = llround(at_most_s * 1e6)});
 }

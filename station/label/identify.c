@@ -81,6 +81,6 @@ bool identify_unit(Catalog *catalog, const Cabling *fixture, const char *label, 
                               size_code_inches(mark->size_code),
                               year,
                               mark->month,
-                              label};
+                              .scanned = label};
     return true;
 }

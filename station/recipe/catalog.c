@@ -3,6 +3,7 @@
 #include "common/document.h"
 #include "common/installation.h"
 #include "common/text.h"
+#include "instruments/roles/table.h"
 #include "station/recipe/folder.h"
 
 #include <sys/stat.h>

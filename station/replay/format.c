@@ -60,16 +60,16 @@ BenchState format_read_bench_state(const char *text)
 static json_t *write_checkpoint(const Checkpoint *checkpoint)
 {
     g_autofree char *log = g_base64_encode((guchar *)checkpoint->log->data, checkpoint->log->len * sizeof(LogSample));
-    return json_pack("{si sf sI ss* sf ss}", "action", checkpoint->mark.action, "done_s", checkpoint->mark.done_s,
-                     "rest_ms", (json_int_t)checkpoint->mark.rest_ms, "log_name", checkpoint->log_name,
-                     "log_interval_s", checkpoint->log_interval_s, "log", log);
+    return json_pack("{si sf sI ss* sf ss}", "action", checkpoint->position.action, "done_s",
+                     checkpoint->position.done_s, "rest_ms", (json_int_t)checkpoint->position.rest_ms, "log_name",
+                     checkpoint->log_name, "log_interval_s", checkpoint->log_interval_s, "log", log);
 }
 
 static void read_checkpoint(const json_t *json, Checkpoint *checkpoint)
 {
-    checkpoint->mark = (Mark){(int)json_integer_value(json_object_get(json, "action")),
-                              json_number_value(json_object_get(json, "done_s")),
-                              .rest_ms = json_integer_value(json_object_get(json, "rest_ms"))};
+    checkpoint->position = (CheckpointPosition){(int)json_integer_value(json_object_get(json, "action")),
+                                                json_number_value(json_object_get(json, "done_s")),
+                                                .rest_ms = json_integer_value(json_object_get(json, "rest_ms"))};
     const char *log_name = json_text(json, "log_name");
     const char *log = json_text(json, "log");
     if (!log_name || !log)

@@ -83,7 +83,7 @@ static void add(LoadedRecording *recording, const Entry *entry)
 
 typedef void (*EntryTaker)(void *data, const Entry *entry);
 
-static GString *read_chunk(const StoredReel *chunk, EntryTaker take, void *data, GError **error)
+static GString *read_chunk(const StoredChunk *chunk, EntryTaker take, void *data, GError **error)
 {
     g_autoptr(GString) bytes = traffic_unpack(chunk->packed);
     ChunkReader reader = bytes ? (ChunkReader){bytes->str, bytes->str + bytes->len, 0} : (ChunkReader){0};
@@ -109,13 +109,14 @@ LoadedRecording *recording_load(const Recording *stored, GError **error)
     recording->arena = arena_new();
     recording->threads = g_hash_table_new_full(NULL, NULL, NULL, thread_free);
     guint i = 0;
-    for (; i < stored->reels->len && g_array_index(stored->reels, StoredReel, i).position == i; i++) {
-        GString *bytes = read_chunk(&g_array_index(stored->reels, StoredReel, i), take_for_recording, recording, error);
+    for (; i < stored->chunks->len && g_array_index(stored->chunks, StoredChunk, i).position == i; i++) {
+        GString *bytes =
+            read_chunk(&g_array_index(stored->chunks, StoredChunk, i), take_for_recording, recording, error);
         if (!bytes)
             return NULL;
         arena_keep(recording->arena, bytes, free_bytes);
     }
-    recording->is_whole = stored->is_whole && i == stored->reels->len;
+    recording->is_whole = stored->is_whole && i == stored->chunks->len;
     if (recording->events->len > 0 && recording_event(recording, 0)->entry.kind == ENTRY_START)
         recording->start = json_loads(recording_event(recording, 0)->entry.reply.bytes, 0, NULL);
     if (json_is_object(recording->start))
@@ -141,7 +142,7 @@ static void take_for_list(void *entries, const Entry *entry)
         g_array_append_vals(entries, entry, 1);
 }
 
-GArray *recording_read_chunk(const StoredReel *chunk, GString **bytes, GError **error)
+GArray *recording_read_chunk(const StoredChunk *chunk, GString **bytes, GError **error)
 {
     g_autoptr(GArray) entries = g_array_new(FALSE, FALSE, sizeof(Entry));
     *bytes = read_chunk(chunk, take_for_list, entries, error);

@@ -40,4 +40,4 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(LoadedRecording, recording_free)
 #define recording_event(recording, i) (&g_array_index((recording)->events, Event, i))
 
 /* Gives the Entries of one chunk, but for those of the clock. They point into `*bytes`; the caller frees both. */
-GArray *recording_read_chunk(const StoredReel *chunk, GString **bytes, GError **error);
+GArray *recording_read_chunk(const StoredChunk *chunk, GString **bytes, GError **error);

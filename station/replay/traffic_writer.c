@@ -45,9 +45,9 @@ static bool write_chunk(Database *database, void *data, GError **error)
     return database_check_room(database, error) &&
            (write->recording ||
             traffic_begin(database, writer->config.run_id, writer->setup, &write->recording, error)) &&
-           traffic_add_reel(database, write->recording, writer->position, writer->unstored, error) &&
-           (!writer->tail_position || traffic_drop_reels(database, write->recording, writer->tail_position,
-                                                         writer->position + 1 - TAIL_CHUNKS, error)) &&
+           traffic_add_chunk(database, write->recording, writer->position, writer->unstored, error) &&
+           (!writer->tail_position || traffic_drop_chunks(database, write->recording, writer->tail_position,
+                                                          writer->position + 1 - TAIL_CHUNKS, error)) &&
            (!write->verdict || traffic_end(database, write->recording, *write->verdict == VERDICT_PASS,
                                            bytes_of(writer->config.bench->traffic.total_limit_mib), error));
 }

@@ -130,8 +130,8 @@ bool transcript_print(FILE *out, const Recording *recording, const char *party, 
     g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(Line));
     Page page = {lines, party, is_whole ? G_MAXSIZE : SHOWN_BYTES, 0};
     gint64 position = 0;
-    for (guint i = 0; i < recording->reels->len; i++) {
-        const StoredReel *chunk = &g_array_index(recording->reels, StoredReel, i);
+    for (guint i = 0; i < recording->chunks->len; i++) {
+        const StoredChunk *chunk = &g_array_index(recording->chunks, StoredChunk, i);
         g_autoptr(GString) bytes = NULL;
         g_autoptr(GArray) entries = recording_read_chunk(chunk, &bytes, error);
         if (!entries)

@@ -20,7 +20,7 @@ struct Exporter {
     Database *database;
     RunFilter filter;
     GStringChunk *filter_text;
-    Bookmark bookmark;
+    HistoryCursor cursor;
     GHashTable *recipes_sent;
     GString *piece;
     Csv csv;
@@ -184,7 +184,7 @@ const GString *exporter_next(Exporter *exporter, GError **error)
     exporter->begun = true;
     if (exporter->ended)
         return exporter->piece;
-    g_autoptr(GPtrArray) records = history_next(exporter->database, &exporter->filter, &exporter->bookmark, error);
+    g_autoptr(GPtrArray) records = history_next(exporter->database, &exporter->filter, &exporter->cursor, error);
     if (!records)
         return NULL;
     for (guint i = 0; i < records->len; i++)

@@ -179,7 +179,7 @@ static bool check_takes_nothing(const Dispatcher *dispatcher, const Fixture *fix
     const FixtureWorker *before = workers_find(dispatcher->workers, fixture->name);
     for (guint i = 0; i < behind->len; i++) {
         const Fixture *other = worker_fixture(behind->pdata[i]);
-        const Role *role = fixture_takes_from(fixture, before ? worker_fixture(before) : NULL, other);
+        const Role *role = fixture_find_address_conflict(fixture, before ? worker_fixture(before) : NULL, other);
         if (role)
             return fail(error, ERROR_BUSY, "fixture %s still uses %s, the address of its %s", other->name,
                         role->config.address.text, role->config.role);

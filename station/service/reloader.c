@@ -62,7 +62,7 @@ static void reload(Reloader *reloader)
         setup ? g_strdup("reloaded: new runs use the files as they are now")
               : g_strconcat("not reloaded, the last good files stay in force: ", error->message, NULL);
     reloader->config->log(line);
-    waivers_tell_idle(setup ? setup->bench : NULL, reloader->config->log);
+    waivers_report_unused(setup ? setup->bench : NULL, reloader->config->log);
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&reloader->lock);
     g_free(reloader->error);
     reloader->error = setup ? NULL : g_utf8_make_valid(error->message, -1);
@@ -110,7 +110,7 @@ static void *keep_polling(void *data)
 {
     Reloader *reloader = data;
     Setup *first = reloader_current(reloader);
-    waivers_tell_idle(first->bench, reloader->config->log);
+    waivers_report_unused(first->bench, reloader->config->log);
     setup_release(first);
     wait_swap_scope((WaitScope){reloader->stopping, INFINITY});
     while (wait_seconds(POLL_PERIOD_S, NULL))

@@ -5,7 +5,7 @@
 
 struct Service {
     ServiceParts parts;
-    SummaryKeeper *summaries;
+    SummaryRefresher *summaries;
     Supervisor *supervisor;
 };
 
@@ -41,7 +41,7 @@ const ServiceParts *service_start(Service *service, bool needs_accounts, GError 
 
 void service_announce_ready(Service *service)
 {
-    service->summaries = summary_keeper_start(service->parts.config.database, service->parts.config.log);
+    service->summaries = summary_refresher_start(service->parts.config.database, service->parts.config.log);
     service->supervisor = supervisor_ready(service->parts.dispatcher);
 }
 
@@ -55,7 +55,7 @@ void service_shut_down(Service *service, const char *reason)
 void service_free(Service *service)
 {
     ServiceParts *parts = &service->parts;
-    g_clear_pointer(&service->summaries, summary_keeper_stop);
+    g_clear_pointer(&service->summaries, summary_refresher_stop);
     g_clear_pointer(&parts->scanners, scanners_stop);
     g_clear_pointer(&parts->audit, audit_log_close);
     g_clear_pointer(&parts->accounts, account_cache_close);

@@ -31,7 +31,7 @@ static void write_levels(Tower *tower, const Role *role, uint32_t levels, uint32
     bool is_connected = tower->io != NULL;
     if (!is_connected) {
         tower->io = instrument_new(&role->config);
-        is_connected = instrument_greet(tower->io, &error) && io_clear_watchdog(tower->io, &error);
+        is_connected = instrument_initialize(tower->io, &error) && io_clear_watchdog(tower->io, &error);
     }
     bool written = is_connected && io_write_outputs(tower->io, dropped, 0, &error) &&
                    io_write_outputs(tower->io, role->lamps.all, levels, &error);

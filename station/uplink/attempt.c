@@ -47,19 +47,19 @@ void attempt_back_off(SenderState *state, const char *trouble, double retry_afte
 {
     const char *name = state->destination->name;
     gint64 now_ms = clock_wall_ms();
-    OutboxOutlook outlook;
-    outbox_look(state->database, name, now_ms, &outlook, NULL);
+    OutboxState outlook;
+    outbox_poll(state->database, name, now_ms, &outlook, NULL);
     double own_s =
         attempt_backoff_s(state->destination, outlook.failures + state->unsaved_failures + 1, g_random_double());
     double asked_s = fmin(retry_after_s, LONGEST_RETRY_AFTER_S);
-    const Setback setback = {trouble, now_ms, now_ms + llround(own_s * 1000),
-                             asked_s > 0 ? now_ms + llround(asked_s * 1000) : 0};
+    const OutboxBackoff backoff = {trouble, now_ms, now_ms + llround(own_s * 1000),
+                                   asked_s > 0 ? now_ms + llround(asked_s * 1000) : 0};
     if (g_strcmp0(trouble, state->logged_error) != 0)
         log_line(state, "records wait: %s", trouble);
     g_free(state->logged_error);
     state->logged_error = g_strdup(trouble);
     /* If the database cannot remember the pause, this thread keeps it. */
-    bool is_saved = outbox_back_off(state->database, name, &setback, NULL);
+    bool is_saved = outbox_back_off(state->database, name, &backoff, NULL);
     state->unsaved_failures = is_saved ? 0 : state->unsaved_failures + 1;
     state->failed_s = clock_now_s();
     if (!is_saved)
@@ -72,8 +72,9 @@ static bool store_results(const SenderState *state, Delivery *deliveries, guint 
     g_autoptr(GError) cause = NULL;
     do
         g_clear_error(&cause);
-    while (!outbox_settle(state->database, state->destination->name, deliveries, count, clock_wall_ms(), &cause) &&
-           error_is(cause, ERROR_BUSY) && wait_check(NULL));
+    while (
+        !outbox_store_results(state->database, state->destination->name, deliveries, count, clock_wall_ms(), &cause) &&
+        error_is(cause, ERROR_BUSY) && wait_check(NULL));
     if (cause)
         return fail(error, cause->code, "%s", cause->message);
     for (guint i = 0; i < count; i++)
@@ -138,7 +139,7 @@ static bool send_all(Attempt *attempt, GError **error)
             return false;
     }
     g_autofree char *doubt = NULL;
-    return outbox_doubt(state->database, name, &doubt, error) &&
+    return outbox_doubted_reason(state->database, name, &doubt, error) &&
            (!doubt || fail(error, ERROR_LINK, "it rejects every record, so check its url and format: %s", doubt));
 }
 

@@ -27,8 +27,8 @@ struct Sender {
 static bool is_due(const Sender *sender)
 {
     const SenderState *state = &sender->state;
-    OutboxOutlook outlook;
-    if (!outbox_look(state->database, state->destination->name, clock_wall_ms(), &outlook, NULL))
+    OutboxState outlook;
+    if (!outbox_poll(state->database, state->destination->name, clock_wall_ms(), &outlook, NULL))
         return false;
     /* The queue was removed by `uplink forget` while the bench file still names it. Later records must be queued. */
     if (!outlook.is_registered)
@@ -71,7 +71,7 @@ Sender *sender_start(const char *database, const Destination *destination, void 
     /* If a power cut loses a receipt, the record is only sent again, so receipts need not wait for the disk. */
     if (!connection || !database_run(connection, "PRAGMA synchronous = NORMAL", NULL, error))
         return NULL;
-    database_set_patience(connection, BUSY_TIMEOUT_S);
+    database_set_lock_timeout(connection, BUSY_TIMEOUT_S);
     Sender *sender = g_new0(Sender, 1);
     sender->arena = arena_new();
     sender->state = (SenderState){destination_copy(sender->arena, destination), g_steal_pointer(&connection), log,

@@ -71,5 +71,5 @@ static bool store_records(void *data, const GPtrArray *records, Delivery *delive
 }
 
 static const char *const SCHEMES[] = {"postgresql", "postgres", NULL};
-const UplinkTransport UPLINK_POSTGRESQL = {SCHEMES,          BATCH,          open_connection,
-                                           close_connection, plant_complete, store_records};
+const UplinkTransport UPLINK_POSTGRESQL = {
+    SCHEMES, BATCH, open_connection, close_connection, plant_complete_record, store_records};

@@ -101,7 +101,8 @@ bool uplink_configure(Uplink *uplink, const UplinkSettings *settings, GError **e
     /* Only after the old sender has stopped, or it could fail once more and leave its backoff to the new one. */
     for (guint i = 0; done && i < replacements->len; i++) {
         const Replacement *replacement = &g_array_index(replacements, Replacement, i);
-        outbox_hurry(database, sender_state(replacement->sender)->destination->name, replacement->has_moved, NULL);
+        outbox_end_backoff(database, sender_state(replacement->sender)->destination->name, replacement->has_moved,
+                           NULL);
         sender_wake(replacement->sender);
     }
     return done;
@@ -112,7 +113,7 @@ void uplink_hurry(Uplink *uplink)
     G_GNUC_UNUSED g_autoptr(GMutexLocker) configuring = g_mutex_locker_new(&uplink->configuring);
     g_autoptr(Database) database = uplink->senders->len ? database_open(uplink->path, false, NULL) : NULL;
     for (guint i = 0; database && i < uplink->senders->len; i++) {
-        outbox_hurry(database, sender_state(uplink->senders->pdata[i])->destination->name, false, NULL);
+        outbox_end_backoff(database, sender_state(uplink->senders->pdata[i])->destination->name, false, NULL);
         sender_wake(uplink->senders->pdata[i]);
     }
 }
@@ -130,12 +131,12 @@ static bool is_worth_waiting(Uplink *uplink, double since_s, gint64 since_ms, do
     bool is_worth = false;
     for (guint i = 0; i < uplink->senders->len && reader_of(uplink); i++) {
         Sender *sender = uplink->senders->pdata[i];
-        OutboxOutlook outlook;
+        OutboxState outlook;
         gint64 now_ms = clock_wall_ms();
         /* A request that has hung since before the wait began has had its time. */
         if (clock_now_s() < fmin(since_s, sender_state(sender)->busy_since_s) + timeout_s &&
             sender_state(sender)->failed_s < since_s &&
-            outbox_look(uplink->reader, sender_state(sender)->destination->name, now_ms, &outlook, NULL) &&
+            outbox_poll(uplink->reader, sender_state(sender)->destination->name, now_ms, &outlook, NULL) &&
             outlook.is_due && !(outlook.failed_ms >= since_ms && outlook.failed_ms <= now_ms)) {
             sender_wake(sender);
             is_worth = true;

@@ -163,7 +163,7 @@ def start():
         rounds = [(time_to_first_request(bench, run_line), time_to_first_request(bench, lambda: bench.ask_bare(1)))
                   for _ in range(STARTS)]
     station, bare = (statistics.median(column) for column in zip(*rounds))
-    print(f"\nFrom process start to the first instrument command of line, in ms: medians of {STARTS}; the target is 20")
+    print(f"\nFrom process start to the first instrument command of line, in ms: medians of {STARTS}")
     print(f"lcmstation {station * 1e3:.1f}; a bare client {bare * 1e3:.1f}; the one run that makes the database {first * 1e3:.1f}")
 
 

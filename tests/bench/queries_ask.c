@@ -46,13 +46,13 @@ static json_t *unit(Database *database, G_GNUC_UNUSED const RunFilter *filter)
 
 static json_t *page(Database *database, const RunFilter *filter)
 {
-    return history_page(database, filter, NULL, 50, &trouble);
+    return quality_list_runs(database, filter, NULL, 50, &trouble);
 }
 
 static json_t *deep_page(Database *database, const RunFilter *filter)
 {
     g_autofree char *cursor = g_strdup_printf("%.0f_0", START_MS + g_random_double() * (double)YEAR_MS);
-    return history_page(database, filter, cursor, 50, &trouble);
+    return quality_list_runs(database, filter, cursor, 50, &trouble);
 }
 
 static json_t *yield_by(Database *database, const RunFilter *filter, Grouping by)

@@ -27,10 +27,10 @@ GPtrArray *load_models(const char *path)
 {
     g_autoptr(Database) database = must_open(path);
     GPtrArray *models = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
-    Bookmark bookmark = {0};
+    HistoryCursor cursor = {0};
     for (guint before = G_MAXUINT; before != models->len;) {
         before = models->len;
-        GPtrArray *more = history_next(database, &(RunFilter){.with_simulated = true}, &bookmark, &trouble);
+        GPtrArray *more = history_next(database, &(RunFilter){.with_simulated = true}, &cursor, &trouble);
         must(more);
         g_ptr_array_extend_and_steal(models, more);
     }

@@ -8,11 +8,11 @@ set(LCM_PLAIN_BUILD ${top}/build CACHE PATH "A finished build without sanitizers
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET glib-2.0 jansson yaml-0.1 sqlite3 zlib libmodbus libserialport
-                  libmicrohttpd libsodium)
+                  libmicrohttpd libsodium libpq)
 
 set(parsers common/*.c db/record/*.c db/runs/run_filter.c instruments/drivers/*_frames.c
     instruments/drivers/*_reply.c instruments/drivers/cr.c instruments/link/address.c instruments/link/visa.c
-    instruments/core/meter.c instruments/core/profile*.c instruments/scpi/header.c instruments/scpi/reply.c instruments/core/vocabulary.c
+    instruments/core/meter.c instruments/core/profile*.c instruments/scpi/header.c instruments/scpi/reply.c instruments/core/vocabulary.c instruments/roles/*.c
     station/http/server/request.c station/http/api/filter.c station/http/server/router.c station/label/identify.c station/label/lot_mark.c
     station/service/scan.c station/metrology/matrix.c station/recipe/*.c station/bench/*.c station/engine/plan.c station/replay/entry.c station/report/json_*.c
     station/report/openhtf*.c station/report/record_*.c station/engine/step.c station/steps/*.c station/steps/*/*.c tests/fuzz/*.c)

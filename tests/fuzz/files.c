@@ -1,6 +1,7 @@
 /* What people write: recipes, profiles, bench files and correction matrices. */
 #include "common/document.h"
 #include "common/text.h"
+#include "instruments/roles/table.h"
 #include "station/bench/bench.h"
 #include "station/bench/ccmx.h"
 #include "station/engine/plan.h"

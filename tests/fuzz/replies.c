@@ -2,8 +2,8 @@
 #include "instruments/drivers/astro.h"
 #include "instruments/drivers/ca410.h"
 #include "instruments/drivers/cr.h"
-#include "instruments/drivers/dialogue.h"
 #include "instruments/drivers/quantum.h"
+#include "instruments/drivers/vendor_session.h"
 #include "instruments/scpi/header.h"
 #include "instruments/scpi/reply.h"
 #include "station/replay/entry.h"
@@ -19,7 +19,7 @@ static void check_scpi_line(const char *line)
     if (settled(reply_word(line, &word, &error), &error))
         require(is_number && word == number);
     require(reply_matches(line, line, 0));
-    g_autofree char *essence = header_essence(line);
+    g_autofree char *essence = header_short_form(line);
     const char *parameters = header_parameters(line);
     require(essence && parameters >= line && parameters <= line + strlen(line));
 }

@@ -1,7 +1,5 @@
 #include "tests/support/postgres.h"
 
-#include "common/library.h"
-
 #include <arpa/inet.h>
 #include <libpq-fe.h>
 #include <signal.h>
@@ -11,16 +9,6 @@
 #define OPTIONS                                                                                                        \
     "-c fsync=off -c shared_buffers=16MB -c autovacuum=off -c log_min_messages=log -c log_min_error_statement=panic"
 
-/* clang-format off */
-#define FUNCTIONS(X)                                                                                                   \
-    X(PQclear) X(PQconnectdb) X(PQerrorMessage) X(PQexec) X(PQfinish) X(PQgetisnull) X(PQgetvalue) X(PQnfields)        \
-    X(PQntuples) X(PQping) X(PQresultStatus) X(PQstatus)
-/* clang-format on */
-
-static struct {
-    FUNCTIONS(LIBRARY_MEMBER)
-} client;
-
 struct Postgres {
     char *folder; /* not in scratch(), which the server's user cannot enter */
     int reservation;
@@ -28,11 +16,6 @@ struct Postgres {
     const char *url;
     Process *process; /* NULL while it is down */
 };
-
-static void load_client(void)
-{
-    cr_assert(library_load("libpq.so.5", (const char *[]){FUNCTIONS(LIBRARY_NAME) NULL}, &client, NULL));
-}
 
 /* Bound but not listening: the server can have the port, and nobody else is given it while the server is down. */
 static void reserve_port(Postgres *postgres)
@@ -68,7 +51,6 @@ static void stop_server(void *data)
 
 static Postgres *new_server(void)
 {
-    load_client();
     Postgres *postgres = keep(g_new0(Postgres, 1), remove_server);
     postgres->folder = g_dir_make_tmp("lcmstation-postgres-XXXXXX", NULL);
     reserve_port(postgres);
@@ -83,7 +65,7 @@ void postgres_restart(Postgres *postgres)
     keep(postgres, stop_server);
     postgres->url = process_first_line(postgres->process);
     process_await_stderr(postgres->process, "ready to accept");
-    for (gint64 since = g_get_monotonic_time(); client.PQping(postgres->url) != PQPING_OK;)
+    for (gint64 since = g_get_monotonic_time(); PQping(postgres->url) != PQPING_OK;)
         be_patient(since, "PostgreSQL");
 }
 
@@ -167,23 +149,21 @@ void postgres_kill(Postgres *postgres)
 
 static bool ask(const char *url, const char *sql, const char **answer)
 {
-    load_client();
     PGconn *connection =
-        client.PQconnectdb(text("%s%coptions=-csearch_path%%3Dlcmstation", url, strchr(url, '?') ? '&' : '?'));
-    cr_assert_eq(client.PQstatus(connection), CONNECTION_OK, "%s", client.PQerrorMessage(connection));
-    PGresult *result = client.PQexec(connection, sql);
-    bool done = client.PQresultStatus(result) != PGRES_FATAL_ERROR;
-    GString *all = g_string_new(done ? "" : client.PQerrorMessage(connection));
-    for (int row = 0; row < client.PQntuples(result); row++)
-        for (int column = 0; column < client.PQnfields(result); column++)
+        PQconnectdb(text("%s%coptions=-csearch_path%%3Dlcmstation", url, strchr(url, '?') ? '&' : '?'));
+    cr_assert_eq(PQstatus(connection), CONNECTION_OK, "%s", PQerrorMessage(connection));
+    PGresult *result = PQexec(connection, sql);
+    bool done = PQresultStatus(result) != PGRES_FATAL_ERROR;
+    GString *all = g_string_new(done ? "" : PQerrorMessage(connection));
+    for (int row = 0; row < PQntuples(result); row++)
+        for (int column = 0; column < PQnfields(result); column++)
             g_string_append_printf(all, "%s%s",
                                    column ? " "
                                    : row  ? ", "
                                           : "",
-                                   client.PQgetisnull(result, row, column) ? "NULL"
-                                                                           : client.PQgetvalue(result, row, column));
-    client.PQclear(result);
-    client.PQfinish(connection);
+                                   PQgetisnull(result, row, column) ? "NULL" : PQgetvalue(result, row, column));
+    PQclear(result);
+    PQfinish(connection);
     *answer = keep(g_string_free(all, FALSE), g_free);
     return done;
 }

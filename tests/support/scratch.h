@@ -6,6 +6,10 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+/* The one timeout for tests that might hang. When a test with a shorter timeout starts while another runs,
+ * Criterion 2.4 loses the longer one, and LeakSanitizer then fails the whole run. */
+#define TEST_TIMEOUT_S 1200
+
 /* Calls `release` on `thing` when the test ends, in the reverse order of the calls. Returns `thing`. */
 void *keep(void *thing, GDestroyNotify release);
 json_t *keep_json(json_t *json);

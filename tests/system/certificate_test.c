@@ -1,7 +1,7 @@
 /* What a unit's certificate says, and when it is only a test report. */
 #include "tests/system/small_history.h"
 
-TestSuite(certificate, .fini = test_cleanup, .timeout = 120);
+TestSuite(certificate, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 static const char *page_of(const Service *service, const char *serial, const char *query)
 {

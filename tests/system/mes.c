@@ -1,6 +1,6 @@
 #include "tests/system/mes.h"
 
-#include "db/exchange/intake.h"
+#include "db/exchange/import_spool.h"
 #include "db/exchange/outbox.h"
 
 #include <arpa/inet.h>
@@ -132,7 +132,7 @@ static Database *open_station_file(const char *name)
     g_autoptr(GError) error = NULL;
     Database *database = database_open(scratch(name), true, &error);
     cr_assert_not_null(database, "%s", error ? error->message : "");
-    database_set_patience(database, 60);
+    database_set_lock_timeout(database, 60);
     return database;
 }
 
@@ -150,7 +150,7 @@ void import_runs_into(const char *name, const char *ids)
     g_autoptr(Database) database = open_station_file(name);
     g_autoptr(GError) error = NULL;
     g_auto(GStrv) each = g_strsplit(ids, " ", -1);
-    g_autoptr(Intake) intake = intake_new(&error);
+    g_autoptr(ImportSpool) intake = import_spool_new(&error);
     bool done = intake != NULL;
     for (char **id = each; done && *id; id++) {
         g_autoptr(Record) record = record_new(&(RecordHead){.id = *id,
@@ -162,9 +162,9 @@ void import_runs_into(const char *name, const char *ids)
             record,
             (Measurement){{"luminance.white", "cd/m2", {280, NAN, NAN}, BASIS_NONE}, 351.2, OUTCOME_PASS, .step = -1});
         record_conclude(record, VERDICT_PASS, NULL, MORNING_MS + 20000);
-        done = intake_add(intake, record, *id, &error);
+        done = import_spool_add(intake, record, *id, &error);
     }
-    cr_assert(done && intake_store(intake, database, NULL, &(IntakeCounts){0}, &error), "%s",
+    cr_assert(done && import_spool_store(intake, database, NULL, &(ImportCounts){0}, &error), "%s",
               error ? error->message : "");
 }
 

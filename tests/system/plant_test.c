@@ -3,7 +3,7 @@
 #include "tests/support/postgres.h"
 #include "tests/system/http.h"
 
-TestSuite(plant, .fini = test_cleanup, .timeout = 120);
+TestSuite(plant, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 /* Its id is SERIAL.STATION.TIME, on 2 March 2026. A failure reads 270 in its second try, and a pass 350. */
 static const char *record(const char *serial, const char *station, const char *time, const char *verdict,

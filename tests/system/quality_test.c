@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-TestSuite(quality, .fini = test_cleanup, .timeout = 120);
+TestSuite(quality, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 #define MINUTE 60
 #define HOUR 3600

@@ -1,5 +1,5 @@
 /* An import takes short cuts; what it stores and what guards it afterwards must be as without them. */
-#include "db/exchange/intake.h"
+#include "db/exchange/import_spool.h"
 #include "tests/support/process.h"
 #include "tests/unit/records.h"
 
@@ -9,10 +9,10 @@ TestSuite(bulk, .fini = test_cleanup);
 
 static bool import(Database *database, Record *record, GError **error)
 {
-    g_autoptr(Intake) intake = intake_new(NULL);
+    g_autoptr(ImportSpool) spool = import_spool_new(NULL);
     record_conclude(record, VERDICT_FAIL, "", MORNING_MS + 1);
-    cr_assert(intake_add(intake, record, "here", NULL));
-    return intake_store(intake, database, NULL, &(IntakeCounts){0}, error);
+    cr_assert(import_spool_add(spool, record, "here", NULL));
+    return import_spool_store(spool, database, NULL, &(ImportCounts){0}, error);
 }
 
 /* The check of the chain reads the rows, where the import hashed the record. */

@@ -170,7 +170,7 @@ static void data_that_is_there_is_seen_even_after_the_time_is_up(void)
     close(ends[1]);
 }
 
-Test(common, waits, .timeout = 60)
+Test(common, waits, .timeout = TEST_TIMEOUT_S)
 {
     a_wait_lasts_its_time_unless_the_scope_ends_first();
     one_cancel_wakes_every_thread_under_it_and_no_other();

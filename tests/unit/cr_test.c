@@ -31,7 +31,7 @@ static Instrument *greeted(Mock *mock, InstrumentConfig **config)
     (*config)->speed = 1e6;
     script_connection(mock, MODEL, "A00102");
     mock_script(mock, "RC Firmware", "OK:0:RC Firmware:1.36\r\n");
-    expect_done(instrument_greet(meter, &error));
+    expect_done(instrument_initialize(meter, &error));
     return meter;
 }
 
@@ -118,6 +118,6 @@ Test(cr, a_late_waveform_is_discarded_and_a_stranger_refused)
 
     mock = mock_scpi("");
     script_connection(mock, "OK:0:RC Model:CR-300\r\n", "A00102");
-    expect_error(instrument_greet(mock_driver(mock, "cr-100", &config), &error), ERROR_INSTRUMENT,
+    expect_error(instrument_initialize(mock_driver(mock, "cr-100", &config), &error), ERROR_INSTRUMENT,
                  "it calls itself \"CR-300\", which does not fit profile cr-100");
 }

@@ -182,7 +182,7 @@ static Instrument *greeted(Mock *mock, const char *profile)
 {
     InstrumentConfig *config = NULL;
     Instrument *instrument = mock_driver(mock, profile, &config);
-    expect_done(instrument_greet(instrument, &error));
+    expect_done(instrument_initialize(instrument, &error));
     return instrument;
 }
 

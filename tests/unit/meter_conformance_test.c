@@ -47,7 +47,7 @@ static void check_readings(const Counterpart *counterpart)
     other.serial = "ANOTHER";
     Instrument *stranger = instrument_new(&other);
     if (instrument_identity(meter)->serial)
-        expect_error(instrument_greet(stranger, &error), ERROR_UNSAFE, "but the bench file says ANOTHER");
+        expect_error(instrument_initialize(stranger, &error), ERROR_UNSAFE, "but the bench file says ANOTHER");
     instrument_free(stranger);
 }
 

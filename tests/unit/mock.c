@@ -1,4 +1,5 @@
 #include "tests/unit/mock.h"
+#include "tests/support/process.h"
 
 #include "station/recipe/catalog.h"
 #include "station/steps/table.h"
@@ -277,6 +278,7 @@ static void open_terminal(Mock *mock)
 
 static Mock *mock_new(bool (*serve_one)(Mock *mock), MockLink link)
 {
+    use_test_clock();
     Mock *mock = g_new0(Mock, 1);
     mock->quit = eventfd(0, EFD_CLOEXEC);
     mock->listener = mock->client = mock->terminal = -1;

@@ -21,7 +21,7 @@ static Instrument *sensor_on(MockLink link)
     mock_put(mock, TABLE_INPUT, 1, 0x0131);
     mock_put(mock, TABLE_INPUT, 2, 0x0222);
     Instrument *sensor = mock_driver(mock, "xy-md02", &config);
-    expect_done(instrument_greet(sensor, &error));
+    expect_done(instrument_initialize(sensor, &error));
     mock_take_log(mock);
     return sensor;
 }
@@ -122,7 +122,7 @@ Test(modbus, over_tcp_a_broken_exchange_is_an_error_and_the_next_is_sound)
     };
     Instrument *io = io_module("E1212");
     uint32_t levels = 0;
-    expect_done(instrument_greet(io, &error));
+    expect_done(instrument_initialize(io, &error));
     for (int i = 0; i < (int)G_N_ELEMENTS(cases); i++) {
         mock_take_log(mock);
         mock_fault(mock, cases[i].fault);
@@ -182,9 +182,9 @@ Test(modbus, two_words_join_in_either_order)
 
 static void the_io_module_is_identified(void)
 {
-    expect_error(instrument_greet(io_module("E1211"), &error), ERROR_INSTRUMENT, "\"E1211\", which does not fit");
+    expect_error(instrument_initialize(io_module("E1211"), &error), ERROR_INSTRUMENT, "\"E1211\", which does not fit");
     Instrument *io = io_module("E1212-T");
-    expect_done(instrument_greet(io, &error));
+    expect_done(instrument_initialize(io, &error));
     cr_expect_str_eq(instrument_identity(io)->model, "E1212-T");
     cr_expect_str_eq(instrument_identity(io)->firmware, "3.1.0.0");
 }

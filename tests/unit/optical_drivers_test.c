@@ -1,4 +1,4 @@
-/* What the simulator's counterparts never do, from scripted peers; and the bench file's aids for a generator. */
+/* What the simulator's counterparts never do, from scripted peers; and the bench file's options for a generator. */
 #include "instruments/core/meter.h"
 #include "instruments/core/video.h"
 #include "tests/unit/optical_rig.h"
@@ -53,6 +53,7 @@ static void peer_free(void *data)
 
 static Instrument *driver_on_peer(const char *profile, Peer **made)
 {
+    use_test_clock();
     struct sockaddr_in place = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
     Peer *peer = *made = g_new0(Peer, 1);
     peer->socket = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
@@ -101,7 +102,7 @@ Test(optical_drivers, ca410_zeroes_converts_and_keeps_in_step)
     Instrument *meter = driver_on_peer("konica-ca410", &peer);
     Light light;
     script(peer, text("%s%s", MEASURED, IDENTITY), "ER10\r", OK, OK, OK, OK, "OK00,1\r", OK);
-    expect_done(instrument_greet(meter, &error));
+    expect_done(instrument_initialize(meter, &error));
     cr_expect_str_eq(heard(peer), "IDO,0,1|" SET_UP "STR,23|ZRC|");
     const Identity *identity = instrument_identity(meter);
     cr_expect_str_eq(text("%s %s %s", identity->model, identity->firmware, identity->serial),

@@ -32,7 +32,7 @@ Instrument *counterpart_driver(const Counterpart *counterpart, guint fixture, co
     gint64 since_us = g_get_monotonic_time();
     for (;;) {
         g_autoptr(GError) error = NULL;
-        if (instrument_greet(instrument, &error))
+        if (instrument_initialize(instrument, &error))
             return instrument;
         be_patient(since_us, error->message);
     }

@@ -180,11 +180,11 @@ Test(plan, a_condition_tests_the_last_try_and_is_false_without_a_value)
     const Plan *plan = compiled(steps);
     const Limit *const *limits = (const Limit *const *)plan->outputs->pdata;
     g_autoptr(Record) record = record_new(&(RecordHead){0});
-    record_add_measurement(record, (Measurement){limits[0]->spec, 9, OUTCOME_RECORDED, NULL, 0});
-    record_add_measurement(record, (Measurement){limits[0]->spec, 1.5, OUTCOME_RECORDED, NULL, 0});
-    record_add_measurement(record, (Measurement){limits[1]->spec, NAN, OUTCOME_INVALID, NULL, 0});
-    record_add_measurement(record, (Measurement){limits[3]->spec, 0, OUTCOME_FAIL, "mura", 0});
-    record_add_measurement(record, (Measurement){limits[4]->spec, 1, OUTCOME_RECORDED, "no", 0});
+    record_add_measurement(record, (Measurement){limits[0]->spec, 9, OUTCOME_RECORDED, NULL, .step = 0});
+    record_add_measurement(record, (Measurement){limits[0]->spec, 1.5, OUTCOME_RECORDED, NULL, .step = 0});
+    record_add_measurement(record, (Measurement){limits[1]->spec, NAN, OUTCOME_INVALID, NULL, .step = 0});
+    record_add_measurement(record, (Measurement){limits[3]->spec, 0, OUTCOME_FAIL, "mura", .step = 0});
+    record_add_measurement(record, (Measurement){limits[4]->spec, 1, OUTCOME_RECORDED, "no", .step = 0});
     for (guint i = 0; i < G_N_ELEMENTS(cases); i++)
         cr_expect_eq(condition_holds(action(plan, 6 + i)->when, record), cases[i].holds, "%s", cases[i].when);
 }

@@ -9,7 +9,7 @@
 
 #include <signal.h>
 
-TestSuite(plant, .fini = test_cleanup, .timeout = 120);
+TestSuite(plant, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 #define STATIONS 20
 
@@ -65,7 +65,7 @@ Test(plant, stores_each_record_whole_and_once)
     expect_text(store(plant, first, finished("b", VERDICT_PASS), first), "added added known");
 
     Record *stored = stored_run(plant, "a");
-    cr_assert(plant_complete(plant, stored, NULL));
+    cr_assert(plant_complete_record(plant, stored, NULL));
     cr_expect(json_equal(keep_json(record_to_portable_json(stored, stored->head.recipe_document)),
                          keep_json(record_to_portable_json(first, RECIPE_DOCUMENT))));
 

@@ -54,7 +54,7 @@ static Instrument *greet(const Subject *subject, const char *role)
     InstrumentConfig *config = keep(g_memdup2(&fixture_role(subject->fixture, role)->config, sizeof *config), g_free);
     config->timeout_s = PATIENT_S;
     Instrument *instrument = keep(instrument_new(config), (GDestroyNotify)instrument_free);
-    expect_done(instrument_greet(instrument, &error));
+    expect_done(instrument_initialize(instrument, &error));
     return instrument;
 }
 

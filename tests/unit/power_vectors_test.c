@@ -29,7 +29,7 @@ static Instrument *scpi_supply(const char *profile, const char *identity)
     mock_script(mock, "INST:SEL 1;:INST:NSEL?", "1\n");
     mock_script(mock, "INST:SEL 1;:SYST:ERR?", "0,\"No error\"\n");
     Instrument *supply = mock_driver(mock, profile, &config);
-    expect_done(instrument_greet(supply, &error));
+    expect_done(instrument_initialize(supply, &error));
     mock_take_log(mock);
     return supply;
 }
@@ -98,7 +98,7 @@ static void the_hmp_selects_before_every_request(void)
     cr_expect_str_eq(trips_of(supply), "over-current");
     config->channel = 5;
     mock_script(mock, "INST:NSEL 5", "");
-    expect_error(instrument_greet(supply, &error), ERROR_INSTRUMENT, "it has no channel 5: it stays on 3");
+    expect_error(instrument_initialize(supply, &error), ERROR_INSTRUMENT, "it has no channel 5: it stays on 3");
 }
 
 static void the_ngp_selects_on_the_same_line(void)
@@ -176,7 +176,7 @@ static Instrument *riden(uint16_t id, const char *profile)
     mock = mock_modbus(MOCK_TCP);
     PUT(0, id, 1, 2, 141);
     Instrument *supply = mock_driver(mock, profile, &config);
-    expect_done(instrument_greet(supply, &error));
+    expect_done(instrument_initialize(supply, &error));
     return supply;
 }
 
@@ -201,7 +201,7 @@ static void a_ridens_steps_go_by_its_id(void)
     Instrument *ranged = riden(60125, "riden-rd60");
     expect_error(supply_prepare(ranged, &VLCD, &error), ERROR_UNSAFE, "no rating for \"RD6012P\"");
     PUT(0, 5005);
-    expect_error(instrument_greet(ranged, &error), ERROR_INSTRUMENT, "\"5005\", which does not fit");
+    expect_error(instrument_initialize(ranged, &error), ERROR_INSTRUMENT, "\"5005\", which does not fit");
 }
 
 static void a_riden_is_watched_in_one_request(void)
@@ -265,7 +265,7 @@ static void an_eas_values_are_shares_of_its_rating(void)
     PUT(505, 0, 0x0803);                            /* idle, under USB control */
     Instrument *supply = mock_driver(mock, "ea-ps9000", &config);
     cr_expect_eq(config->profile->unit, 0);
-    expect_done(instrument_greet(supply, &error));
+    expect_done(instrument_initialize(supply, &error));
     cr_expect_str_eq(identity_of(supply), "PS 9080-60 1234 -");
     cr_expect_eq(supply_rating(supply)->power_w, 123456);
     mock_take_log(mock);
@@ -293,7 +293,7 @@ static void an_eas_values_are_shares_of_its_rating(void)
     PUT(505, 0, 0x0081);
     expect_error(supply_read_trips(supply, &trips, &error), ERROR_UNSAFE, "remote is 0, not 1");
     PUT(121, 0, 0);
-    expect_error(instrument_greet(supply, &error), ERROR_READING, "rated_voltage reads 0");
+    expect_error(instrument_initialize(supply, &error), ERROR_READING, "rated_voltage reads 0");
 }
 
 static void the_adams_output_5_is_number_22(void)

@@ -160,7 +160,7 @@ Test(profile, an_instrument_that_is_not_there_is_named_in_the_error)
                                    .timeout_s = PATIENT_S};
         expect_done(address_parse(arena, cases[i][1], 0, "9600 8N1", &config.address, &error));
         Instrument *instrument = instrument_new(&config);
-        expect_error(instrument_greet(instrument, &error), ERROR_LINK,
+        expect_error(instrument_initialize(instrument, &error), ERROR_LINK,
                      text(" at %s): cannot %s", cases[i][1], config.address.host ? "connect: " : "open it"));
         instrument_free(instrument);
     }

@@ -39,7 +39,7 @@ static void *read_the_cold_one(void *sensor)
 static void use_every_function(Instrument *io)
 {
     uint32_t levels = 0;
-    expect_done(instrument_greet(io, &error) && io_read_inputs(io, &levels, &error));
+    expect_done(instrument_initialize(io, &error) && io_read_inputs(io, &levels, &error));
     cr_expect_str_eq(instrument_identity(io)->model, "E1212");
     cr_expect_eq(levels, 0x8005);
     expect_done(io_write_outputs(io, 0x8F, 0x85, &error) && io_read_outputs(io, &levels, &error));
@@ -68,7 +68,7 @@ static void share_a_bus(const char *link)
         cr_expect(reads_air(warm, 30.5, 54.6));
     cr_expect_not_null(g_thread_join(other));
 
-    expect_error(instrument_greet(device_at(address, "xy-md02", 9, HASTY_S), &error), ERROR_LINK,
+    expect_error(instrument_initialize(device_at(address, "xy-md02", 9, HASTY_S), &error), ERROR_LINK,
                  "no reply to reading input 1 of unit 9");
     cr_expect(reads_air(warm, 30.5, 54.6) && reads_air(cold, -20.5, 10));
 }

@@ -1,7 +1,7 @@
 /* The table of fields agrees with both schemas, and every field in it is stored, exported, delivered and sealed. These
  * tests follow the table, so they cover a new field without being changed. */
 #include "db/exchange/archive.h"
-#include "db/exchange/intake.h"
+#include "db/exchange/import_spool.h"
 #include "db/exchange/plant.h"
 #include "db/record/record_fields.h"
 #include "db/record/record_json.h"
@@ -9,7 +9,7 @@
 #include "tests/support/postgres.h"
 #include "tests/unit/records.h"
 
-TestSuite(record_fields, .fini = test_cleanup, .timeout = 120);
+TestSuite(record_fields, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 #define REQUIRE(done) cr_assert(done, "%s", error ? error->message : "")
 
@@ -182,10 +182,10 @@ Test(record_fields, all_survive_the_store_an_import_a_delivery_and_an_archive)
     g_autoptr(GHashTable) ignored = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(Record) read =
         record_from_json(keep_json(record_to_portable_json(original, RECIPE_DOCUMENT)), ignored, &error);
-    g_autoptr(Intake) intake = intake_new(NULL);
+    g_autoptr(ImportSpool) spool = import_spool_new(NULL);
     Database *other = open_database("other.db");
-    REQUIRE(read && intake_add(intake, read, "here", &error) &&
-            intake_store(intake, other, NULL, &(IntakeCounts){0}, &error));
+    REQUIRE(read && import_spool_add(spool, read, "here", &error) &&
+            import_spool_store(spool, other, NULL, &(ImportCounts){0}, &error));
     cr_expect_eq(g_hash_table_size(ignored), 0);
     expect_stored(other, original, true, "imported");
     cr_expect_str_eq(findings_in("other.db", NULL), "");

@@ -41,7 +41,7 @@ static LoadedRecording *load(const GString *chunk, size_t size)
 {
     g_autoptr(GBytes) packed = traffic_pack(chunk->str, size);
     g_autoptr(GArray) chunks =
-        g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(StoredReel)), &(StoredReel){0, packed}, 1);
+        g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(StoredChunk)), &(StoredChunk){0, packed}, 1);
     return recording_load(&(Recording){NULL, true, chunks}, NULL);
 }
 

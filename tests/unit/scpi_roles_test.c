@@ -33,7 +33,7 @@ static Instrument *ungreeted(const char *profile, const char *identity)
 static Instrument *greeted(const char *profile, const char *identity)
 {
     Instrument *instrument = ungreeted(profile, identity);
-    expect_done(instrument_greet(instrument, &error));
+    expect_done(instrument_initialize(instrument, &error));
     mock_take_log(mock);
     return instrument;
 }
@@ -66,16 +66,16 @@ static void the_wrong_instrument_is_refused_before_any_command(void)
 {
     Instrument *supply = ungreeted("keysight-n5700", N6700C);
     config->timeout_s = MEASURED_S;
-    expect_error(instrument_greet(supply, &error), ERROR_INSTRUMENT,
+    expect_error(instrument_initialize(supply, &error), ERROR_INSTRUMENT,
                  N6700C "\", which does not fit profile keysight-n5700");
     cr_expect_str_eq(mock_take_log(mock), "*IDN?\n");
 
     supply = ungreeted("keysight-n5700", N5767A);
     config->serial = "US13L1509M";
-    expect_error(instrument_greet(supply, &error), ERROR_UNSAFE, "US25D3814E, but the bench file says US13L1509M");
+    expect_error(instrument_initialize(supply, &error), ERROR_UNSAFE, "US25D3814E, but the bench file says US13L1509M");
     cr_expect_str_eq(mock_take_log(mock), "*IDN?\n");
     config->serial = "us25d3814e";
-    expect_done(instrument_greet(supply, &error));
+    expect_done(instrument_initialize(supply, &error));
 }
 
 Test(scpi_roles, identities)
@@ -154,7 +154,7 @@ static void a_supply_that_is_too_small_or_unknown_is_left_alone(void)
     Instrument *supply = greeted("keysight-n6700", N6700C);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         mock_set(mock, "SYST:CHAN:MOD", cases[i].module);
-        expect_done(instrument_greet(supply, &error));
+        expect_done(instrument_initialize(supply, &error));
         mock_take_log(mock);
         expect_error(supply_prepare(supply, &cases[i].settings, &error), ERROR_UNSAFE, cases[i].message);
         cr_expect_str_empty(mock_take_log(mock));
@@ -241,7 +241,7 @@ static void the_meter_is_cleared_and_set_up_and_its_reboot_shows_on_a_standing_c
 {
     Instrument *meter = ungreeted("admesy", "Admesy B.V.,MSE");
     mock_script(mock, ":*STB?", "8\n");
-    expect_done(instrument_greet(meter, &error));
+    expect_done(instrument_initialize(meter, &error));
     cr_expect_str_eq(mock_take_log(mock),
                      ":*IDN?\n:EEPROM:READ:SN\n:SYST:VERS?\n:*STB?\n:*CLS\n:SENS:AUTO 1\n:SENS:AUTO?\n");
     mock_set(mock, ":SENS:AUTO", "0");

@@ -25,7 +25,7 @@ static void greet(void)
     mock_set(mock, "MEAS:CURR", "8.1");
     mock_set(mock, "STAT:OPER:COND", "256");
     supply = mock_driver(mock, "keysight-n5700", &config);
-    expect_done(instrument_greet(supply, &error));
+    expect_done(instrument_initialize(supply, &error));
     mock_take_log(mock);
 }
 
@@ -238,7 +238,7 @@ Test(scpi, a_stale_error_is_cleared_and_a_fresh_one_reported)
     mock_script(mock, "SYST:ERR?", "-113,\"Undefined header\"\n");
     mock_script(mock, "SYST:ERR?", "-410,\"Query INTERRUPTED\"\n");
     mock_script(mock, "SYST:ERR?", " 0 No error\n");
-    expect_done(instrument_greet(supply, &error) && scpi_command(supply, "*CLS", &error));
+    expect_done(instrument_initialize(supply, &error) && scpi_command(supply, "*CLS", &error));
 
     mock_script(mock, "SYST:ERR?", "-222,\"Data out of range, clipped\"\n");
     mock_script(mock, "SYST:ERR?", "-221,\"Settings conflict\"\n");
@@ -277,7 +277,7 @@ static void after_a_reboot_between_runs_the_next_run_connects(void)
     mock_set(mock, "SOUR:VOLT", "0");
     mock_drop_connection(mock);
     supply = mock_driver(mock, "keysight-n5700", &config);
-    expect_done(instrument_greet(supply, &error) && supply_set_voltage(supply, 24, &error));
+    expect_done(instrument_initialize(supply, &error) && supply_set_voltage(supply, 24, &error));
     expect_true_readings();
 }
 
@@ -370,7 +370,7 @@ static void a_header_is_known_in_every_spelling(void)
                               {":*idn?", "*IDN?"},
                               {"", ""}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        cr_expect_str_eq((char *)keep(header_essence(cases[i][0]), g_free), cases[i][1]);
+        cr_expect_str_eq((char *)keep(header_short_form(cases[i][0]), g_free), cases[i][1]);
 }
 
 Test(scpi, commands)

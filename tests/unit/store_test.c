@@ -1,4 +1,4 @@
-#include "db/exchange/intake.h"
+#include "db/exchange/import_spool.h"
 #include "db/record/record_json.h"
 #include "tests/support/process.h"
 #include "tests/unit/records.h"
@@ -18,22 +18,22 @@ static const char *ids_of_unit(Database *database)
     return ids;
 }
 
-static Intake *gathered(const char *prefix, int count, gint64 started_ms)
+static ImportSpool *gathered(const char *prefix, int count, gint64 started_ms)
 {
-    Intake *intake = keep(intake_new(NULL), (GDestroyNotify)intake_free);
+    ImportSpool *spool = keep(import_spool_new(NULL), (GDestroyNotify)import_spool_free);
     for (int i = 0; i < count; i++) {
         Record *record = new_record(text("%s%d", prefix, i), started_ms);
         record->head.station = "elsewhere";
         fill_record(record);
         record_conclude(record, VERDICT_PASS, NULL, started_ms + 1);
-        cr_assert(intake_add(intake, record, "here", NULL));
+        cr_assert(import_spool_add(spool, record, "here", NULL));
     }
-    return intake;
+    return spool;
 }
 
 static void import_one(Database *database, const char *prefix, gint64 started_ms)
 {
-    cr_assert(intake_store(gathered(prefix, 1, started_ms), database, NULL, &(IntakeCounts){0}, NULL));
+    cr_assert(import_spool_store(gathered(prefix, 1, started_ms), database, NULL, &(ImportCounts){0}, NULL));
 }
 
 Test(store, a_record_comes_back_with_every_try)
@@ -257,9 +257,9 @@ Test(store, a_walk_gives_each_run_that_was_finished_at_its_start_once)
     Record *running = new_record("running", MORNING_MS + 1);
     Store *store = open_store();
     Database *database = open_database("runs.db");
-    cr_assert(intake_store(gathered("r", 70, MORNING_MS), database, NULL, &(IntakeCounts){0}, NULL));
+    cr_assert(import_spool_store(gathered("r", 70, MORNING_MS), database, NULL, &(ImportCounts){0}, NULL));
     begin_run(store, running);
-    Bookmark bookmark = {0};
+    HistoryCursor bookmark = {0};
     int count = 0;
     for (guint taken = 1; taken > 0;) {
         g_autoptr(GPtrArray) records = history_next(database, &all, &bookmark, NULL);
@@ -282,15 +282,15 @@ Test(store, a_query_ends_at_its_deadline)
 }
 
 typedef struct {
-    Intake *intake;
+    ImportSpool *spool;
     Database *database;
-    IntakeCounts counts;
+    ImportCounts counts;
 } Import;
 
 static void *import_all(void *data)
 {
     Import *import = data;
-    intake_store(import->intake, import->database, NULL, &import->counts, NULL);
+    import_spool_store(import->spool, import->database, NULL, &import->counts, NULL);
     return NULL;
 }
 
@@ -343,14 +343,14 @@ Test(store, an_import_that_fails_leaves_whole_records_and_can_be_repeated)
 {
     Database *database = open_database("runs.db");
     sqlite3 *raw = open_raw("runs.db");
-    IntakeCounts counts;
+    ImportCounts counts;
     run_sql(raw,
             "CREATE TRIGGER trouble BEFORE INSERT ON gaps WHEN NEW.run = 4 BEGIN SELECT RAISE(ABORT, 'full'); END");
-    cr_assert_not(intake_store(gathered("r", 5, MORNING_MS), database, NULL, &counts, NULL));
+    cr_assert_not(import_spool_store(gathered("r", 5, MORNING_MS), database, NULL, &counts, NULL));
     gint64 stored = counts.added;
     cr_expect_str_eq(ask_sql(raw, "SELECT count(*) FROM runs"), text("%" G_GINT64_FORMAT, stored));
     run_sql(raw, "DROP TRIGGER trouble");
-    cr_assert(intake_store(gathered("r", 5, MORNING_MS), database, NULL, &counts, NULL));
+    cr_assert(import_spool_store(gathered("r", 5, MORNING_MS), database, NULL, &counts, NULL));
     cr_expect(counts.known == stored && counts.added == 5 - stored && counts.differing == 0);
     cr_expect_str_eq(findings_in("runs.db", NULL), "");
 }

@@ -11,7 +11,7 @@
 #include "tests/support/postgres.h"
 #include "tests/unit/records.h"
 
-TestSuite(summary, .fini = test_cleanup, .timeout = 1200);
+TestSuite(summary, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 #define BLOCK_RUNS 6
 #define HOUR_MS ((gint64)3600000)
@@ -152,7 +152,7 @@ static json_t *all_pages(Database *database, const RunFilter *filter)
     const char *cursor = NULL;
     do {
         GError *error = NULL;
-        g_autoptr(json_t) page = history_page(database, filter, cursor, 17, &error);
+        g_autoptr(json_t) page = quality_list_runs(database, filter, cursor, 17, &error);
         REQUIRE(page);
         for (size_t i = 0; i < json_array_size(json_at(page, "runs")); i++)
             json_array_append(ids, json_at(json_array_get(json_at(page, "runs"), i), "id"));
@@ -395,7 +395,7 @@ Test(summary, an_upgrade_builds_them_and_damage_is_an_error)
     expect_figure(yield, "cycle_time/p95_s", 1.04505);
     /* Too many serials begin so for their index. */
     cr_expect_str_eq(
-        string_at(keep_json(history_page(database, &(RunFilter){.serial = "S", .verdict = "fail"}, NULL, 2, NULL)),
+        string_at(keep_json(quality_list_runs(database, &(RunFilter){.serial = "S", .verdict = "fail"}, NULL, 2, NULL)),
                   "runs/1/id"),
         "99");
 

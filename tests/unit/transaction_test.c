@@ -3,7 +3,7 @@
 #include "tests/support/postgres.h"
 #include "tests/unit/records.h"
 
-TestSuite(transaction, .fini = test_cleanup, .timeout = 120);
+TestSuite(transaction, .fini = test_cleanup, .timeout = TEST_TIMEOUT_S);
 
 static Database *connect_to(const char *location)
 {
@@ -39,7 +39,7 @@ static void expect_the_contract(const char *location, bool in_bulk)
     cr_assert(append_name(writer, "c"));
     cr_expect_eq(count_names(other), 0, "another connection sees them before the commit");
     g_autoptr(GError) error = NULL;
-    database_set_patience(other, 0.01);
+    database_set_lock_timeout(other, 0.01);
     cr_expect(!database_begin_write(other, &error) && error_is(error, ERROR_BUSY), "there are two writers");
     cr_assert(database_end_transaction(writer, true, NULL));
     cr_expect_eq(count_names(other), 3);

@@ -89,11 +89,11 @@ Test(uplink, a_clock_that_is_set_back_does_not_hold_the_queue)
         outbox_register(database, "mes", false, NULL) &&
         database_run(database, "PRAGMA foreign_keys = OFF", NULL, NULL) &&
         database_run(database, "INSERT INTO outbox (destination, position, run) VALUES ('mes', 1, 1)", NULL, NULL) &&
-        outbox_back_off(database, "mes", &(Setback){"down", 900000, 901000, 960000}, NULL));
+        outbox_back_off(database, "mes", &(OutboxBackoff){"down", 900000, 901000, 960000}, NULL));
     static const gint64 CASES[][2] = {{900000, false}, {959999, false}, {960000, true}, {100000, true}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
-        OutboxOutlook outlook;
-        cr_assert(outbox_look(database, "mes", CASES[i][0], &outlook, NULL));
+        OutboxState outlook;
+        cr_assert(outbox_poll(database, "mes", CASES[i][0], &outlook, NULL));
         cr_expect_eq(outlook.is_due, CASES[i][1]);
     }
 }

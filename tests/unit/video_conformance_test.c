@@ -1,4 +1,4 @@
-/* What every pattern generator must do, with the aids that its bench file gives it. Each picture is the one that the
+/* What every pattern generator must do, with the options that its bench file gives it. Each picture is the one that the
  * simulator logs behind the gate. */
 #include "instruments/core/io.h"
 #include "instruments/core/video.h"
@@ -80,7 +80,7 @@ static void check_pictures(const Counterpart *counterpart)
 
     /* 63 x 255 / 1023 is nearest to 16, and 16 x 1023 / 255 to 64. */
     const Pattern fine = {PATTERN_FLAT, .red = 63};
-    int level = config->aids.allows_8_bit_levels ? 64 : 63;
+    int level = config->video.allows_8_bit_levels ? 64 : 63;
     expect_done(video_show(seat.video, &fine, &error));
     expect_picture(&seat, text("FLAT,%d,0,0", level));
     cr_expect_eq(video_pattern_sent(config, &fine).red, level);
@@ -90,7 +90,7 @@ static void check_pictures(const Counterpart *counterpart)
 
     bool on = false;
     expect_done(video_is_on(seat.video, &on, &error) && on);
-    cr_expect(video_can_switch(config->profile) || config->aids.gate == GATE_IO);
+    cr_expect(video_can_switch(config->profile) || config->video.gate == GATE_IO);
     if (video_can_switch(config->profile)) {
         expect_done(video_switch(seat.video, false, &error) && video_is_on(seat.video, &on, &error) && !on);
         expect_picture(&seat, "nothing");

@@ -13,7 +13,7 @@ bool summary_refresh(Database *database, guint block_runs, GError **error);
 void summary_refresh_all(Database *database);
 
 /* A thread that refreshes the summaries every few seconds, and reports a lasting failure to `log` once. */
-typedef struct SummaryKeeper SummaryKeeper;
+typedef struct SummaryRefresher SummaryRefresher;
 
-SummaryKeeper *summary_keeper_start(const char *location, void (*log)(const char *line));
-void summary_keeper_stop(SummaryKeeper *keeper);
+SummaryRefresher *summary_refresher_start(const char *location, void (*log)(const char *line));
+void summary_refresher_stop(SummaryRefresher *refresher);

@@ -6,7 +6,7 @@
 #define REFRESH_PERIOD_S 5.0
 #define LOCK_TIMEOUT_S 1.0
 
-struct SummaryKeeper {
+struct SummaryRefresher {
     DatabasePool *pool;
     void (*log)(const char *line);
     Cancel *stopping;
@@ -18,13 +18,13 @@ static bool refresh_from(DatabasePool *pool, GError **error)
     g_autoptr(Database) database = pool_open(pool, error);
     if (!database || database_is_replica(database))
         return database != NULL;
-    database_set_patience(database, LOCK_TIMEOUT_S);
+    database_set_lock_timeout(database, LOCK_TIMEOUT_S);
     return summary_refresh(database, SUMMARY_BLOCK_RUNS, error);
 }
 
 static void *refresh_periodically(void *data)
 {
-    const SummaryKeeper *refresher = data;
+    const SummaryRefresher *refresher = data;
     wait_swap_scope((WaitScope){refresher->stopping, INFINITY});
     bool was_logged = false;
     do {
@@ -41,15 +41,15 @@ static void *refresh_periodically(void *data)
     return NULL;
 }
 
-SummaryKeeper *summary_keeper_start(const char *location, void (*log)(const char *line))
+SummaryRefresher *summary_refresher_start(const char *location, void (*log)(const char *line))
 {
-    SummaryKeeper *refresher = g_new(SummaryKeeper, 1);
-    *refresher = (SummaryKeeper){pool_new(location), log, cancel_new(), NULL};
+    SummaryRefresher *refresher = g_new(SummaryRefresher, 1);
+    *refresher = (SummaryRefresher){pool_new(location), log, cancel_new(), NULL};
     refresher->thread = g_thread_new("summaries", refresh_periodically, refresher);
     return refresher;
 }
 
-void summary_keeper_stop(SummaryKeeper *refresher)
+void summary_refresher_stop(SummaryRefresher *refresher)
 {
     cancel_fire(refresher->stopping);
     g_thread_join(refresher->thread);

@@ -3,7 +3,7 @@
 bool filter_read(const Request *request, const Parameter *own, RunFilter *filter, GError **error)
 {
     const Bench *bench = request->setup->bench;
-    FilterWords words = {.plain.with_simulated = bench && bench->simulated};
+    FilterText words = {.plain.with_simulated = bench && bench->simulated};
     const Parameter shared[] = {
         {"serial", &words.plain.serial},
         {"suffix", &words.plain.suffix},

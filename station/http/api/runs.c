@@ -1,3 +1,4 @@
+#include "db/quality/quality.h"
 #include "db/record/record_json.h"
 #include "station/http/api/resources.h"
 
@@ -10,7 +11,7 @@ static json_t *runs_list(Request *request, GError **error)
     if (!filter_read(request, PARAMETERS({"cursor", &cursor}, {"limit", &limit}), &filter, error) ||
         !api_read_limit(limit, &count, error) || !api_open_database(request, error))
         return NULL;
-    return history_page(request->database, &filter, cursor, count, error);
+    return quality_list_runs(request->database, &filter, cursor, count, error);
 }
 
 static json_t *runs_get(Request *request, GError **error)

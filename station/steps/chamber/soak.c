@@ -266,7 +266,7 @@ static bool begin_stay(Run *run, const Step *step, Stay *stay, GError **error)
                    &settings->rules,
                    &settings->test,
                    environment_set_point(&settings->test, &settings->rules, &run_panel(run)->operating),
-                   .done_s = resume_is_at(run, step) ? checkpoint->mark.done_s : 0};
+                   .done_s = resume_is_at(run, step) ? checkpoint->position.done_s : 0};
     if (!resume_is_at(run, step))
         resume_close_log(run);
     if (settings->time && !checkpoint->log_name)

@@ -1,4 +1,4 @@
-#include "db/exchange/intake.h"
+#include "db/exchange/import_spool.h"
 
 #include "common/clock.h"
 #include "db/exchange/plant.h"
@@ -18,7 +18,7 @@
 #define LOCK_TIMEOUT_S 60
 
 /* Only this process reads the file, so it holds the structs as they are, each followed by the text it points to. */
-struct Intake {
+struct ImportSpool {
     FILE *file;
     gint64 waiting;
     char *texts[MOST_VALUES]; /* of the item that was read last, by field */
@@ -39,7 +39,7 @@ static bool fail_file(GError **error)
                 g_get_tmp_dir(), g_strerror(errno));
 }
 
-Intake *intake_new(GError **error)
+ImportSpool *import_spool_new(GError **error)
 {
     g_autofree char *path = g_build_filename(g_get_tmp_dir(), "lcmstation-XXXXXX", NULL);
     int descriptor = g_mkstemp(path);
@@ -48,76 +48,76 @@ Intake *intake_new(GError **error)
         fail_file(error);
         return NULL;
     }
-    return g_memdup2(&(Intake){.file = file}, sizeof(Intake));
+    return g_memdup2(&(ImportSpool){.file = file}, sizeof(ImportSpool));
 }
 
-void intake_free(Intake *intake)
+void import_spool_free(ImportSpool *spool)
 {
-    fclose(intake->file);
+    fclose(spool->file);
     for (size_t i = 0; i < MOST_VALUES; i++)
-        free(intake->texts[i]);
-    g_free(intake);
+        free(spool->texts[i]);
+    g_free(spool);
 }
 
-static void put(Intake *intake, const RecordLayout *layout, const void *item)
+static void put(ImportSpool *spool, const RecordLayout *layout, const void *item)
 {
-    fwrite(item, layout->size, 1, intake->file);
+    fwrite(item, layout->size, 1, spool->file);
     for (const RecordField *field = layout->fields; field->type; field++) {
         const char *text = record_field_is_text(field) ? record_member(char *, item, field) : NULL;
         if (text)
-            fwrite(text, strlen(text) + 1, 1, intake->file);
+            fwrite(text, strlen(text) + 1, 1, spool->file);
     }
 }
 
-static bool get(Intake *intake, const RecordLayout *layout, void *item)
+static bool get(ImportSpool *spool, const RecordLayout *layout, void *item)
 {
-    if (fread(item, layout->size, 1, intake->file) != 1)
+    if (fread(item, layout->size, 1, spool->file) != 1)
         return false;
     for (size_t i = 0; layout->fields[i].type; i++) {
         const RecordField *field = &layout->fields[i];
         g_assert(i < MOST_VALUES);
         if (!record_field_is_text(field) || !record_member(char *, item, field))
             continue;
-        if (getdelim(&intake->texts[i], &intake->sizes[i], 0, intake->file) < 0)
+        if (getdelim(&spool->texts[i], &spool->sizes[i], 0, spool->file) < 0)
             return false;
-        record_member(char *, item, field) = intake->texts[i];
+        record_member(char *, item, field) = spool->texts[i];
     }
     return true;
 }
 
-bool intake_add(Intake *intake, const Record *record, const char *origin, GError **error)
+bool import_spool_add(ImportSpool *spool, const Record *record, const char *origin, GError **error)
 {
     Envelope envelope = {.origin = origin};
     for (RecordPart part = 0; part < PART_COUNT; part++)
         envelope.counts[part] = record_count(record, part);
-    put(intake, &ENVELOPE, &envelope);
-    put(intake, &RECORD_LAYOUTS[RECORD_HEAD], &record->head);
+    put(spool, &ENVELOPE, &envelope);
+    put(spool, &RECORD_LAYOUTS[RECORD_HEAD], &record->head);
     for (RecordPart part = 0; part < PART_COUNT; part++)
         for (size_t i = 0; i < envelope.counts[part]; i++)
-            put(intake, &RECORD_LAYOUTS[part], record_item(record->parts[part], i));
-    intake->waiting++;
-    return !ferror(intake->file) || fail_file(error);
+            put(spool, &RECORD_LAYOUTS[part], record_item(record->parts[part], i));
+    spool->waiting++;
+    return !ferror(spool->file) || fail_file(error);
 }
 
-static Record *take(Intake *intake, char **origin)
+static Record *take(ImportSpool *spool, char **origin)
 {
     Envelope envelope;
     RecordHead head;
-    if (!get(intake, &ENVELOPE, &envelope))
+    if (!get(spool, &ENVELOPE, &envelope))
         return NULL;
     *origin = g_strdup(envelope.origin);
-    if (!get(intake, &RECORD_LAYOUTS[RECORD_HEAD], &head))
+    if (!get(spool, &RECORD_LAYOUTS[RECORD_HEAD], &head))
         return NULL;
     g_autoptr(Record) record = record_new(&head);
     for (RecordPart part = 0; part < PART_COUNT; part++) {
         g_autofree void *item = g_malloc(RECORD_LAYOUTS[part].size);
         for (size_t i = 0; i < envelope.counts[part]; i++) {
-            if (!get(intake, &RECORD_LAYOUTS[part], item))
+            if (!get(spool, &RECORD_LAYOUTS[part], item))
                 return NULL;
             record_add(record, part, item);
         }
     }
-    intake->waiting--;
+    spool->waiting--;
     return g_steal_pointer(&record);
 }
 
@@ -129,10 +129,11 @@ static bool keep_recipe(Database *database, const RecordHead *head, GError **err
 }
 
 /* If another record is stored under the same id, this one's origin and id are added to `differing`. */
-static bool store_next(Intake *intake, Database *database, IntakeCounts *counts, GPtrArray *differing, GError **error)
+static bool store_next(ImportSpool *spool, Database *database, ImportCounts *counts, GPtrArray *differing,
+                       GError **error)
 {
     g_autofree char *origin = NULL;
-    g_autoptr(Record) record = take(intake, &origin);
+    g_autoptr(Record) record = take(spool, &origin);
     if (!record)
         return fail_file(error);
     const RecordHead *head = &record->head;
@@ -161,17 +162,18 @@ static bool store_next(Intake *intake, Database *database, IntakeCounts *counts,
     return keep_recipe(database, head, error);
 }
 
-static bool store_some(Intake *intake, Database *database, DifferenceHook differs, IntakeCounts *counts, GError **error)
+static bool store_some(ImportSpool *spool, Database *database, DifferenceHook differs, ImportCounts *counts,
+                       GError **error)
 {
     g_autoptr(GPtrArray) differing = g_ptr_array_new_with_free_func(g_free);
-    IntakeCounts after = *counts;
+    ImportCounts after = *counts;
     if (!database_check_room(database, error) || !database_begin_write(database, error))
         return false;
     double end_s = clock_now_s() + LONGEST_TRANSACTION_S;
     bool done = true;
     do
-        done = store_next(intake, database, &after, differing, error);
-    while (done && intake->waiting > 0 && clock_now_s() < end_s);
+        done = store_next(spool, database, &after, differing, error);
+    while (done && spool->waiting > 0 && clock_now_s() < end_s);
     if (!database_end_transaction(database, done, error))
         return false;
     *counts = after;
@@ -181,13 +183,13 @@ static bool store_some(Intake *intake, Database *database, DifferenceHook differ
     return true;
 }
 
-static bool send_some(Intake *intake, Database *plant, DifferenceHook differs, IntakeCounts *counts, GError **error)
+static bool send_some(ImportSpool *spool, Database *plant, DifferenceHook differs, ImportCounts *counts, GError **error)
 {
     g_autoptr(GPtrArray) records = g_ptr_array_new_with_free_func((GDestroyNotify)record_free);
     g_autoptr(GPtrArray) origins = g_ptr_array_new_with_free_func(g_free);
-    while (intake->waiting > 0 && records->len < PLANT_BATCH) {
+    while (spool->waiting > 0 && records->len < PLANT_BATCH) {
         char *origin = NULL;
-        Record *record = take(intake, &origin);
+        Record *record = take(spool, &origin);
         g_ptr_array_add(origins, origin);
         if (!record)
             return fail_file(error);
@@ -210,16 +212,17 @@ static bool send_some(Intake *intake, Database *plant, DifferenceHook differs, I
     return done;
 }
 
-bool intake_store(Intake *intake, Database *database, DifferenceHook differs, IntakeCounts *counts, GError **error)
+bool import_spool_store(ImportSpool *spool, Database *database, DifferenceHook differs, ImportCounts *counts,
+                        GError **error)
 {
-    *counts = (IntakeCounts){0};
-    if (fflush(intake->file) != 0 || fseek(intake->file, 0, SEEK_SET) != 0)
+    *counts = (ImportCounts){0};
+    if (fflush(spool->file) != 0 || fseek(spool->file, 0, SEEK_SET) != 0)
         return fail_file(error);
-    database_set_patience(database, LOCK_TIMEOUT_S);
+    database_set_lock_timeout(database, LOCK_TIMEOUT_S);
     bool is_file = !database_is_postgres(database);
     bool done = !is_file || bulk_begin(database, error);
-    while (done && intake->waiting > 0) {
-        done = (is_file ? store_some : send_some)(intake, database, differs, counts, error);
+    while (done && spool->waiting > 0) {
+        done = (is_file ? store_some : send_some)(spool, database, differs, counts, error);
         g_usleep(PAUSE_US);
     }
     if (is_file)

@@ -1,4 +1,4 @@
-#include "instruments/link/party_line.h"
+#include "instruments/link/shared_link.h"
 
 #include "common/clock.h"
 #include "common/lease.h"
@@ -9,7 +9,7 @@
 #define CONTENDED_TIMEOUT_SHARE 0.25
 #define POLL_PERIOD_S 0.02
 
-struct PartyLine {
+struct SharedLink {
     char *key;
     int members;
     GMutex lock; /* guards the two ticket counters */
@@ -29,16 +29,16 @@ struct PartyLine {
 static GMutex registry_lock;
 static GSList *registry;
 
-PartyLine *party_line_join(const Address *address)
+SharedLink *shared_link_join(const Address *address)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&registry_lock);
     g_autofree char *key = address_key(address);
-    PartyLine *shared = NULL;
+    SharedLink *shared = NULL;
     for (const GSList *entry = registry; entry; entry = entry->next)
-        if (g_str_equal(((PartyLine *)entry->data)->key, key))
+        if (g_str_equal(((SharedLink *)entry->data)->key, key))
             shared = entry->data;
     if (!shared) {
-        shared = g_new0(PartyLine, 1);
+        shared = g_new0(SharedLink, 1);
         shared->key = g_steal_pointer(&key);
         g_mutex_init(&shared->lock);
         g_cond_init(&shared->changed);
@@ -48,7 +48,7 @@ PartyLine *party_line_join(const Address *address)
     return shared;
 }
 
-static void disconnect(PartyLine *shared)
+static void disconnect(SharedLink *shared)
 {
     if (shared->transport)
         OFF_TIMELINE(shared->transport->close(&shared->channel));
@@ -56,14 +56,14 @@ static void disconnect(PartyLine *shared)
     shared->connection++;
 }
 
-void party_line_leave(PartyLine *shared, Link *link)
+void shared_link_leave(SharedLink *shared, Link *link)
 {
     if (link) {
-        party_line_take_floor(shared);
+        shared_link_lock(shared);
         shared->is_kept = true;
         link_close(link);
         shared->is_kept = false;
-        party_line_yield_floor(shared);
+        shared_link_unlock(shared);
     }
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&registry_lock);
     if (--shared->members > 0)
@@ -77,27 +77,27 @@ void party_line_leave(PartyLine *shared, Link *link)
     g_free(shared);
 }
 
-void party_line_take_floor(PartyLine *shared)
+void shared_link_lock(SharedLink *shared)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&shared->lock);
     for (unsigned ticket = shared->next_ticket++; shared->serving != ticket;)
         g_cond_wait(&shared->changed, &shared->lock);
 }
 
-void party_line_yield_floor(PartyLine *shared)
+void shared_link_unlock(SharedLink *shared)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&shared->lock);
     shared->serving++;
     g_cond_broadcast(&shared->changed);
 }
 
-static bool is_wanted(PartyLine *shared)
+static bool is_wanted(SharedLink *shared)
 {
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&shared->lock);
     return shared->next_ticket - shared->serving > 1;
 }
 
-static bool keep_other_processes_out(PartyLine *shared, GError **error)
+static bool keep_other_processes_out(SharedLink *shared, GError **error)
 {
     g_autofree char *name = g_strconcat("line-", shared->key, NULL);
     g_autoptr(GError) cause = NULL;
@@ -111,7 +111,7 @@ static bool keep_other_processes_out(PartyLine *shared, GError **error)
 
 static bool open_member(Channel *member, const Address *address, double timeout_s, GError **error)
 {
-    PartyLine *shared = member->state;
+    SharedLink *shared = member->state;
     if (!keep_other_processes_out(shared, error))
         return false;
     member->descriptor = shared->connection;
@@ -125,27 +125,27 @@ static bool open_member(Channel *member, const Address *address, double timeout_
 
 static bool is_connected(const Channel *member, GError **error)
 {
-    return member->descriptor == ((PartyLine *)member->state)->connection ||
+    return member->descriptor == ((SharedLink *)member->state)->connection ||
            fail(error, ERROR_LINK, "connection lost: another of its channels has hung up");
 }
 
 static void close_member(Channel *member)
 {
-    PartyLine *shared = member->state;
+    SharedLink *shared = member->state;
     if (is_connected(member, NULL) && !shared->is_kept)
         disconnect(shared);
 }
 
 static bool send_bytes(Channel *member, const char *bytes, size_t count, double until_s, GError **error)
 {
-    PartyLine *shared = member->state;
+    SharedLink *shared = member->state;
     shared->sent_s = clock_now_s();
     return is_connected(member, error) && shared->transport->send(&shared->channel, bytes, count, until_s, error);
 }
 
 static WaitResult receive_bytes(Channel *member, GString *received, double until_s, GError **error)
 {
-    PartyLine *shared = member->state;
+    SharedLink *shared = member->state;
     while (is_connected(member, error)) {
         double now_s = clock_now_s();
         double poll_until_s = fmin(until_s, fmax(now_s + POLL_PERIOD_S, shared->sent_s + shared->contended_timeout_s));
@@ -161,7 +161,7 @@ static WaitResult receive_bytes(Channel *member, GString *received, double until
     return WAIT_INTERRUPTED;
 }
 
-Link *party_line_open(PartyLine *shared, const Address *address, double timeout_s, GError **error)
+Link *shared_link_open(SharedLink *shared, const Address *address, double timeout_s, GError **error)
 {
     static const Transport MEMBER = {open_member, close_member, send_bytes, receive_bytes};
     return link_open_over(&MEMBER, shared, address, timeout_s, error);

@@ -7,25 +7,26 @@
 #include "db/record/record.h"
 #include "db/sql/database.h"
 
-typedef struct Intake Intake;
+typedef struct ImportSpool ImportSpool;
 
-Intake *intake_new(GError **error);
-void intake_free(Intake *intake);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Intake, intake_free)
+ImportSpool *import_spool_new(GError **error);
+void import_spool_free(ImportSpool *spool);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(ImportSpool, import_spool_free)
 
 /* Copies the record to the temporary file. `origin` says where it came from, as in "runs.jsonl:12". */
-bool intake_add(Intake *intake, const Record *record, const char *origin, GError **error);
+bool import_spool_add(ImportSpool *spool, const Record *record, const char *origin, GError **error);
 
 typedef struct {
     gint64 added;
     gint64 known;     /* stored already, and the same */
     gint64 archived;  /* was here, and has gone to an archive */
     gint64 differing; /* stored already under that id, with other content; the stored one stays */
-} IntakeCounts;
+} ImportCounts;
 
 /* Called for each record that is counted as `differing`. */
 typedef void (*DifferenceHook)(const char *origin, const char *id);
 
 /* Stores the spooled records, in short transactions with pauses between them. After a failure, the database has
  * exactly the records that `counts` reports, each complete. `differs` may be NULL. */
-bool intake_store(Intake *intake, Database *database, DifferenceHook differs, IntakeCounts *counts, GError **error);
+bool import_spool_store(ImportSpool *spool, Database *database, DifferenceHook differs, ImportCounts *counts,
+                        GError **error);

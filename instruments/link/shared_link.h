@@ -5,17 +5,17 @@
 
 #include "instruments/link/link.h"
 
-typedef struct PartyLine PartyLine;
+typedef struct SharedLink SharedLink;
 
 /* Returns the shared link for this address, creating it for its first session. It does not connect. */
-PartyLine *party_line_join(const Address *address);
+SharedLink *shared_link_join(const Address *address);
 /* Closes the session's `link`, which may be NULL, and keeps the others connected. The last to leave frees
  * `shared`. */
-void party_line_leave(PartyLine *shared, Link *link);
+void shared_link_leave(SharedLink *shared, Link *link);
 
 /* The lock is granted in the order of asking. While another session waits, a reply gets a quarter of its timeout. */
-void party_line_take_floor(PartyLine *shared);
-void party_line_yield_floor(PartyLine *shared);
+void shared_link_lock(SharedLink *shared);
+void shared_link_unlock(SharedLink *shared);
 
 /* Opens a session's Link as link_open() does, but reuses the connection if there is one. The caller holds the lock. */
-Link *party_line_open(PartyLine *shared, const Address *address, double timeout_s, GError **error);
+Link *shared_link_open(SharedLink *shared, const Address *address, double timeout_s, GError **error);

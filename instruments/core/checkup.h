@@ -1,4 +1,0 @@
-/* Deprecated: include instrument.h. */
-#pragma once
-
-#include "instruments/core/instrument.h"

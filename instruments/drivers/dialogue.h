@@ -1,4 +1,0 @@
-/* Deprecated: include vendor_session.h. */
-#pragma once
-
-#include "instruments/drivers/vendor_session.h"
