@@ -15,6 +15,6 @@ char *data_folder(GError **error)
         if (g_file_test(folder, G_FILE_TEST_IS_DIR))
             return g_steal_pointer(&folder);
     }
-    fail(error, ERROR_INPUT, "cannot find the installed recipes: no share/lcmstation in %s or above it", beside);
-    return NULL;
+    return fail_null(error, ERROR_INPUT, "cannot find the installed recipes: no share/lcmstation in %s or above it",
+                     beside);
 }

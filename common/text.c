@@ -18,10 +18,8 @@ static GString *read_bytes(const char *path, size_t most_bytes, GError **error)
 {
     watch_note(path);
     FILE *file = fopen(path, "rbe");
-    if (!file) {
-        fail(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
-        return NULL;
-    }
+    if (!file)
+        return fail_null(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
     g_autoptr(GString) bytes = g_string_new(NULL);
     char block[8192];
     for (size_t count; bytes->len <= most_bytes && (count = fread(block, 1, sizeof block, file)) > 0;)

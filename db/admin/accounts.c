@@ -123,10 +123,8 @@ static void read_entry(const Row *row, void *entries)
 json_t *audit_page(Database *database, const AuditEntry *like, const char *cursor, int limit, GError **error)
 {
     gint64 newest = G_MAXINT64;
-    if (cursor && !g_ascii_string_to_signed(cursor, 10, 1, G_MAXINT64, &newest, NULL)) {
-        fail(error, ERROR_INPUT, "cursor must be the \"next\" of an earlier page");
-        return NULL;
-    }
+    if (cursor && !g_ascii_string_to_signed(cursor, 10, 1, G_MAXINT64, &newest, NULL))
+        return fail_null(error, ERROR_INPUT, "cursor must be the \"next\" of an earlier page");
     g_autoptr(json_t) entries = json_array();
     if (!database_each(database,
                        "SELECT number, at_ms, actor, origin, action, subject, detail FROM audit WHERE number <= ?1 "

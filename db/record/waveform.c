@@ -79,10 +79,8 @@ double *waveform_unpack(const PackedWaveform *packed, GError **error)
     g_autofree guint8 *deflated = g_base64_decode(packed->packed, &deflated_size);
     g_autofree guint8 *bytes = g_malloc0(2 * count + 1);
     uLongf size = 2 * count + 1;
-    if ((int)count != packed->count || uncompress(bytes, &size, deflated, deflated_size) != Z_OK || size != 2 * count) {
-        fail(error, ERROR_INPUT, "the packed samples are damaged, or are not %d", packed->count);
-        return NULL;
-    }
+    if ((int)count != packed->count || uncompress(bytes, &size, deflated, deflated_size) != Z_OK || size != 2 * count)
+        return fail_null(error, ERROR_INPUT, "the packed samples are damaged, or are not %d", packed->count);
     double *samples = g_new(double, count + 1);
     guint16 code = 0;
     for (size_t i = 0; i < count; i++) {

@@ -316,11 +316,9 @@ Database *sqlite_file_open(const char *path, bool create, GError **error)
     /* As an absolute path, "" and ":memory:" cannot become databases that vanish. */
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (create ? SQLITE_OPEN_CREATE : 0);
-    if (sqlite3_open_v2(absolute, &file->handle, flags, NULL) != SQLITE_OK) {
-        fail(error, ERROR_INPUT, "%s: cannot open the database: %s", path,
-             g_strerror(sqlite3_system_errno(file->handle)));
-        return NULL;
-    }
+    if (sqlite3_open_v2(absolute, &file->handle, flags, NULL) != SQLITE_OK)
+        return fail_null(error, ERROR_INPUT, "%s: cannot open the database: %s", path,
+                         g_strerror(sqlite3_system_errno(file->handle)));
     sqlite3_create_function(file->handle, "holds", 2, SQLITE_UTF8 | SQLITE_DETERMINISTIC, NULL, holds, NULL, NULL);
     sqlite3_progress_handler(file->handle, INSTRUCTIONS_PER_DEADLINE_CHECK, is_overdue, database);
     sqlite3_busy_handler(file->handle, wait_for_lock, database);

@@ -1,6 +1,5 @@
 #include "instruments/core/video_options.h"
 
-#include "common/text.h"
 #include "instruments/core/video_driver.h"
 
 #define MOST_COUNT 65535

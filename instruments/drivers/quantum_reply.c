@@ -45,18 +45,15 @@ const char *quantum_take_data(char *const *lines, const char *command, GError **
 {
     if (!lines[0] || g_ascii_strcasecmp(lines[0], command) != 0) {
         g_autofree char *shown = text_printable(lines[0] ? lines[0] : "");
-        fail(error, ERROR_LINK, "\"%s\" is not the echo of \"%s\"", shown, command);
-        return NULL;
+        return fail_null(error, ERROR_LINK, "\"%s\" is not the echo of \"%s\"", shown, command);
     }
     for (char *const *line = lines + 1; *line; line++) {
         if (g_regex_match_simple("^(Command invalid|Execution error|Buffer overflow)", *line, G_REGEX_RAW, 0)) {
             g_autofree char *shown = text_printable(*line);
-            fail(error, ERROR_INSTRUMENT, "\"%s\" gives %s", command, shown);
-            return NULL;
+            return fail_null(error, ERROR_INSTRUMENT, "\"%s\" gives %s", command, shown);
         }
     }
     if (!lines[1] || !lines[2])
         return lines[1] ? lines[1] : "";
-    fail(error, ERROR_LINK, "more than one line in reply to \"%s\"", command);
-    return NULL;
+    return fail_null(error, ERROR_LINK, "more than one line in reply to \"%s\"", command);
 }

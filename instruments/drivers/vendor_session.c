@@ -118,14 +118,12 @@ GString *vendor_receive(const Instrument *instrument, Framing framing, GError **
             g_string_erase(received, 0, (gssize)length);
             return reply;
         }
-        if (received->len > REPLY_MOST_LINE_BYTES) {
-            fail(error, ERROR_LINK, "a reply that does not end within %zu KiB", REPLY_MOST_LINE_BYTES >> 10);
-            return NULL;
-        }
-        if (overdue) {
-            fail(error, ERROR_LINK, "no whole reply to \"%s\" within %g s", session->command, session->timeout_s);
-            return NULL;
-        }
+        if (received->len > REPLY_MOST_LINE_BYTES)
+            return fail_null(error, ERROR_LINK, "a reply that does not end within %zu KiB",
+                             REPLY_MOST_LINE_BYTES >> 10);
+        if (overdue)
+            return fail_null(error, ERROR_LINK, "no whole reply to \"%s\" within %g s", session->command,
+                             session->timeout_s);
         /* The time is taken before the read, so that a trickle of bytes cannot outlast the timeout. */
         overdue = clock_now_s() >= session->until_s;
         if (link_receive(session->link, received, session->until_s, error) == WAIT_INTERRUPTED)

@@ -151,9 +151,8 @@ static GString *receive_reply(ScpiSession *session, const char *query, double ti
         }
         if (overdue) {
             g_autofree char *shown = text_printable(query);
-            fail(error, ERROR_LINK, "no %sreply to \"%s\" within %g s",
-                 reply_has_begun(session->received) ? "whole " : "", shown, timeout_s);
-            return NULL;
+            return fail_null(error, ERROR_LINK, "no %sreply to \"%s\" within %g s",
+                             reply_has_begun(session->received) ? "whole " : "", shown, timeout_s);
         }
         /* The time is taken before the read, so that a trickle of bytes cannot outlast the timeout. */
         overdue = clock_now_s() >= until_s;

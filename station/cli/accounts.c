@@ -53,10 +53,8 @@ static char *hash_new_password(GError **error)
 {
     g_autoptr(Password) password = read_password("Password: ");
     g_autoptr(Password) again = isatty(STDIN_FILENO) ? read_password("Again: ") : NULL;
-    if (again && !g_str_equal(password, again)) {
-        fail(error, ERROR_INPUT, "the two passwords differ");
-        return NULL;
-    }
+    if (again && !g_str_equal(password, again))
+        return fail_null(error, ERROR_INPUT, "the two passwords differ");
     return secret_hash_password(password, error);
 }
 

@@ -104,11 +104,9 @@ bool cli_open_bench(Cli *cli, GError **error)
 const char *cli_choose_label(const char *text, const char *image, const char *text_name, const char *image_flag,
                              GError **error)
 {
-    if (!text == !image) {
-        fail(error, ERROR_INPUT, text ? "give %s or %s FILE, not both" : "%s is missing, or else %s FILE", text_name,
-             image_flag);
-        return NULL;
-    }
+    if (!text == !image)
+        return fail_null(error, ERROR_INPUT, text ? "give %s or %s FILE, not both" : "%s is missing, or else %s FILE",
+                         text_name, image_flag);
     g_autofree char *read = image ? image_file_label(image, error) : NULL;
     return image ? g_intern_string(read) : text;
 }

@@ -53,9 +53,8 @@ static const Record *find_run(Arena *arena, Database *database, const char *whic
     for (guint i = records->len; i-- > 0;)
         if (take_colours(records->pdata[i], as_raw, four))
             return records->pdata[i];
-    fail(error, ERROR_NOT_FOUND, "there is no run of \"%s\" that measured the colour of red, green, blue and white",
-         shown);
-    return NULL;
+    return fail_null(error, ERROR_NOT_FOUND,
+                     "there is no run of \"%s\" that measured the colour of red, green, blue and white", shown);
 }
 
 static bool read_reading(int colour, const char *text, FourColours *four, GError **error)

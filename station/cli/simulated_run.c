@@ -1,7 +1,6 @@
 #include "station/cli/simulated_run.h"
 
 #include "common/clock.h"
-#include "common/text.h"
 #include "station/engine/step.h"
 #include "station/engine/verdict.h"
 #include "station/label/identify.h"

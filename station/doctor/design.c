@@ -1,6 +1,5 @@
 /* Warns of benches that test correctly, but could harm a module when something fails, such as the host. */
 #include "instruments/core/supply.h"
-#include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
 #include "station/fixture/rail.h"
 

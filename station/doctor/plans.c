@@ -2,7 +2,6 @@
 #include "instruments/core/supply.h"
 #include "station/bench/waivers.h"
 #include "station/doctor/checks.h"
-#include "station/engine/plan.h"
 #include "station/engine/plan_fit.h"
 
 typedef struct {

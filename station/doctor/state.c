@@ -3,7 +3,6 @@
 #include "instruments/core/io.h"
 #include "instruments/core/supply.h"
 #include "station/bench/calibration.h"
-#include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
 #include "station/fixture/power_down.h"
 

@@ -3,7 +3,6 @@
 #include "common/clock.h"
 #include "common/wait.h"
 #include "instruments/core/io.h"
-#include "station/bench/wiring.h"
 #include "station/doctor/checks.h"
 
 /* The shortest and longest silences tried, as multiples of the bench file's watchdog time. */

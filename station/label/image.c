@@ -78,11 +78,9 @@ static char *choose_label(const json_t *symbols, GError **error)
         bool is_mark = lot_mark_parse(text_of(symbols, i), &mark, NULL);
         if (!is_mark && !model_line_parse(text_of(symbols, i), &mark.model_line))
             continue;
-        if (is_mark && label && !g_str_equal(mark.serial, chosen.serial)) {
-            fail(error, ERROR_INPUT, "the image has two different lot marks, %s and %s; show one label", chosen.serial,
-                 mark.serial);
-            return NULL;
-        }
+        if (is_mark && label && !g_str_equal(mark.serial, chosen.serial))
+            return fail_null(error, ERROR_INPUT, "the image has two different lot marks, %s and %s; show one label",
+                             chosen.serial, mark.serial);
         if (!take_model_line(&model, &mark.model_line, error))
             return NULL;
         if (is_mark && !label) {
@@ -100,10 +98,8 @@ static char *choose_label(const json_t *symbols, GError **error)
 
 json_t *image_read_label(const char *bytes, size_t size, GError **error)
 {
-    if (size > IMAGE_LARGEST_BYTES) {
-        fail(error, ERROR_INPUT, "an image may have %d MiB", IMAGE_LARGEST_MIB);
-        return NULL;
-    }
+    if (size > IMAGE_LARGEST_BYTES)
+        return fail_null(error, ERROR_INPUT, "an image may have %d MiB", IMAGE_LARGEST_MIB);
     g_autoptr(json_t) symbols = decode(bytes, size, error);
     g_autofree char *label = symbols ? choose_label(symbols, error) : NULL;
     return label ? json_pack("{ss sO}", "label", label, "symbols", symbols) : NULL;
@@ -114,10 +110,8 @@ char *image_file_label(const char *path, GError **error)
     g_autoptr(GString) bytes = g_string_new(NULL);
     g_autoptr(json_t) found = NULL;
     int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) {
-        fail(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
-        return NULL;
-    }
+    if (file < 0)
+        return fail_null(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
     if (wait_read_all(file, IMAGE_LARGEST_BYTES, INFINITY, bytes, error) == WAIT_READY)
         found = image_read_label(bytes->str, bytes->len, error);
     close(file);

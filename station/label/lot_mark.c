@@ -28,10 +28,8 @@ static const char *likely_cause(gunichar character)
 /* Returns the scan as upper-case ASCII, with a blank for each control character that scanners frame a code with. */
 static char *to_plain(const char *scanned, GError **error)
 {
-    if (!g_utf8_validate(scanned, -1, NULL)) {
-        fail(error, ERROR_INPUT, "it has bytes that are not UTF-8; %s", likely_cause(0));
-        return NULL;
-    }
+    if (!g_utf8_validate(scanned, -1, NULL))
+        return fail_null(error, ERROR_INPUT, "it has bytes that are not UTF-8; %s", likely_cause(0));
     g_autoptr(GString) plain = g_string_new(NULL);
     for (const char *next = scanned; *next; next = g_utf8_next_char(next)) {
         gunichar character = g_utf8_get_char(next);
@@ -41,11 +39,9 @@ static char *to_plain(const char *scanned, GError **error)
             character = '-';
         if (g_unichar_isspace(character) || g_unichar_iscntrl(character) || character == 0xFEFF || character == 0x200B)
             character = ' ';
-        if (character > 0x7F) {
-            fail(error, ERROR_INPUT, "\"%.*s\" at position %zu is not on any label; %s",
-                 (int)(g_utf8_next_char(next) - next), next, plain->len + 1, likely_cause(character));
-            return NULL;
-        }
+        if (character > 0x7F)
+            return fail_null(error, ERROR_INPUT, "\"%.*s\" at position %zu is not on any label; %s",
+                             (int)(g_utf8_next_char(next) - next), next, plain->len + 1, likely_cause(character));
         g_string_append_c(plain, g_ascii_toupper((char)character));
     }
     return g_strstrip(g_string_free(g_steal_pointer(&plain), FALSE));

@@ -286,10 +286,8 @@ static const void *load(Catalog *catalog, FileKind kind, const char *name, GErro
     G_GNUC_UNUSED g_autoptr(GRecMutexLocker) locked = g_rec_mutex_locker_new(&catalog->lock);
     const Node *root = find_pinned(catalog, kind, name);
     root = root ? root : find(catalog, kind, name, NULL, error);
-    if (root && kind == FILE_RECIPE && !node_get(root, "suffix") && !is_installed_suffix(catalog, name)) {
-        fail(error, ERROR_NOT_FOUND, "\"%s\" is a shared part of the recipes, not a suffix", name);
-        return NULL;
-    }
+    if (root && kind == FILE_RECIPE && !node_get(root, "suffix") && !is_installed_suffix(catalog, name))
+        return fail_null(error, ERROR_NOT_FOUND, "\"%s\" is a shared part of the recipes, not a suffix", name);
     const void *loaded = root ? g_hash_table_lookup(catalog->loaded, root) : NULL;
     if (root && !loaded && (loaded = read_resolved(catalog, root, error)))
         g_hash_table_insert(catalog->loaded, (void *)root, (void *)loaded);

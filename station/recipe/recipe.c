@@ -307,8 +307,7 @@ const Plan *recipe_find_plan(const Recipe *recipe, const char *name, GError **er
             return whole_plan(recipe, i, error);
     g_autofree char *hint = node_suggest_key(node_get(recipe->root, "plans"), name);
     g_autofree char *shown = text_printable(name);
-    fail(error, ERROR_INPUT, "%s has no plan \"%s\"%s", recipe->suffix, shown, hint);
-    return NULL;
+    return fail_null(error, ERROR_INPUT, "%s has no plan \"%s\"%s", recipe->suffix, shown, hint);
 }
 
 const Limit *recipe_find_limit(const Recipe *recipe, const char *name)

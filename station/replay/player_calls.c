@@ -1,5 +1,4 @@
 /* Finds the recorded answer to a call. */
-#include "common/text.h"
 #include "station/replay/player_private.h"
 #include "station/replay/transcript.h"
 

@@ -1,7 +1,5 @@
 #include "station/replay/recorder.h"
 
-#include "common/clock.h"
-
 /* A watcher's readings that merely differ are kept at least this share of its time on watch apart. So their number
  * grows with the logarithm of a run's length. */
 #define POLL_SPACING 0.02

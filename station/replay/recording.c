@@ -91,8 +91,7 @@ static GString *read_chunk(const StoredChunk *chunk, EntryTaker take, void *data
         take(data, &entry);
     if (bytes && reader.at == reader.end)
         return g_steal_pointer(&bytes);
-    fail(error, ERROR_STORAGE, DAMAGED);
-    return NULL;
+    return fail_null(error, ERROR_STORAGE, DAMAGED);
 }
 
 static void take_for_recording(void *recording, const Entry *entry)
@@ -121,8 +120,7 @@ LoadedRecording *recording_load(const Recording *stored, GError **error)
         recording->start = json_loads(recording_event(recording, 0)->entry.reply.bytes, 0, NULL);
     if (json_is_object(recording->start))
         return g_steal_pointer(&recording);
-    fail(error, ERROR_STORAGE, DAMAGED);
-    return NULL;
+    return fail_null(error, ERROR_STORAGE, DAMAGED);
 }
 
 void recording_free(LoadedRecording *recording)

@@ -1,7 +1,5 @@
 #include "station/replay/transcript.h"
 
-#include "common/clock.h"
-#include "common/json.h"
 #include "station/engine/run.h"
 
 #define SHOWN_BYTES 160

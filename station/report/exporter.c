@@ -136,8 +136,7 @@ static const Format *find_format(const char *name, GError **error)
     if (index >= 0)
         return &FORMATS[index];
     g_autofree char *choices = g_strjoinv(", ", (char **)FORMAT_NAMES);
-    fail(error, ERROR_INPUT, "format must be one of: %s", choices);
-    return NULL;
+    return fail_null(error, ERROR_INPUT, "format must be one of: %s", choices);
 }
 
 Exporter *exporter_new(const char *database, const RunFilter *filter, const char *format, const char *decimal,

@@ -33,10 +33,8 @@ JsonStream *json_stream_open(const char *path, GError **error)
 {
     bool is_standard = g_str_equal(path, "-");
     FILE *file = is_standard ? stdin : fopen(path, "rbe");
-    if (!file) {
-        fail(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
-        return NULL;
-    }
+    if (!file)
+        return fail_null(error, ERROR_INPUT, "%s: %s", path, g_strerror(errno));
     JsonStream *stream = g_new0(JsonStream, 1);
     stream->name = g_strdup(is_standard ? "standard input" : path);
     stream->file = file;

@@ -28,11 +28,9 @@ static char *argon2id(const char *password)
 char *secret_hash_password(const char *password, GError **error)
 {
     glong length = text_is_plain(password) ? g_utf8_strlen(password, -1) : 0;
-    if (length < PASSWORD_LEAST_CHARACTERS || length > PASSWORD_MOST_CHARACTERS) {
-        fail(error, ERROR_INPUT, "a password must be plain text of %d to %d characters", PASSWORD_LEAST_CHARACTERS,
-             PASSWORD_MOST_CHARACTERS);
-        return NULL;
-    }
+    if (length < PASSWORD_LEAST_CHARACTERS || length > PASSWORD_MOST_CHARACTERS)
+        return fail_null(error, ERROR_INPUT, "a password must be plain text of %d to %d characters",
+                         PASSWORD_LEAST_CHARACTERS, PASSWORD_MOST_CHARACTERS);
     g_autofree char *normal = g_utf8_normalize(password, -1, PASSWORD_FORM);
     char *hash = argon2id(normal);
     if (!hash)

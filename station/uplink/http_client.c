@@ -59,10 +59,8 @@ HttpClient *http_client_new(const Endpoint *endpoint, GError **error)
         return NULL;
     g_autoptr(HttpClient) client = g_new(HttpClient, 1);
     *client = (HttpClient){endpoint, credentials, curl_easy_init(), .body = g_string_new(NULL)};
-    if (!client->easy || !(client->multi = curl_multi_init())) {
-        fail(error, ERROR_LINK, "libcurl could not start");
-        return NULL;
-    }
+    if (!client->easy || !(client->multi = curl_multi_init()))
+        return fail_null(error, ERROR_LINK, "libcurl could not start");
     set_options(client);
     return g_steal_pointer(&client);
 }

@@ -1,6 +1,5 @@
 #include "common/document.h"
 #include "db/record/record_json.h"
-#include "station/engine/plan.h"
 #include "station/http/api/resources.h"
 #include "station/label/lot_mark.h"
 #include "station/recipe/screen.h"

@@ -1,6 +1,5 @@
 #include "station/http/server/server.h"
 
-#include "common/clock.h"
 #include "station/http/server/connections.h"
 #include "station/http/server/gate.h"
 #include "station/http/server/listener.h"

@@ -41,8 +41,7 @@ static Picture *read_png(FILE *file, GError **error)
         if (png_image_finish_read(&image, &(png_color){128, 128, 128}, picture->pixels, 0, NULL))
             return g_steal_pointer(&picture);
     }
-    fail(error, ERROR_INPUT, "the PNG file is damaged: %s", image.message);
-    return NULL;
+    return fail_null(error, ERROR_INPUT, "the PNG file is damaged: %s", image.message);
 }
 
 typedef struct {
@@ -108,8 +107,7 @@ Picture *picture_read(FILE *file, GError **error)
         return read_png(file, error);
     if (has_start && memcmp(start, "\xFF\xD8\xFF", 3) == 0)
         return read_jpeg(file, error);
-    fail(error, ERROR_INPUT, "this is neither a PNG nor a JPEG image");
-    return NULL;
+    return fail_null(error, ERROR_INPUT, "this is neither a PNG nor a JPEG image");
 }
 
 Picture *picture_halved(const Picture *picture)

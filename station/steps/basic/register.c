@@ -1,7 +1,6 @@
 /* Reads or writes a Modbus register or coil by its address. */
 #include "instruments/modbus/registers.h"
 #include "instruments/roles/access.h"
-#include "station/bench/wiring.h"
 #include "station/engine/step_run.h"
 
 typedef struct {

@@ -1,6 +1,5 @@
 /* White from the lowest duty up to 100 %, which is the open pin: no generator comes near the band below it. */
 #include "instruments/core/pwm.h"
-#include "station/bench/wiring.h"
 #include "station/recipe/signal.h"
 #include "station/steps/electrical/margin.h"
 

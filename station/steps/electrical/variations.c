@@ -2,7 +2,6 @@
  *
  * The variations of one round are applied together, to save power cycles. Where that fails, each is tried alone. */
 #include "common/text.h"
-#include "station/bench/wiring.h"
 #include "station/recipe/signal.h"
 #include "station/steps/electrical/margin.h"
 
