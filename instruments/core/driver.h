@@ -20,7 +20,7 @@ typedef struct {
     bool (*set_up)(Instrument *instrument, GError **error); /* the end of instrument_initialize() */
     bool (*check)(Instrument *instrument, GError **error);  /* instrument_check_settings() */
     void (*forget)(Instrument *instrument);                 /* instrument_forget_settings() */
-} SettingsKeeper;
+} InstrumentSetup;
 
 /* A way of talking to instruments of any type, such as SCPI. */
 struct ProtocolDriver {
@@ -30,7 +30,7 @@ struct ProtocolDriver {
     void (*hang_up)(void *connection);
     bool (*identify)(Instrument *instrument, GError **error); /* fills in instrument->identity */
     bool has_no_identity;                                     /* it has no command that asks for the model */
-    SettingsKeeper keeper;
+    InstrumentSetup setup;
     /* These are optional. They implement instrument_ping() and instrument_take_errors(). */
     bool (*ping)(Instrument *instrument, GError **error);
     bool (*take_errors)(Instrument *instrument, char **oldest, GError **error);
@@ -49,7 +49,7 @@ struct Driver {
     const Term *terms;              /* the commands or registers that it looks for in a profile */
     const void *functions;          /* the type's own table of functions, such as a MeterDriver */
     const DriverSettings *settings;
-    const SettingsKeeper *keeper; /* replaces the protocol's */
+    const InstrumentSetup *setup; /* replaces the protocol's */
     void *(*state_new)(void);
     void (*state_free)(void *driver_state);
 };

@@ -2,10 +2,10 @@
 
 #include "common/text.h"
 
-static const SettingsKeeper *keeper_of(const Instrument *instrument)
+static const InstrumentSetup *setup_of(const Instrument *instrument)
 {
     const Driver *driver = instrument->driver;
-    return driver->keeper ? driver->keeper : &driver->protocol->keeper;
+    return driver->setup ? driver->setup : &driver->protocol->setup;
 }
 
 Instrument *instrument_new(const InstrumentConfig *config)
@@ -92,18 +92,18 @@ bool instrument_initialize(Instrument *instrument, GError **error)
     else if (expected && g_ascii_strcasecmp(expected, instrument->identity.serial) != 0)
         return instrument_fail(instrument, error, ERROR_UNSAFE, "its serial is %s, but the bench file says %s",
                                instrument->identity.serial, expected);
-    return !keeper_of(instrument)->set_up || keeper_of(instrument)->set_up(instrument, error);
+    return !setup_of(instrument)->set_up || setup_of(instrument)->set_up(instrument, error);
 }
 
 bool instrument_check_settings(Instrument *instrument, GError **error)
 {
-    return !keeper_of(instrument)->check || keeper_of(instrument)->check(instrument, error);
+    return !setup_of(instrument)->check || setup_of(instrument)->check(instrument, error);
 }
 
 void instrument_forget_settings(Instrument *instrument)
 {
-    if (keeper_of(instrument)->forget)
-        keeper_of(instrument)->forget(instrument);
+    if (setup_of(instrument)->forget)
+        setup_of(instrument)->forget(instrument);
 }
 
 void instrument_hang_up(Instrument *instrument)

@@ -12,6 +12,6 @@ extern const VideoDriver MODBUS_VIDEO;
 extern const DriverSettings MODBUS_METER_SETTINGS, MODBUS_VIDEO_SETTINGS;
 
 /* Modbus has no session that remembers settings, so the supply's driver does that, in a state of its own. */
-extern const SettingsKeeper MODBUS_SUPPLY_KEEPER;
+extern const InstrumentSetup MODBUS_SUPPLY_SETUP;
 void *modbus_supply_state_new(void);
 void modbus_supply_state_free(void *driver_state);

@@ -366,4 +366,4 @@ static void forget_settings(Instrument *supply)
     g_array_set_size(state_of(supply)->settings, 0);
 }
 
-const SettingsKeeper MODBUS_SUPPLY_KEEPER = {read_rating, check_all_settings, forget_settings};
+const InstrumentSetup MODBUS_SUPPLY_SETUP = {read_rating, check_all_settings, forget_settings};

@@ -95,7 +95,7 @@ static const Term MODBUS_TERMS[] = {
 
 static const Driver DRIVERS[] = {
     {&SCPI_PROTOCOL, SCPI_TERMS, .functions = &SCPI_SUPPLY},
-    {&MODBUS_PROTOCOL, MODBUS_TERMS, &MODBUS_SUPPLY, .keeper = &MODBUS_SUPPLY_KEEPER, modbus_supply_state_new,
+    {&MODBUS_PROTOCOL, MODBUS_TERMS, &MODBUS_SUPPLY, .setup = &MODBUS_SUPPLY_SETUP, modbus_supply_state_new,
      modbus_supply_state_free},
     {0},
 };

@@ -299,6 +299,6 @@ const ProtocolDriver SCPI_PROTOCOL = {"scpi",
                                       scpi_session_free,
                                       scpi_session_hang_up,
                                       identify,
-                                      .keeper = {set_up, check_settings, forget_settings},
+                                      .setup = {set_up, check_settings, forget_settings},
                                       .ping = ping,
                                       .take_errors = take_errors};
