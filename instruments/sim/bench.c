@@ -25,7 +25,7 @@ Device *bench_device(const Bench *bench, const Fixture *fixture, const char *rol
     int index = role_find(role, error);
     if (index < 0)
         return NULL;
-    Device *device = bench->devices[fixture_scenario(fixture)->name[0] - 'A'][index];
+    Device *device = bench->devices[fixture->scenario->name[0] - 'A'][index];
     if (!device)
         refuse(error, "%s is no instrument on this bench", role);
     return device;
@@ -136,13 +136,13 @@ static void describe_fixture(const Bench *bench, size_t index, GString *yaml)
             g_string_append_printf(yaml, " %s\n", model->profile);
             continue;
         }
-        /* A shared one is described as this fixture sees it. */
+        /* A shared instrument is described as this fixture sees it. */
         Device seen = *device;
         seen.fixture = bench->fixtures[index];
         if (model->describe)
             model->describe(&seen, yaml);
         else
-            device_describe_line(device, yaml, NULL);
+            device_describe_line(device, yaml, model->settings);
     }
 }
 
@@ -173,7 +173,7 @@ json_t *bench_ports(const Bench *bench)
             const Device *device = bench->devices[i][role];
             if (!model)
                 continue;
-            json_t *port = device && device_port(device) ? json_integer(device_port(device)) : NULL;
+            json_t *port = device && server_port(device->server) ? json_integer(server_port(device->server)) : NULL;
             json_object_set_new(roles, model->role,
                                 json_pack("{s:s, s:o*, s:s*}", "profile", model->profile, "port", port, "address",
                                           device ? device->address : NULL));

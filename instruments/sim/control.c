@@ -12,224 +12,180 @@ typedef struct {
     Fixture *fixture;
     Device *device;       /* for a command that names a role */
     const char *argument; /* for one that takes a value */
+    double number;        /* the argument, for a command that takes a number */
+    GError **error;       /* set by a command that fails */
     GString *reply;       /* "ok" to begin with */
 } ControlCommand;
 
-typedef struct {
-    const char *name;
-    int value;
-} Word;
-
-static bool count(const ControlCommand *command, G_GNUC_UNUSED GError **error)
+static void count(const ControlCommand *command)
 {
     g_string_printf(command->reply, "%" G_GUINT64_FORMAT, command->device->counted);
-    return true;
 }
 
-static bool state(const ControlCommand *command, G_GNUC_UNUSED GError **error)
+static void state(const ControlCommand *command)
 {
     const Fixture *fixture = command->fixture;
-    const Applied *applied = fixture_applied(fixture);
+    const Applied *applied = &fixture->applied;
     g_string_printf(command->reply, "{\"vlcd\":%.6f,\"vbl\":%.6f,\"video\":%d,\"backlight\":%d,\"outputs\":%u}",
-                    rail_terminal_v(fixture_rail(fixture, RAIL_VLCD)), rail_terminal_v(fixture_rail(fixture, RAIL_VBL)),
-                    applied->signal.on, applied->enable, fixture_outputs(fixture));
-    return true;
+                    rail_terminal_v(fixture->rails[RAIL_VLCD]), rail_terminal_v(fixture->rails[RAIL_VBL]),
+                    applied->signal.on, applied->enable, fixture->outputs);
 }
 
-static bool switch_flaw(const ControlCommand *command, Flaw flaw, const char *present, const char *absent,
-                        GError **error)
+static void switch_flaw(const ControlCommand *command, Flaw flaw, const char *present, const char *absent)
 {
     const char *const states[] = {present, absent};
-    const void *chosen = find_row(TABLE(states), "state", command->argument, error);
+    const void *chosen = find_row(TABLE(states), "state", command->argument, command->error);
     if (chosen)
         fixture_set_flaw(command->fixture, flaw, chosen == states);
-    return chosen != NULL;
 }
 
-static bool interlock(const ControlCommand *command, GError **error)
+static void interlock(const ControlCommand *command)
 {
-    return switch_flaw(command, FLAW_INTERLOCK_OPEN, "open", "closed", error);
+    switch_flaw(command, FLAW_INTERLOCK_OPEN, "open", "closed");
 }
 
-static bool seated(const ControlCommand *command, GError **error)
+static void seated(const ControlCommand *command)
 {
-    return switch_flaw(command, FLAW_NOT_SEATED, "no", "yes", error);
+    switch_flaw(command, FLAW_NOT_SEATED, "no", "yes");
 }
 
-static bool cap(const ControlCommand *command, G_GNUC_UNUSED GError **error)
+static void cap(const ControlCommand *command)
 {
     fixture_set_flaw(command->fixture, FLAW_PROBE_CAPPED, true);
-    return true;
 }
 
-static bool is_supply(const Device *device, GError **error)
+static bool is_supply(const ControlCommand *command)
 {
-    return find_row(TABLE(rail_names), "supply", device->model->role, error) != NULL;
+    return find_row(TABLE(rail_names), "supply", command->device->model->role, command->error) != NULL;
 }
 
-static bool trip(const ControlCommand *command, GError **error)
+static void trip(const ControlCommand *command)
 {
-    static const Word trips[] = {{"over-voltage", TRIP_OVER_VOLTAGE},
-                                 {"over-current", TRIP_OVER_CURRENT},
-                                 {"over-temperature", TRIP_OVER_TEMPERATURE}};
-    const Word *cause =
-        is_supply(command->device, error) ? find_row(TABLE(trips), "trip", command->argument, error) : NULL;
+    static const char *const names[] = {"over-voltage", "over-current", "over-temperature"};
+    static const int trips[] = {TRIP_OVER_VOLTAGE, TRIP_OVER_CURRENT, TRIP_OVER_TEMPERATURE};
+    const char *const *cause =
+        is_supply(command) ? find_row(TABLE(names), "trip", command->argument, command->error) : NULL;
     if (cause)
-        supply_trip(command->device, cause->value);
-    return cause != NULL;
+        supply_trip(command->device, trips[cause - names]);
 }
 
-static bool limit(const ControlCommand *command, GError **error)
+static void limit(const ControlCommand *command)
 {
-    if (!is_supply(command->device, error))
-        return false;
-    supply_stick_in_limit(command->device);
-    return true;
+    if (is_supply(command))
+        ((Supply *)command->device->state)->stuck_limiting = true;
 }
 
-static bool ambient(const ControlCommand *command, GError **error)
+static void ambient(const ControlCommand *command)
 {
-    double temperature_c = 0;
-    if (!read_number(command->argument, -40, 125, &temperature_c, error))
-        return false;
-    fixture_ambient(command->fixture)->temperature_c = temperature_c;
-    log_level(fixture_scenario(command->fixture)->name, "ambient", temperature_c);
-    return true;
+    command->fixture->ambient.temperature_c = command->number;
+    log_level(command->fixture->scenario->name, "ambient", command->number);
 }
 
-static bool light(const ControlCommand *command, GError **error)
+static void light(const ControlCommand *command)
 {
-    double stray_cd_m2 = 0;
-    if (!read_number(command->argument, 0, 1000, &stray_cd_m2, error))
-        return false;
-    fixture_ambient(command->fixture)->stray_cd_m2 = stray_cd_m2;
+    command->fixture->ambient.stray_cd_m2 = command->number;
     fixture_set_flaw(command->fixture, FLAW_STRAY_LIGHT, false);
-    return true;
 }
 
-static bool drift(const ControlCommand *command, GError **error)
+static void drift(const ControlCommand *command)
 {
-    double percent = 0;
-    if (!read_number(command->argument, -90, 100, &percent, error))
-        return false;
-    fixture_ambient(command->fixture)->meter_drift_percent = percent;
-    return true;
+    command->fixture->ambient.meter_drift_percent = command->number;
 }
 
-static bool chamber(const ControlCommand *command, GError **error)
+static void chamber(const ControlCommand *command)
 {
-    static const Word faults[] = {{"ok", CHAMBER_OK},
-                                  {"alarm", CHAMBER_ALARM},
-                                  {"limit", CHAMBER_LIMIT},
-                                  {"stall", CHAMBER_STALL},
-                                  {"fahrenheit", CHAMBER_FAHRENHEIT}};
-    Device *device = bench_device(command->bench, command->fixture, "chamber", error);
-    const Word *fault = device ? find_row(TABLE(faults), "state", command->argument, error) : NULL;
+    static const char *const faults[] = {"ok", "alarm", "limit", "stall", "fahrenheit"}; /* as in ChamberFault */
+    Device *device = bench_device(command->bench, command->fixture, "chamber", command->error);
+    const char *const *fault = device ? find_row(TABLE(faults), "state", command->argument, command->error) : NULL;
     if (fault)
-        watlow_set_fault(device, (ChamberFault)fault->value);
-    return fault != NULL;
+        watlow_set_fault(device, (ChamberFault)(fault - faults));
 }
 
-static bool surface(const ControlCommand *command, GError **error)
+static void surface(const ControlCommand *command)
 {
-    double temperature_c = NAN;
-    if (!g_str_equal(command->argument, "auto") && !read_number(command->argument, -40, 125, &temperature_c, error))
-        return false;
-    climate_hold_front(fixture_climate(command->fixture), temperature_c);
-    return true;
+    climate_hold_front(command->fixture->climate, command->number);
 }
 
-static bool watchdog(const ControlCommand *command, GError **error)
+static void watchdog(const ControlCommand *command)
 {
-    double seconds = INFINITY;
-    if (!g_str_equal(command->argument, "off") && !read_number(command->argument, 0.01, 3600, &seconds, error))
-        return false;
-    fixture_failsafe(command->fixture)->watchdog_s = seconds;
-    return true;
+    command->fixture->failsafe.watchdog_s = command->number;
 }
 
-static bool safe_value(const ControlCommand *command, GError **error)
+static void safe_value(const ControlCommand *command)
 {
-    double word = 0;
-    if (!read_number(command->argument, 0, 255, &word, error))
-        return false;
-    fixture_failsafe(command->fixture)->outputs = (unsigned)word;
-    return true;
+    command->fixture->failsafe.outputs = (unsigned)command->number;
 }
 
-static bool reboot(const ControlCommand *command, G_GNUC_UNUSED GError **error)
+static void reboot(const ControlCommand *command)
 {
     device_reboot(command->device);
-    return true;
 }
 
-static bool dead(const ControlCommand *command, G_GNUC_UNUSED GError **error)
+static void dead(const ControlCommand *command)
 {
     command->device->dead = true;
-    return true;
 }
 
-static bool revive(const ControlCommand *command, G_GNUC_UNUSED GError **error)
+static void revive(const ControlCommand *command)
 {
     command->device->dead = false;
-    return true;
 }
 
-static bool slow(const ControlCommand *command, GError **error)
+static void slow(const ControlCommand *command)
 {
-    double measurement_s = 0;
-    if (!read_number(command->argument, 0, 3600, &measurement_s, error))
-        return false;
-    command->device->slow_s = measurement_s;
-    return true;
+    command->device->slow_s = command->number;
 }
 
-static bool add_fault(const ControlCommand *command, GError **error)
+static void add_fault(const ControlCommand *command)
 {
-    return device_add_fault(command->device, command->argument, error);
+    device_add_fault(command->device, command->argument, command->error);
 }
 
-static bool stale_error(const ControlCommand *command, GError **error)
+static void stale_error(const ControlCommand *command)
 {
     if (command->device->model->protocol != &scpi_protocol)
-        return refuse(error, "%s has no error queue", command->device->model->role);
-    scpi_fail(command->device, SCPI_UNDEFINED_HEADER);
-    return true;
+        refuse(command->error, "%s has no error queue", command->device->model->role);
+    else
+        scpi_fail(command->device, SCPI_UNDEFINED_HEADER);
 }
 
 typedef struct {
     const char *name;
     bool takes_role;
     const char *argument; /* NULL for none */
-    bool (*obey)(const ControlCommand *command, GError **error);
+    void (*obey)(const ControlCommand *command);
+    Range range;      /* of the argument, if that is a number */
+    const char *word; /* optional; it may be given in place of the number, and stands for `word_value` */
+    double word_value;
 } Verb;
 
 static const Verb verbs[] = {
-    {"count", true, NULL, count},
-    {"state", false, NULL, state},
-    {"interlock", false, " open|closed", interlock},
-    {"seated", false, " yes|no", seated},
-    {"cap", false, NULL, cap},
-    {"trip", true, " CAUSE", trip},
-    {"limit", true, NULL, limit},
-    {"ambient", false, " DEGC", ambient},
-    {"light", false, " CD_M2", light},
-    {"drift", false, " PERCENT", drift},
-    {"chamber", false, " ok|alarm|limit|stall|fahrenheit", chamber},
-    {"surface", false, " DEGC|auto", surface},
-    {"watchdog", false, " SECONDS|off", watchdog},
-    {"safe", false, " WORD", safe_value},
-    {"reboot", true, NULL, reboot},
-    {"dead", true, NULL, dead},
-    {"revive", true, NULL, revive},
-    {"slow", true, " SECONDS", slow},
-    {"fault", true, " KIND@N", add_fault},
-    {"error", true, NULL, stale_error},
+    {"count", true, NULL, .obey = count},
+    {"state", false, NULL, .obey = state},
+    {"interlock", false, " open|closed", .obey = interlock},
+    {"seated", false, " yes|no", .obey = seated},
+    {"cap", false, NULL, .obey = cap},
+    {"trip", true, " CAUSE", .obey = trip},
+    {"limit", true, NULL, .obey = limit},
+    {"ambient", false, " DEGC", ambient, .range = {-40, 125}},
+    {"light", false, " CD_M2", light, .range = {0, 1000}},
+    {"drift", false, " PERCENT", drift, .range = {-90, 100}},
+    {"chamber", false, " ok|alarm|limit|stall|fahrenheit", .obey = chamber},
+    {"surface", false, " DEGC|auto", surface, .range = {-40, 125}, "auto", NAN},
+    {"watchdog", false, " SECONDS|off", watchdog, .range = {0.01, 3600}, "off", INFINITY},
+    {"safe", false, " WORD", safe_value, .range = {0, 255}},
+    {"reboot", true, NULL, .obey = reboot},
+    {"dead", true, NULL, .obey = dead},
+    {"revive", true, NULL, .obey = revive},
+    {"slow", true, " SECONDS", slow, .range = {0, 3600}},
+    {"fault", true, " KIND@N", .obey = add_fault},
+    {"error", true, NULL, .obey = stale_error},
 };
 
 static bool obey(const Bench *bench, const char *line, GString *reply, GError **error)
 {
-    ControlCommand command = {.bench = bench, .fixture = bench_take_fixture(bench, &line, error), .reply = reply};
+    ControlCommand command = {
+        .bench = bench, .fixture = bench_take_fixture(bench, &line, error), .error = error, .reply = reply};
     if (!command.fixture)
         return false;
     g_auto(GStrv) words = g_strsplit(line, " ", -1);
@@ -241,7 +197,13 @@ static bool obey(const Bench *bench, const char *line, GString *reply, GError **
                       verb->argument ? verb->argument : "");
     command.argument = words[1 + verb->takes_role];
     command.device = verb->takes_role ? bench_device(bench, command.fixture, words[1], error) : NULL;
-    return (command.device || !verb->takes_role) && verb->obey(&command, error);
+    if (verb->word && g_str_equal(command.argument, verb->word))
+        command.number = verb->word_value;
+    else if (!*error && verb->range.max > 0)
+        read_number(command.argument, verb->range.min, verb->range.max, &command.number, error);
+    if (!*error)
+        verb->obey(&command);
+    return !*error;
 }
 
 static void serve(void *bench, Exchange *exchange)

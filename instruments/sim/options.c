@@ -8,7 +8,6 @@
 typedef struct {
     char *panel, *seed, *speed, *noise, *fixtures, *lead_resistance, *history;
     GStrv sets, defects, uses, links, answers, shares;
-    gboolean version;
 } Flags;
 
 static void flags_clear(Flags *flags)
@@ -47,7 +46,7 @@ static char *known_names(void)
 
 static bool read_flags(Options *options, Flags *flags, int argc, char **argv, GError **error)
 {
-    /* File names, to GLib, are the arguments that it passes on as they are, whatever the locale. */
+    /* Every value is declared as a file name, since GLib passes those on unconverted, whatever the locale. */
     const GOptionArg one = G_OPTION_ARG_FILENAME;
     const GOptionArg many = G_OPTION_ARG_FILENAME_ARRAY;
     const GOptionEntry entries[] = {
@@ -70,7 +69,7 @@ static bool read_flags(Options *options, Flags *flags, int argc, char **argv, GE
          "ROLE"},
         {"answer", 0, 0, many, &flags->answers, "Have the operator answer so", "TOPIC=VALUE"},
         {"history", 0, 0, one, &flags->history, "Be no bench, but print what a plant read in so many days", "DAYS"},
-        {"version", 0, 0, G_OPTION_ARG_NONE, &flags->version, "Print the version", NULL},
+        {"version", 0, 0, G_OPTION_ARG_NONE, &options->version, "Print the version", NULL},
         {0},
     };
     g_autoptr(GOptionContext) context = g_option_context_new("- a simulated test bench for LCD modules, on loopback");
@@ -186,19 +185,6 @@ static bool use_model(Options *options, const char *use, GError **error)
     return role >= 0 && options->models[role];
 }
 
-static bool choose_models(Options *options, GStrv uses, GError **error)
-{
-    for (int role = 0; role < ROLES; role++)
-        options->models[role] = model_find(role, NULL, NULL);
-    for (; uses && *uses; uses++) {
-        if (!use_model(options, *uses, error)) {
-            g_prefix_error(error, "--use %s: ", *uses);
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool use_link(Options *options, const char *given, GError **error)
 {
     g_auto(GStrv) parts = g_strsplit(given, "=", 2);
@@ -212,29 +198,27 @@ static bool use_link(Options *options, const char *given, GError **error)
                                     : refuse(error, "%s is no instrument on this bench", parts[0]);
 }
 
-static bool choose_links(Options *options, GStrv links, GError **error)
+static bool share_role(Options *options, const char *name, GError **error)
 {
-    for (int role = 0; role < ROLES; role++)
-        options->links[role].kind = options->models[role] ? options->models[role]->link : LINK_TCP;
-    for (; links && *links; links++) {
-        if (!use_link(options, *links, error)) {
-            g_prefix_error(error, "--link %s: ", *links);
-            return false;
-        }
-    }
+    int role = role_find(name, NULL);
+    if (role >= 0 && role < RAILS)
+        options->shares_supply[role] = true;
+    else if (g_str_equal(name, "meter"))
+        options->shares_optics = true;
+    else
+        return refuse(error, "fixtures can share meter, vlcd or vbl");
     return true;
 }
 
-static bool choose_shared(Options *options, GStrv roles, GError **error)
+/* Calls `use` with each value of a flag that may be repeated. */
+static bool use_each(Options *options, const char *flag, GStrv given, bool (*use)(Options *, const char *, GError **),
+                     GError **error)
 {
-    for (; roles && *roles; roles++) {
-        int role = role_find(*roles, NULL);
-        if (role >= 0 && role < RAILS)
-            options->shares_supply[role] = true;
-        else if (g_str_equal(*roles, "meter"))
-            options->shares_optics = true;
-        else
-            return refuse(error, "--share %s: fixtures can share meter, vlcd or vbl", *roles);
+    for (; given && *given; given++) {
+        if (!use(options, *given, error)) {
+            g_prefix_error(error, "%s %s: ", flag, *given);
+            return false;
+        }
     }
     return true;
 }
@@ -244,7 +228,6 @@ bool options_parse(Options *options, int argc, char **argv, GError **error)
     g_auto(Flags) flags = {0};
     if (!read_flags(options, &flags, argc, argv, error))
         return false;
-    options->version = flags.version;
     if (options->version)
         return true;
     double days = 0;
@@ -253,8 +236,14 @@ bool options_parse(Options *options, int argc, char **argv, GError **error)
     options->history_days = (int)days;
     if (!options->bench_path && !options->history_days)
         return refuse(error, "--bench FILE is required; see --help");
-    if (!create_scenarios(options, &flags, error) || !choose_models(options, flags.uses, error) ||
-        !choose_links(options, flags.links, error) || !choose_shared(options, flags.shares, error) ||
+    for (int role = 0; role < ROLES; role++)
+        options->models[role] = model_find(role, NULL, NULL);
+    if (!create_scenarios(options, &flags, error) || !use_each(options, "--use", flags.uses, use_model, error))
+        return false;
+    for (int role = 0; role < ROLES; role++)
+        options->links[role].kind = options->models[role] ? options->models[role]->link : LINK_TCP;
+    if (!use_each(options, "--link", flags.links, use_link, error) ||
+        !use_each(options, "--share", flags.shares, share_role, error) ||
         !add_each(options, "--set", flags.sets, '=', add_set, error) ||
         !add_each(options, "--defect", flags.defects, '@', add_defect, error) ||
         !add_each(options, "--answer", flags.answers, '=', add_answer, error))

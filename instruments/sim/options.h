@@ -7,7 +7,7 @@
 enum { MOST_FIXTURES = 26 };
 
 typedef struct {
-    bool version;
+    gboolean version;
     int history_days; /* 0 unless a history is to be printed instead */
     char *bench_path;
     char *log_path; /* NULL for no log */

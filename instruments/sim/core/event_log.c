@@ -29,8 +29,9 @@ static void write_entry(const char *fixture, const char *event, double value, co
 {
     if (!file)
         return;
+    g_autofree char *valid = what ? g_utf8_make_valid(what, -1) : NULL;
     json_t *entry = json_pack("{s:f, s:s, s:s, s:f, s:s*}", "t", round(loop_now_s() * 1e6) / 1e6, "fixture", fixture,
-                              "event", event, "value", value, "what", what);
+                              "event", event, "value", value, "what", valid);
     json_dumpf(entry, file, JSON_REAL_PRECISION(13));
     json_decref(entry);
     fputc('\n', file);
@@ -46,9 +47,8 @@ void log_event(const char *fixture, const char *event, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    g_autofree char *raw = g_strdup_vprintf(format, arguments);
+    g_autofree char *what = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    g_autofree char *what = g_utf8_make_valid(raw, -1);
     write_entry(fixture, event, 1, what);
 }
 
@@ -59,7 +59,6 @@ bool log_takes_requests(void)
 
 void log_request(const char *fixture, const char *role, const char *request, const char *reply, double latency_s)
 {
-    g_autofree char *raw = g_strdup_printf("%s %.200s -> %.200s", role, request, reply);
-    g_autofree char *what = g_utf8_make_valid(raw, -1);
+    g_autofree char *what = g_strdup_printf("%s %.200s -> %.200s", role, request, reply);
     write_entry(fixture, "request", latency_s, what);
 }

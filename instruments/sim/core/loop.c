@@ -90,7 +90,7 @@ void watch_set(Watch *watch, bool readable, bool writable)
         epoll_ctl(loop.sockets, EPOLL_CTL_ADD, watch->socket, &event);
 }
 
-/* False when a signal asks for the end. */
+/* Waits for a socket or the next timer. Returns false if SIGINT or SIGTERM has arrived. */
 static bool sleep_until_needed(void)
 {
     const Timer *next = g_queue_peek_head(&loop.timers);
@@ -124,7 +124,7 @@ static void advance_to(double until_s)
 void loop_run(void)
 {
     while (sleep_until_needed()) {
-        /* In this order, whatever came before a timer's due time has been read when it expires. */
+        /* Sockets are read first, so that a request which arrived before a timer was due is seen before it expires. */
         double until_s = loop_real_s();
         read_sockets();
         advance_to(until_s);

@@ -18,11 +18,11 @@ enum { MOST_REQUESTS = 4096, MOST_UNSENT_BYTES = 1 << 20, LONGEST_LINE = 1 << 16
 
 typedef enum { TCP, UDP, TERMINAL } Medium;
 
-/* On UDP or a terminal it has one client, for good. */
+/* A server on UDP or a terminal has one permanent client. */
 struct Server {
     Service service;
     Medium medium;
-    Watch listener; /* for UDP, it only keeps the number from any TCP server */
+    Watch listener; /* for UDP, it only reserves the TCP port of the same number */
     Terminal terminal;
     struct sockaddr_in sender;
     int port;

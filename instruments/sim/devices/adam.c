@@ -3,8 +3,6 @@
 #include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
-#include <math.h>
-
 enum { INPUTS = 12, FIRST_OUTPUT = 16, OUTPUTS = 6 };
 
 /* The line that each output drives. The option pins left over are strapped low. */
@@ -17,7 +15,6 @@ static const unsigned lines[OUTPUTS] = {OUTPUT_ENABLE,
 
 typedef struct {
     unsigned lines;
-    Timer watchdog;
 } Io;
 
 static void commit(Device *device)
@@ -25,40 +22,26 @@ static void commit(Device *device)
     fixture_set_outputs(device->fixture, ((Io *)device->state)->lines);
 }
 
-static void stop(Device *device)
-{
-    timer_stop(&((Io *)device->state)->watchdog);
-}
-
 static void reboot(Device *device)
 {
-    stop(device);
     ((Io *)device->state)->lines = 0;
     commit(device);
 }
 
-static void starved(void *data)
+static void watchdog_expired(void *data)
 {
     Device *device = data;
     log_event(device_fixture_name(device), "watchdog", "%s", device->model->role);
     Io *io = device->state;
     io->lines = 0;
     for (unsigned output = 0; output < OUTPUTS; output++)
-        io->lines |= fixture_failsafe(device->fixture)->outputs >> output & 1 ? lines[output] : 0;
+        io->lines |= device->fixture->failsafe.outputs >> output & 1 ? lines[output] : 0;
     commit(device);
-}
-
-static void heard(Device *device, double at_s)
-{
-    double watchdog_s = fixture_failsafe(device->fixture)->watchdog_s;
-    stop(device);
-    if (isfinite(watchdog_s))
-        timer_start_at(&((Io *)device->state)->watchdog, at_s + watchdog_s);
 }
 
 static void start(Device *device)
 {
-    *(Io *)device->state = (Io){fixture_outputs(device->fixture), timer_for(starved, device)};
+    *(Io *)device->state = (Io){device->fixture->outputs};
 }
 
 /* Its coils and its discrete inputs are one table. */
@@ -117,8 +100,8 @@ const DeviceModel adam_model = {
     .latency_s = 0.003,
     .start = start,
     .reboot = reboot,
-    .stop = stop,
-    .heard = heard,
+    .expired = watchdog_expired,
+    .heard = device_feed_io_watchdog,
     .classify = classify,
     .describe = describe,
 };

@@ -66,29 +66,9 @@ static void measure(ScpiCall *call)
     call->exchange->latency_s = device_measurement_s(call->device, integration_s * meter->averages);
 }
 
-static void autorange(ScpiCall *call)
-{
-    scpi_switch_setting(call, &((Meter *)call->state)->autorange);
-}
-
-static void averages(ScpiCall *call)
-{
-    scpi_integer_setting(call, (Range){1, 200}, &((Meter *)call->state)->averages);
-}
-
-static void integration(ScpiCall *call)
-{
-    scpi_integer_setting(call, (Range){100, 5e6}, &((Meter *)call->state)->integration_us);
-}
-
 static void status_byte(ScpiCall *call)
 {
     scpi_reply_integer(call, call->device->status.events ? STATUS_ERROR : 0);
-}
-
-static void version(ScpiCall *call)
-{
-    g_string_assign(call->reply, "1.0-sim");
 }
 
 static void serial_number(ScpiCall *call)
@@ -98,15 +78,15 @@ static void serial_number(ScpiCall *call)
 }
 
 static const ScpiCommand commands[] = {
-    {"MEASure:Y", SCPI_EVENT, measure, FORM_Y},
-    {"MEASure:YXY", SCPI_EVENT, measure, FORM_YXY},
-    {"MEASure:XYZ", SCPI_EVENT, measure, FORM_XYZ},
-    {"SENSe:AUTOrange", SCPI_SETTING, autorange, 0},
-    {"SENSe:AVERage", SCPI_SETTING, averages, 0},
-    {"SENSe:INT", SCPI_SETTING, integration, 0},
-    {"*STB", SCPI_QUERY, status_byte, 0},
-    {"SYSTem:VERSion", SCPI_QUERY, version, 0},
-    {"EEPROM:READ:SN", SCPI_EVENT, serial_number, 0},
+    {"MEASure:Y", SCPI_EVENT, measure, .tag = FORM_Y},
+    {"MEASure:YXY", SCPI_EVENT, measure, .tag = FORM_YXY},
+    {"MEASure:XYZ", SCPI_EVENT, measure, .tag = FORM_XYZ},
+    {"SENSe:AUTOrange", SCPI_SETTING, scpi_serve_switch, .tag = offsetof(Meter, autorange)},
+    {"SENSe:AVERage", SCPI_SETTING, scpi_serve_integer, offsetof(Meter, averages), .range = {1, 200}},
+    {"SENSe:INT", SCPI_SETTING, scpi_serve_integer, offsetof(Meter, integration_us), .range = {100, 5e6}},
+    {"*STB", SCPI_QUERY, .handle = status_byte},
+    {"SYSTem:VERSion", SCPI_QUERY, scpi_serve_text, .text = "1.0-sim"},
+    {"EEPROM:READ:SN", SCPI_EVENT, .handle = serial_number},
     {0},
 };
 
@@ -126,5 +106,4 @@ const DeviceModel admesy_model = {
     .latency_s = 0.002,
     .slowest_s = SLOWEST_S,
     .start = reset,
-    .reboot = reset,
 };

@@ -21,7 +21,7 @@ typedef struct {
     int dots_per_clock, pixels_per_clock;
 } Program;
 
-/* No module takes the first, which it starts with. */
+/* The generator starts with the first, which no module accepts. */
 static const Program programs[] = {
     {1005, {1, 1, 25175000, 800, 640, 96, 48}, {0, 0, 0, 5250, 20, 0, 0, 330, 480}, .board = LINK_LVDS},
     {11, {1, 1, 594000000, 2200, 1920, 40, 80}, {0, 0, 0, 22500, 100, 0, 0, 720, 2160}, {0}, LINK_VBYONE, 8, 16},
@@ -33,7 +33,6 @@ typedef struct {
     Program buffer, running;
     const StoredImage *image; /* under the windows */
     Drawing windows;
-    Timer booted;
 } Generator;
 
 typedef struct {
@@ -66,8 +65,8 @@ static void send_signal(void *data)
         generator->image && !generator->windows.count
             ? generator->image->pattern
             : drawing_pattern(&generator->windows, signal.timing.h_active * pixels, signal.timing.v_active);
-    timer_stop(&generator->booted);
-    fixture_set_signal(device->fixture, &signal, false);
+    timer_stop(&device->timer);
+    fixture_set_signal(device->fixture, &signal);
 }
 
 static int write_block(const Call *call, int *block, unsigned count)
@@ -242,25 +241,14 @@ static size_t frame(const char *bytes, size_t length)
     return end ? (size_t)(end - bytes) + 1 : length > LONGEST_FRAME ? FRAME_HOPELESS : 0;
 }
 
-static void garble(Exchange *exchange)
-{
-    g_string_assign(exchange->reply, "~}|{junk!^");
-}
-
 static char *quote(const GString *request)
 {
     return g_strescape(request->str, NULL);
 }
 
-static void stop(Device *device)
-{
-    timer_stop(&((Generator *)device->state)->booted);
-}
-
 static void reset(Device *device)
 {
-    *(Generator *)device->state =
-        (Generator){.buffer = programs[0], .running = programs[0], .booted = timer_for(send_signal, device)};
+    *(Generator *)device->state = (Generator){.buffer = programs[0], .running = programs[0]};
 }
 
 static void start(Device *device)
@@ -272,10 +260,10 @@ static void start(Device *device)
 /* Its output is dead for a while, and then comes back by itself. */
 static void reboot(Device *device)
 {
-    stop(device);
     reset(device);
-    fixture_set_signal(device->fixture, &(Signal){0}, true);
-    timer_start(&((Generator *)device->state)->booted, BOOT_S);
+    referee_excuse_video(device->fixture->referee);
+    fixture_set_signal(device->fixture, &(Signal){0});
+    timer_start(&device->timer, BOOT_S);
 }
 
 static void describe(const Device *device, GString *yaml)
@@ -289,7 +277,7 @@ static void describe(const Device *device, GString *yaml)
     device_describe_line(device, yaml, settings);
 }
 
-static const Protocol protocol = {.frame = frame, .serve = serve, .garble = garble, .quote = quote};
+static const Protocol protocol = {.frame = frame, .serve = serve, .junk = "~}|{junk!^", .quote = quote};
 
 const DeviceModel astro_model = {
     .profile = "astro-vg870",
@@ -301,6 +289,6 @@ const DeviceModel astro_model = {
     .line = "38400 8N1",
     .start = start,
     .reboot = reboot,
-    .stop = stop,
+    .expired = send_signal,
     .describe = describe,
 };

@@ -88,12 +88,7 @@ static void serve(Device *device, Exchange *exchange)
     g_string_append_c(reply, '\r');
 }
 
-static void garble(Exchange *exchange)
-{
-    g_string_assign(exchange->reply, "~}|{junk!^\r");
-}
-
-static const Protocol protocol = {.frame = frame_cr_line, .serve = serve, .garble = garble, .quote = quote_line};
+static const Protocol protocol = {.frame = frame_cr_line, .serve = serve, .junk = "~}|{junk!^\r", .quote = quote_line};
 
 const DeviceModel ca410_model = {
     .profile = "konica-ca410",
@@ -104,5 +99,4 @@ const DeviceModel ca410_model = {
     .slowest_s = 1,
     .line = "38400 7E2 RTS/CTS",
     .start = restart,
-    .reboot = restart,
 };

@@ -6,7 +6,7 @@
 enum { MOST_CHANNELS = 4 };
 
 struct Chassis {
-    DeviceModel model; /* first, so that the front leads back here */
+    DeviceModel model; /* first, so that the front device's model can be cast to its Chassis */
     Protocol protocol;
     Device *front;
     Device *channels[MOST_CHANNELS];
@@ -20,11 +20,11 @@ unsigned chassis_capacity(const Device *supply)
     const ScpiDialect *dialect = supply->model->protocol == &scpi_protocol ? supply->model->dialect : NULL;
     if (!dialect || !(dialect->has_channels || dialect->selected))
         return 0;
-    const char *name = supply_unit_name(supply);
-    return g_str_equal(name, "HMP2030") ? 3 : MOST_CHANNELS;
+    return g_str_equal(supply_unit_name(supply), "HMP2030") ? 3 : MOST_CHANNELS;
 }
 
-/* Rewrites a channel's number as the first's, and returns it from 0; or `otherwise` if there is none that is fitted. */
+/* Returns the channel that the request names, counted from 0, and rewrites its number as 1. Returns `otherwise` if
+ * the request names no channel that is fitted. */
 static unsigned take_channel(const Chassis *chassis, const GRegex *form, GString *request, unsigned otherwise)
 {
     g_autoptr(GMatchInfo) match = NULL;
@@ -35,11 +35,6 @@ static unsigned take_channel(const Chassis *chassis, const GRegex *form, GString
     unsigned channel = (unsigned)(request->str[at] - '1');
     request->str[at] = '1';
     return channel;
-}
-
-static void serve_channel(const Chassis *chassis, unsigned channel, Exchange *exchange)
-{
-    device_service(chassis->channels[channel]).serve(chassis->channels[channel], exchange);
 }
 
 static void serve(Device *front, Exchange *exchange)
@@ -59,8 +54,8 @@ static void serve(Device *front, Exchange *exchange)
     exchange->request = request;
     for (unsigned i = 0; strstr(capitals, ":WDOG") && !strchr(command, '?') && i < chassis->count; i++)
         if (i != channel)
-            serve_channel(chassis, i, exchange);
-    serve_channel(chassis, channel, exchange);
+            device_serve(chassis->channels[i], exchange);
+    device_serve(chassis->channels[channel], exchange);
     if (scpi_is_query(command, "INSTrument:NSELect") && exchange->reply->str[0] == '1')
         exchange->reply->str[0] = (char)('1' + channel);
     exchange->request = whole;
@@ -70,7 +65,7 @@ static void heard(Device *front, double at_s)
 {
     const Chassis *chassis = (const Chassis *)front->model;
     for (unsigned i = 0; i < chassis->count; i++)
-        device_service(chassis->channels[i]).heard(chassis->channels[i], at_s);
+        device_heard(chassis->channels[i], at_s);
 }
 
 Chassis *chassis_new(const Device *first)

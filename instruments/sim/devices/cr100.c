@@ -141,14 +141,9 @@ static size_t frame(const char *bytes, size_t length)
     return end < length ? end + 1 : length > LONGEST_LINE ? FRAME_HOPELESS : 0;
 }
 
-static char *quote(const GString *request)
-{
-    return g_strstrip(g_strdup(request->str));
-}
-
 static void serve(Device *device, Exchange *exchange)
 {
-    g_autofree char *line = quote(exchange->request);
+    g_autofree char *line = quote_trimmed(exchange->request);
     if (g_str_equal(line, "M"))
         measure(device, exchange);
     else if (!set(device->state, line, exchange->reply) && !recall(device, line, exchange->reply))
@@ -156,16 +151,11 @@ static void serve(Device *device, Exchange *exchange)
     g_string_append(exchange->reply, "\r\n");
 }
 
-static void garble(Exchange *exchange)
-{
-    g_string_assign(exchange->reply, "~}|{junk!^\r\n");
-}
-
-static const Protocol protocol = {frame, serve, garble, quote};
+static const Protocol protocol = {frame, serve, "~}|{junk!^\r\n", quote_trimmed};
 
 #define CR100_MODEL                                                                                                    \
     .profile = "cr-100", .protocol = &protocol, .state_size = sizeof(Meter), .latency_s = 0.005, .slowest_s = 0.64,    \
-    .start = reset, .reboot = reset
+    .start = reset
 
 const DeviceModel cr100_waveform_model = {.role = "waveform", CR100_MODEL};
 const DeviceModel cr100_meter_model = {.role = "meter", CR100_MODEL};

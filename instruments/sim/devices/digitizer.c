@@ -17,11 +17,6 @@ static Digitizer *digitizer_of(Device *device)
     return &((DigitizingSupply *)device->state)->digitizer;
 }
 
-static Sweep *sweep_of(ScpiCall *call)
-{
-    return &digitizer_of(call->device)->sweep;
-}
-
 void digitizer_reset(Device *device)
 {
     *digitizer_of(device) = (Digitizer){
@@ -41,9 +36,8 @@ static void arm(Device *device, Sweep sweep, Edge edge)
 {
     Digitizer *digitizer = digitizer_of(device);
     digitizer->captured = sweep;
-    digitizer->acquisition =
-        acquisition_arm(fixture_trace(device->fixture), edge, -sweep.offset_points * sweep.interval_s,
-                        (sweep.offset_points + sweep.points) * sweep.interval_s);
+    digitizer->acquisition = acquisition_arm(device->fixture->trace, edge, -sweep.offset_points * sweep.interval_s,
+                                             (sweep.offset_points + sweep.points) * sweep.interval_s);
 }
 
 double digitizer_measure(Device *device)
@@ -53,42 +47,16 @@ double digitizer_measure(Device *device)
     sweep.offset_points = 0;
     arm(device, sweep, (Edge){.level = NAN});
     acquisition_force(&digitizer->acquisition);
-    /* Its answer is hurried by --speed, and the digitizer is idle once that has gone. */
+    /* --speed shortens the time to the reply. The digitizer must be idle by then, so it finishes at once. */
     digitizer->acquisition.after_s = 0;
     return sweep.points * sweep.interval_s + REPLY_AFTER_S;
 }
 
-static void function(ScpiCall *call)
-{
-    scpi_switch_setting(call, &sweep_of(call)->records[call->tag]);
-}
-
 static void interval(ScpiCall *call)
 {
-    double *interval_s = &sweep_of(call)->interval_s;
+    double *interval_s = &digitizer_of(call->device)->sweep.interval_s;
     if (scpi_real_setting(call, (Range){TICK_S / 2, 40000}, interval_s))
         *interval_s = *interval_s < 0.75 * TICK_S ? TICK_S / 2 : round(*interval_s / TICK_S) * TICK_S;
-}
-
-static void points(ScpiCall *call)
-{
-    scpi_integer_setting(call, (Range){1, MOST_POINTS}, &sweep_of(call)->points);
-}
-
-static void offset(ScpiCall *call)
-{
-    scpi_integer_setting(call, (Range){1 - MOST_POINTS, 2e9}, &sweep_of(call)->offset_points);
-}
-
-static void compensation(ScpiCall *call)
-{
-    scpi_switch_setting(call, &sweep_of(call)->compensates);
-}
-
-static void source(ScpiCall *call)
-{
-    static const char *const sources[] = {"VOLTage1", "CURRent1", "BUS", NULL};
-    scpi_word_setting(call, sources, &digitizer_of(call->device)->source);
 }
 
 static void level(ScpiCall *call)
@@ -96,24 +64,6 @@ static void level(ScpiCall *call)
     const SupplyUnit *unit = supply_unit(call->device);
     scpi_real_setting(call, call->tag == DIGITIZED_VOLTAGE ? unit->volts : unit->limit_a,
                       &digitizer_of(call->device)->levels[call->tag]);
-}
-
-static void slope(ScpiCall *call)
-{
-    static const char *const slopes[] = {"POSitive", "NEGative", NULL};
-    scpi_word_setting(call, slopes, &digitizer_of(call->device)->falling[call->tag]);
-}
-
-static void format(ScpiCall *call)
-{
-    static const char *const formats[] = {"ASCii", "REAL", NULL};
-    scpi_word_setting(call, formats, &digitizer_of(call->device)->binary);
-}
-
-static void byte_order(ScpiCall *call)
-{
-    static const char *const orders[] = {"NORMal", "SWAPped", NULL};
-    scpi_word_setting(call, orders, &digitizer_of(call->device)->swapped);
 }
 
 static void initiate(ScpiCall *call)
@@ -206,29 +156,33 @@ static void measure_array(ScpiCall *call)
     fetch(call);
 }
 
+#define AT(member) offsetof(DigitizingSupply, digitizer.member)
 enum { SETTING = SCPI_SETTING | SCPI_CHANNEL, EVENT = SCPI_EVENT | SCPI_CHANNEL, QUERY = SCPI_QUERY | SCPI_CHANNEL };
 
 const ScpiCommand digitizer_commands[] = {
-    {"SENSe:FUNCtion:VOLTage", SETTING, function, DIGITIZED_VOLTAGE},
-    {"SENSe:FUNCtion:CURRent", SETTING, function, DIGITIZED_CURRENT},
-    {"SENSe:SWEep:TINTerval", SETTING, interval, 0},
-    {"SENSe:SWEep:POINts", SETTING, points, 0},
-    {"SENSe:SWEep:OFFSet:POINts", SETTING, offset, 0},
-    {"SENSe:CURRent:CCOMpensate", SETTING, compensation, 0},
-    {"TRIGger:ACQuire:SOURce", SETTING, source, 0},
-    {"TRIGger:ACQuire:VOLTage[:LEVel]", SETTING, level, DIGITIZED_VOLTAGE},
-    {"TRIGger:ACQuire:CURRent[:LEVel]", SETTING, level, DIGITIZED_CURRENT},
-    {"TRIGger:ACQuire:VOLTage:SLOPe", SETTING, slope, DIGITIZED_VOLTAGE},
-    {"TRIGger:ACQuire:CURRent:SLOPe", SETTING, slope, DIGITIZED_CURRENT},
-    {"TRIGger:ACQuire[:IMMediate]", EVENT, trigger, 0},
-    {"*TRG", SCPI_EVENT, bus_trigger, 0},
-    {"INITiate[:IMMediate]:ACQuire", EVENT, initiate, 0},
-    {"ABORt:ACQuire", EVENT, cancel, 0},
-    {"FETCh:ARRay:VOLTage[:DC]", QUERY, fetch, DIGITIZED_VOLTAGE},
-    {"FETCh:ARRay:CURRent[:DC]", QUERY, fetch, DIGITIZED_CURRENT},
-    {"MEASure:ARRay:VOLTage[:DC]", QUERY, measure_array, DIGITIZED_VOLTAGE},
-    {"MEASure:ARRay:CURRent[:DC]", QUERY, measure_array, DIGITIZED_CURRENT},
-    {"FORMat[:DATA]", SCPI_SETTING, format, 0},
-    {"FORMat:BORDer", SCPI_SETTING, byte_order, 0},
+    {"SENSe:FUNCtion:VOLTage", SETTING, scpi_serve_switch, .tag = AT(sweep.records[DIGITIZED_VOLTAGE])},
+    {"SENSe:FUNCtion:CURRent", SETTING, scpi_serve_switch, .tag = AT(sweep.records[DIGITIZED_CURRENT])},
+    {"SENSe:SWEep:TINTerval", SETTING, .handle = interval},
+    {"SENSe:SWEep:POINts", SETTING, scpi_serve_integer, AT(sweep.points), .range = {1, MOST_POINTS}},
+    {"SENSe:SWEep:OFFSet:POINts", SETTING, scpi_serve_integer, AT(sweep.offset_points),
+     .range = {1 - MOST_POINTS, 2e9}},
+    {"SENSe:CURRent:CCOMpensate", SETTING, scpi_serve_switch, .tag = AT(sweep.compensates)},
+    {"TRIGger:ACQuire:SOURce", SETTING, scpi_serve_word, AT(source), .text = "VOLTage1|CURRent1|BUS"},
+    {"TRIGger:ACQuire:VOLTage[:LEVel]", SETTING, level, .tag = DIGITIZED_VOLTAGE},
+    {"TRIGger:ACQuire:CURRent[:LEVel]", SETTING, level, .tag = DIGITIZED_CURRENT},
+    {"TRIGger:ACQuire:VOLTage:SLOPe", SETTING, scpi_serve_word, AT(falling[DIGITIZED_VOLTAGE]),
+     .text = "POSitive|NEGative"},
+    {"TRIGger:ACQuire:CURRent:SLOPe", SETTING, scpi_serve_word, AT(falling[DIGITIZED_CURRENT]),
+     .text = "POSitive|NEGative"},
+    {"TRIGger:ACQuire[:IMMediate]", EVENT, .handle = trigger},
+    {"*TRG", SCPI_EVENT, .handle = bus_trigger},
+    {"INITiate[:IMMediate]:ACQuire", EVENT, .handle = initiate},
+    {"ABORt:ACQuire", EVENT, .handle = cancel},
+    {"FETCh:ARRay:VOLTage[:DC]", QUERY, fetch, .tag = DIGITIZED_VOLTAGE},
+    {"FETCh:ARRay:CURRent[:DC]", QUERY, fetch, .tag = DIGITIZED_CURRENT},
+    {"MEASure:ARRay:VOLTage[:DC]", QUERY, measure_array, .tag = DIGITIZED_VOLTAGE},
+    {"MEASure:ARRay:CURRent[:DC]", QUERY, measure_array, .tag = DIGITIZED_CURRENT},
+    {"FORMat[:DATA]", SCPI_SETTING, scpi_serve_word, AT(binary), .text = "ASCii|REAL"},
+    {"FORMat:BORDer", SCPI_SETTING, scpi_serve_word, AT(swapped), .text = "NORMal|SWAPped"},
     {0},
 };

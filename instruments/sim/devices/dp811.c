@@ -37,24 +37,9 @@ static void over_current_state(ScpiCall *call)
         supply_apply(call->state);
 }
 
-static void over_voltage(ScpiCall *call)
-{
-    supply_real_setting(call, ((Supply *)call->state)->unit->over_v);
-}
-
-static void over_current(ScpiCall *call)
-{
-    supply_real_setting(call, (Range){0.001, 11});
-}
-
 static void tripped(ScpiCall *call)
 {
     g_string_append(call->reply, ((Supply *)call->state)->trips & (int)call->tag ? "YES" : "NO");
-}
-
-static void mode(ScpiCall *call)
-{
-    g_string_append(call->reply, supply_limits(call->state) ? "CC" : supply_regulates(call->state) ? "CV" : "UR");
 }
 
 static void questionable(ScpiCall *call)
@@ -63,17 +48,17 @@ static void questionable(ScpiCall *call)
 }
 
 static const ScpiCommand commands[] = {
-    {"OUTPut[:STATe]", SCPI_SETTING, output, 0},
-    {"OUTPut:MODE", SCPI_QUERY, mode, 0},
-    {"OUTPut:OVP[:STATe]", SCPI_SETTING, over_voltage_state, 0},
-    {"OUTPut:OVP:VALue", SCPI_SETTING, over_voltage, offsetof(SupplySettings, over_v)},
-    {OVP_QUERY, SCPI_QUERY, tripped, TRIP_OVER_VOLTAGE},
-    {"OUTPut:OVP:CLEar", SCPI_EVENT, supply_serve_clear, TRIP_OVER_VOLTAGE},
-    {"OUTPut:OCP[:STATe]", SCPI_SETTING, over_current_state, 0},
-    {"OUTPut:OCP:VALue", SCPI_SETTING, over_current, offsetof(SupplySettings, over_a)},
-    {OCP_QUERY, SCPI_QUERY, tripped, TRIP_OVER_CURRENT},
-    {"OUTPut:OCP:CLEar", SCPI_EVENT, supply_serve_clear, TRIP_OVER_CURRENT},
-    {QUESTIONABLE, SCPI_QUERY, questionable, 0},
+    {"OUTPut[:STATe]", SCPI_SETTING, .handle = output},
+    {"OUTPut:MODE", SCPI_QUERY, supply_serve_mode, .text = "UR"},
+    {"OUTPut:OVP[:STATe]", SCPI_SETTING, .handle = over_voltage_state},
+    {"OUTPut:OVP:VALue", SCPI_SETTING, .handle = supply_serve_over_voltage},
+    {OVP_QUERY, SCPI_QUERY, tripped, .tag = TRIP_OVER_VOLTAGE},
+    {"OUTPut:OVP:CLEar", SCPI_EVENT, supply_serve_clear, .tag = TRIP_OVER_VOLTAGE},
+    {"OUTPut:OCP[:STATe]", SCPI_SETTING, .handle = over_current_state},
+    {"OUTPut:OCP:VALue", SCPI_SETTING, supply_serve_real, offsetof(SupplySettings, over_a), .range = {0.001, 11}},
+    {OCP_QUERY, SCPI_QUERY, tripped, .tag = TRIP_OVER_CURRENT},
+    {"OUTPut:OCP:CLEar", SCPI_EVENT, supply_serve_clear, .tag = TRIP_OVER_CURRENT},
+    {QUESTIONABLE, SCPI_QUERY, .handle = questionable},
     {0},
 };
 
@@ -87,11 +72,6 @@ static const SupplyTraits traits = {
     .has_current_threshold = true,
     .trip_switches_off = true,
 };
-
-static void start(Device *device)
-{
-    supply_start(device, &traits);
-}
 
 static int classify(Device *device, const GString *request)
 {
@@ -115,9 +95,8 @@ const DeviceModel dp811_model = {
     .state_size = sizeof(Supply),
     .latency_s = 0.005,
     .slowest_s = 0.020,
-    .start = start,
-    .reboot = supply_reboot,
-    .stop = supply_stop,
+    .traits = &traits,
+    SUPPLY_LIFE_CYCLE,
     .classify = classify,
     .describe = supply_describe,
 };

@@ -23,13 +23,14 @@ static const SupplyTraits traits = {
     .trip_switches_off = true,
 };
 
-/* As from the factory, unless its link cannot carry unit 0: a serial port, RTU frames over TCP, or a shared bus. */
+/* Returns whether it is in the factory's "limited" Modbus mode, as unit 0. It is not on a link that cannot carry
+ * unit 0: a serial port, RTU frames over TCP, or a shared bus. */
 static bool is_limited(const Device *device)
 {
     return !device->shares_link && !strchr(device->address, '/');
 }
 
-/* USB's is the only code for a remote place of control that is known. */
+/* Remote control is reported as coming from USB, since the codes for other interfaces are not known. */
 static unsigned status(const Supply *supply)
 {
     const SupplySettings *settings = &supply->settings;
@@ -40,7 +41,7 @@ static unsigned status(const Supply *supply)
            (supply->trips & TRIP_OVER_TEMPERATURE ? HEAT_ALARM : 0);
 }
 
-/* NULL where there is no setting. `rated` is its 100 %. */
+/* Returns the setting at this address, or NULL if there is none. `rated` receives the value that is its 100 %. */
 static double *setting_at(Supply *supply, unsigned address, double *rated)
 {
     SupplySettings *settings = &supply->settings;
@@ -59,20 +60,11 @@ static guint16 share(double value, double rated)
     return (guint16)lround(fmax(value, 0) / rated * FULL_SCALE);
 }
 
-static guint16 letters(const char *text, unsigned word)
-{
-    char padded[2 * TEXT_WORDS] = {0};
-    g_strlcpy(padded, text, sizeof padded);
-    return (guint16)(padded[2 * (size_t)word] << 8 | padded[2 * (size_t)word + 1]);
-}
-
-/* Floats, high word first. */
+/* Returns a register of the ratings, which are floats with the high word first. */
 static guint16 nominal(const SupplyUnit *unit, unsigned word)
 {
-    const float figures[] = {(float)unit->rated_v, (float)unit->rated_a, (float)unit->rated_w};
-    guint32 bits = 0;
-    memcpy(&bits, &figures[word / 2], sizeof bits);
-    return (guint16)(word % 2 ? bits : bits >> 16);
+    const double ratings[] = {unit->rated_v, unit->rated_a, unit->rated_w};
+    return float_word(ratings[word / 2], word % 2 == 0);
 }
 
 static bool read_identity(const Device *device, unsigned address, guint16 *value)
@@ -82,11 +74,11 @@ static bool read_identity(const Device *device, unsigned address, guint16 *value
     if (address == DEVICE_CLASS)
         *value = 28;
     else if (address < TYPE + TEXT_WORDS)
-        *value = letters(type, address - TYPE);
+        *value = text_word(type, address - TYPE);
     else if (address >= NOMINAL_V && address < NOMINAL_END)
         *value = nominal(supply_unit(device), address - NOMINAL_V);
     else if (address >= SERIAL && address < SERIAL + TEXT_WORDS)
-        *value = letters(serial, address - SERIAL);
+        *value = text_word(serial, address - SERIAL);
     else
         return false;
     return true;
@@ -160,13 +152,7 @@ static int classify(Device *device, const GString *request)
 
 static void describe(const Device *device, GString *yaml)
 {
-    g_autofree char *unit = g_strdup_printf("unit: %u, ", device_unit(device, 1));
-    supply_describe_with(device, yaml, is_limited(device) ? "" : unit);
-}
-
-static void start(Device *device)
-{
-    supply_start(device, &traits);
+    supply_describe_with(device, yaml, is_limited(device) ? NULL : "unit");
 }
 
 static const ModbusMap map = {
@@ -183,9 +169,8 @@ const DeviceModel ea_model = {
     .dialect = &map,
     .state_size = sizeof(Supply),
     .latency_s = 0.010,
-    .start = start,
-    .reboot = supply_reboot,
-    .stop = supply_stop,
+    .traits = &traits,
+    SUPPLY_LIFE_CYCLE,
     .classify = classify,
     .describe = describe,
 };

@@ -2,29 +2,19 @@
 #include "instruments/sim/devices/supply.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
-enum { CONSTANT_VOLTAGE = 1, CONSTANT_CURRENT = 2 };
 enum { TOO_HOT = 4, FOLDED_BACK = 8, OVP_TRIPPED = 16, SHUT_OFF = 32 };
 
 static const SupplyTraits traits = {
     .defaults = {.ocp_delay_s = 0.250, .slew_v_per_s = SCPI_INFINITY},
     .rise_s = 0.080,
     .fall_s = 0.050,
+    .cv_bit = 1,
+    .cc_bit = 2,
     .has_fixed_rise = true,
     .trip_switches_off = true,
     .cleared_by_on = TRIP_OVER_VOLTAGE | TRIP_OVER_CURRENT,
     .accepts = supply_keeps_margins,
 };
-
-static void mode(ScpiCall *call)
-{
-    g_string_assign(call->reply, supply_limits(call->state) ? "CC" : supply_regulates(call->state) ? "CV" : "OFF");
-}
-
-static void operation_status(ScpiCall *call)
-{
-    const Supply *supply = call->state;
-    scpi_reply_integer(call, supply_limits(supply) ? CONSTANT_CURRENT : supply_regulates(supply) * CONSTANT_VOLTAGE);
-}
 
 static void questionable_status(ScpiCall *call)
 {
@@ -36,13 +26,13 @@ static void questionable_status(ScpiCall *call)
 }
 
 static const ScpiCommand commands[] = {
-    {"SOURce:MODe", SCPI_QUERY, mode, 0},
-    {"STATus:OPERation:CONDition", SCPI_QUERY, operation_status, 0},
-    {"STATus:QUEStionable:CONDition", SCPI_QUERY, questionable_status, 0},
-    {"[SOURce:]VOLTage:LIMit:LOW", SCPI_SETTING, supply_serve_low_limit, offsetof(SupplySettings, low_limit_v)},
-    {"[SOURce:]VOLTage:PROTection:TRIPped", SCPI_QUERY, supply_serve_tripped, TRIP_OVER_VOLTAGE},
-    {"[SOURce:]CURRent:PROTection:STATe", SCPI_SETTING, supply_serve_over_current, 0},
-    {"[SOURce:]CURRent:PROTection:TRIPped", SCPI_QUERY, supply_serve_tripped, TRIP_OVER_CURRENT},
+    {"SOURce:MODe", SCPI_QUERY, supply_serve_mode, .text = "OFF"},
+    {"STATus:OPERation:CONDition", SCPI_QUERY, .handle = supply_serve_operation_status},
+    {"STATus:QUEStionable:CONDition", SCPI_QUERY, .handle = questionable_status},
+    {"[SOURce:]VOLTage:LIMit:LOW", SCPI_SETTING, .handle = supply_serve_low_limit},
+    {"[SOURce:]VOLTage:PROTection:TRIPped", SCPI_QUERY, supply_serve_tripped, .tag = TRIP_OVER_VOLTAGE},
+    {"[SOURce:]CURRent:PROTection:STATe", SCPI_SETTING, .handle = supply_serve_over_current},
+    {"[SOURce:]CURRent:PROTection:TRIPped", SCPI_QUERY, supply_serve_tripped, .tag = TRIP_OVER_CURRENT},
     {0},
 };
 
@@ -57,17 +47,12 @@ static const ScpiDialect dialect = {
     .ends_in_crlf = true,
 };
 
-static void start(Device *device)
-{
-    supply_start(device, &traits);
-}
-
 const DeviceModel genesys_model = {
     .profile = "tdk-genesys",
     .dialect = &dialect,
     .state_size = sizeof(Supply),
     .latency_s = 0.030,
     .slowest_s = 0.040,
-    .start = start,
+    .traits = &traits,
     SUPPLY_MODEL,
 };

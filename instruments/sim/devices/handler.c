@@ -16,7 +16,7 @@ static void load(ScpiCall *call)
         return;
     const char *mark = strings[0];
     const char *suffix = strings[1];
-    const Panel *fixed = fixture_scenario(call->device->fixture)->panel;
+    const Panel *fixed = call->device->fixture->scenario->panel;
     const Panel *panel = fixed ? fixed : panel_find(suffix, NULL);
     if (!panel || strlen(mark) >= sizeof handler->mark || strlen(suffix) >= sizeof handler->suffix) {
         scpi_fail(call->device, SCPI_ILLEGAL_VALUE);
@@ -36,8 +36,8 @@ static void loaded(ScpiCall *call)
 }
 
 static const ScpiCommand commands[] = {
-    {"HANDler:LOAD", SCPI_EVENT | SCPI_LIST, load, 0},
-    {"HANDler:LOAD", SCPI_QUERY, loaded, 0},
+    {"HANDler:LOAD", SCPI_EVENT | SCPI_LIST, .handle = load},
+    {"HANDler:LOAD", SCPI_QUERY, .handle = loaded},
     {0},
 };
 

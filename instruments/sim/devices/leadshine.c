@@ -15,9 +15,8 @@ enum { FAULT = 0x01, ENABLED = 0x02, MOVING = 0x04, DONE = 0x30, HOMED = 0x40, A
 /* What the pair moves. Its distances, from the home switch, are in mm or in degrees. */
 typedef struct {
     ModbusMap map;
-    Ramp *(*place)(Fixture *fixture, Axis axis);
+    bool tilts; /* it is the goniometer, which starts homed, and not the gantry */
     const char *unit, *unit_in_full;
-    bool homed; /* at the start */
     struct {
         const char *name;
         int centre, travel;
@@ -119,12 +118,10 @@ static bool write_place(Device *device, ModbusPlace place, guint16 value)
     return true;
 }
 
-/* What a row of fixtures adds to the gantry's x axis. */
+/* Returns `distance_mm` of the fixture for the gantry's x axis, which a row of fixtures lengthens, and otherwise 0. */
 static int along_row(const Device *device, Axis axis, int (*distance_mm)(const Fixture *fixture))
 {
-    return ((const Stage *)device->model->dialect)->place == fixture_probe && axis == AXIS_X
-               ? distance_mm(device->fixture)
-               : 0;
+    return !((const Stage *)device->model->dialect)->tilts && axis == AXIS_X ? distance_mm(device->fixture) : 0;
 }
 
 /* A drive wakes up where it stood, and counts from there. */
@@ -133,7 +130,7 @@ static void reboot(Device *device)
     const Stage *stage = device->model->dialect;
     for (Axis axis = 0; axis < AXES; axis++) {
         Drive *drive = (Drive *)device->state + axis;
-        Ramp *position = stage->place(device->fixture, axis);
+        Ramp *position = stage->tilts ? &device->fixture->tilt_deg[axis] : &device->fixture->probe_mm[axis];
         *drive = (Drive){.position = position,
                          .home = -stage->axes[axis].centre,
                          .end = stage->axes[axis].travel + along_row(device, axis, fixture_row_mm) -
@@ -146,10 +143,11 @@ static void reboot(Device *device)
 static void start(Device *device)
 {
     const Stage *stage = device->model->dialect;
+    Ramp *positions = stage->tilts ? device->fixture->tilt_deg : device->fixture->probe_mm;
     for (Axis axis = 0; axis < AXES; axis++)
-        ramp_head_for(stage->place(device->fixture, axis), stage->axes[axis].parked - stage->axes[axis].centre, 0);
+        ramp_head_for(&positions[axis], stage->axes[axis].parked - stage->axes[axis].centre, 0);
     reboot(device);
-    for (Axis axis = 0; stage->homed && axis < AXES; axis++)
+    for (Axis axis = 0; stage->tilts && axis < AXES; axis++)
         ((Drive *)device->state)[axis].on_arrival = HOMED | DONE;
 }
 
@@ -182,10 +180,8 @@ static void describe(const Device *device, GString *yaml)
     .start = start, .reboot = reboot, .classify = classify, .describe = describe
 // clang-format on
 
-static const Stage gantry = {MAP,  fixture_probe, "mm",
-                             "mm", false,         {{"x", 1000, 2000, 317.5}, {"y", 600, 1200, 208.25}}};
-static const Stage goniometer = {MAP,      fixture_tilt, "deg",
-                                 "degree", true,         {{"horizontal", 90, 180, 90}, {"vertical", 90, 180, 90}}};
+static const Stage gantry = {MAP, false, "mm", "mm", {{"x", 1000, 2000, 317.5}, {"y", 600, 1200, 208.25}}};
+static const Stage goniometer = {MAP, true, "deg", "degree", {{"horizontal", 90, 180, 90}, {"vertical", 90, 180, 90}}};
 
 const DeviceModel leadshine_model = {.role = "probe", .dialect = &gantry, LEADSHINE_MODEL};
 const DeviceModel goniometer_model = {.role = "goniometer", .dialect = &goniometer, LEADSHINE_MODEL};

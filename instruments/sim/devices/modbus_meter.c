@@ -14,12 +14,11 @@ typedef struct {
     guint16 status, counter;
     float result[RESULT_WORDS / 2];
     Light seen; /* by the measurement under way */
-    Timer done;
 } Meter;
 
 static void finish(void *data)
 {
-    Meter *meter = data;
+    Meter *meter = ((Device *)data)->state;
     Light light = meter->seen;
     double sum = MAX(light.X + light.Y + light.Z, G_MINDOUBLE);
     meter->result[0] = (float)light.Y;
@@ -31,38 +30,24 @@ static void finish(void *data)
 
 static void start(Device *device)
 {
-    *(Meter *)device->state = (Meter){.done = timer_for(finish, device->state)};
-}
-
-static void stop(Device *device)
-{
-    timer_stop(&((Meter *)device->state)->done);
-}
-
-static void reboot(Device *device)
-{
-    stop(device);
-    start(device);
+    *(Meter *)device->state = (Meter){0};
 }
 
 static bool read_place(Device *device, ModbusPlace place, guint16 *value)
 {
     const Meter *meter = device->state;
     unsigned word = place.address - RESULT;
-    guint32 bits = 0;
     *value = 0;
     if (place.table == MODBUS_HOLDING_REGISTERS)
         return place.address == 0;
-    if (place.address < RESULT) {
+    if (place.address < RESULT)
         *value = place.address == STATUS ? meter->status : meter->counter;
-    } else if (word < RESULT_WORDS) {
-        memcpy(&bits, &meter->result[word / 2], sizeof bits);
-        *value = (guint16)(word % 2 ? bits >> 16 : bits);
-    } else if (place.address - MODEL_NAME < MODEL_WORDS) {
+    else if (word < RESULT_WORDS)
+        *value = float_word(meter->result[word / 2], word % 2);
+    else if (place.address - MODEL_NAME < MODEL_WORDS)
         *value = text_word("lcmsim colorimeter", place.address - MODEL_NAME);
-    } else {
+    else
         return false;
-    }
     return true;
 }
 
@@ -74,7 +59,7 @@ static bool write_place(Device *device, G_GNUC_UNUSED ModbusPlace place, guint16
         return true;
     meter->seen = light_scaled(fixture_read_light(device->fixture), 1 + 3e-4 * random_deviate(device->noise));
     meter->status |= BUSY;
-    timer_start(&meter->done, device_measurement_s(device, 0.03 + (SLOWEST_S - 0.03) / (1 + meter->seen.Y)));
+    timer_start(&device->timer, device_measurement_s(device, 0.03 + (SLOWEST_S - 0.03) / (1 + meter->seen.Y)));
     return true;
 }
 
@@ -97,8 +82,7 @@ const DeviceModel modbus_meter_model = {
     .latency_s = 0.002,
     .slowest_s = SLOWEST_S,
     .start = start,
-    .reboot = reboot,
-    .stop = stop,
+    .expired = finish,
     .classify = classify,
     .describe = modbus_describe,
 };

@@ -6,7 +6,7 @@ enum { APPLY, PROGRAM, LINK, MAPPING, PIXELS, BITS, CLOCK_LOW, CLOCK_HIGH, H_ACT
 enum { PATTERN = 16, LEVELS, COLUMNS = 20, FIRST = 22, REGISTERS = 25 };
 enum { MODEL_NAME = 100, MODEL_WORDS = 16 };
 
-/* From LINK to V_TOTAL. No module takes the first, which it starts with. */
+/* From LINK to V_TOTAL. The generator starts with the first, which no module accepts. */
 static const guint16 programs[][V_TOTAL - LINK + 1] = {
     {0, 0, 1, 8, 25175000 & 0xFFFF, 25175000 >> 16, 640, 800, 480, 525},
     {0, 1, 2, 10, 74250000 & 0xFFFF, 74250000 >> 16, 960, 1100, 1080, 1125},
@@ -59,22 +59,12 @@ static void apply(Generator *box)
                                pattern};
 }
 
-static void restart(Device *device, bool failed)
+static void start(Device *device)
 {
     Generator *box = device->state;
     *box = (Generator){.registers[PATTERN] = 1, .program_chosen = true};
     apply(box);
-    fixture_set_signal(device->fixture, &box->signal, failed);
-}
-
-static void start(Device *device)
-{
-    restart(device, false);
-}
-
-static void reboot(Device *device)
-{
-    restart(device, true);
+    fixture_set_signal(device->fixture, &box->signal);
 }
 
 static bool read_place(Device *device, ModbusPlace place, guint16 *value)
@@ -104,7 +94,7 @@ static bool write_place(Device *device, ModbusPlace place, guint16 value)
     } else if (value == 1) {
         apply(box);
     }
-    fixture_set_signal(device->fixture, &box->signal, false);
+    fixture_set_signal(device->fixture, &box->signal);
     return true;
 }
 
@@ -120,6 +110,6 @@ const DeviceModel modbus_video_model = {
     .state_size = sizeof(Generator),
     .latency_s = 0.002,
     .start = start,
-    .reboot = reboot,
+    .reboot = device_reboot_generator,
     .describe = modbus_describe,
 };

@@ -3,8 +3,6 @@
 #include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
-#include <math.h>
-
 enum { OUTPUTS = 8, INPUTS = 16, ALARM_COIL = 4144, OUTPUT_WORD = 32, INPUT_WORD = 48 };
 enum { MODEL_NAME = 5000, MODEL_WORDS = 10, UPTIME = 5020, FIRMWARE = 5029 };
 
@@ -12,18 +10,17 @@ typedef struct {
     unsigned outputs;
     bool alarm;
     double started_s;
-    Timer watchdog;
 } Io;
 
 static void commit(Device *device)
 {
     Io *io = device->state;
     if (io->alarm)
-        io->outputs = fixture_failsafe(device->fixture)->outputs;
+        io->outputs = device->fixture->failsafe.outputs;
     fixture_set_outputs(device->fixture, io->outputs);
 }
 
-static void starved(void *data)
+static void watchdog_expired(void *data)
 {
     Device *device = data;
     log_event(device_fixture_name(device), "watchdog", "%s", device->model->role);
@@ -31,43 +28,24 @@ static void starved(void *data)
     commit(device);
 }
 
-static void heard(Device *device, double at_s)
-{
-    Timer *watchdog = &((Io *)device->state)->watchdog;
-    double watchdog_s = fixture_failsafe(device->fixture)->watchdog_s;
-    if (isfinite(watchdog_s))
-        timer_start_at(watchdog, at_s + watchdog_s);
-    else
-        timer_stop(watchdog);
-}
-
 static void start(Device *device)
 {
-    *(Io *)device->state = (Io){
-        .outputs = fixture_outputs(device->fixture), .started_s = loop_now_s(), .watchdog = timer_for(starved, device)};
-}
-
-static void stop(Device *device)
-{
-    timer_stop(&((Io *)device->state)->watchdog);
+    *(Io *)device->state = (Io){.outputs = device->fixture->outputs, .started_s = loop_now_s()};
 }
 
 static void reboot(Device *device)
 {
-    stop(device);
     fixture_set_outputs(device->fixture, 0);
     start(device);
 }
 
 static bool read_input_register(const Device *device, unsigned address, guint16 *value)
 {
-    static const char name[2 * MODEL_WORDS] = "E1212";
     guint32 uptime_s = (guint32)(loop_now_s() - ((Io *)device->state)->started_s);
-    size_t letter = 2 * (size_t)(address - MODEL_NAME);
     if (address == INPUT_WORD)
         *value = (guint16)fixture_inputs(device->fixture);
-    else if (letter < sizeof name)
-        *value = (guint16)(name[letter] << 8 | name[letter + 1]);
+    else if (address - MODEL_NAME < MODEL_WORDS)
+        *value = text_word("E1212", address - MODEL_NAME);
     else if (address == UPTIME || address == UPTIME + 1)
         *value = (guint16)(address == UPTIME ? uptime_s >> 16 : uptime_s);
     else if (address == FIRMWARE || address == FIRMWARE + 1)
@@ -116,8 +94,10 @@ static int classify(Device *device, const GString *request)
 
 static void describe(const Device *device, GString *yaml)
 {
-    g_string_append_printf(yaml, "\n        profile: %s\n", device->model->profile);
-    device_describe_link(device, yaml);
+    g_string_append_printf(yaml, "\n        profile: %s\n        address: \"%s\"\n", device->model->profile,
+                           device->address);
+    if (device->line)
+        g_string_append_printf(yaml, "        line: %s\n", device->line);
     g_string_append_printf(yaml,
                            "        unit: %u\n"
                            "        watchdog: %d s\n"
@@ -148,8 +128,8 @@ const DeviceModel moxa_model = {
     .latency_s = 0.002,
     .start = start,
     .reboot = reboot,
-    .stop = stop,
-    .heard = heard,
+    .expired = watchdog_expired,
+    .heard = device_feed_io_watchdog,
     .classify = classify,
     .describe = describe,
 };

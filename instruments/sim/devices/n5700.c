@@ -12,15 +12,10 @@ static const SupplyTraits traits = {
     .has_fixed_rise = true,
 };
 
-static void remote_state(ScpiCall *call)
-{
-    static const char *const states[] = {"LOCal", "REMote", "RWLock", NULL};
-    scpi_word_setting(call, states, &((Supply *)call->state)->settings.remote_state);
-}
-
 static const ScpiCommand commands[] = {
-    {"[SOURce:]VOLTage:LIMit:LOW", SCPI_SETTING, supply_serve_low_limit, offsetof(SupplySettings, low_limit_v)},
-    {"SYSTem:COMMunicate:RLSTate", SCPI_SETTING, remote_state, 0},
+    {"[SOURce:]VOLTage:LIMit:LOW", SCPI_SETTING, .handle = supply_serve_low_limit},
+    {"SYSTem:COMMunicate:RLSTate", SCPI_SETTING, scpi_serve_word, offsetof(Supply, settings.remote_state),
+     .text = "LOCal|REMote|RWLock"},
     {0},
 };
 
@@ -32,17 +27,12 @@ static const ScpiDialect dialect = {
     .signs_integers = true,
 };
 
-static void start(Device *device)
-{
-    supply_start(device, &traits);
-}
-
 const DeviceModel n5700_model = {
     .profile = "keysight-n5700",
     .dialect = &dialect,
     .state_size = sizeof(Supply),
     .latency_s = 0.055,
     .slowest_s = 0.055,
-    .start = start,
+    .traits = &traits,
     SUPPLY_MODEL,
 };

@@ -16,25 +16,15 @@ static const SupplyTraits traits = {
     .measure = digitizer_measure,
 };
 
-static void channel_count(ScpiCall *call)
-{
-    scpi_reply_integer(call, 1);
-}
-
 static void channel_model(ScpiCall *call)
 {
     g_string_assign(call->reply, supply_unit(call->device)->name);
 }
 
-static void channel_options(ScpiCall *call)
-{
-    g_string_assign(call->reply, "\"\"");
-}
-
 static const ScpiCommand commands[] = {
-    {"SYSTem:CHANnel[:COUNt]", SCPI_QUERY, channel_count, 0},
-    {"SYSTem:CHANnel:MODel", SCPI_QUERY | SCPI_CHANNEL, channel_model, 0},
-    {"SYSTem:CHANnel:OPTion", SCPI_QUERY | SCPI_CHANNEL, channel_options, 0},
+    {"SYSTem:CHANnel[:COUNt]", SCPI_QUERY, scpi_serve_text, .text = "+1"},
+    {"SYSTem:CHANnel:MODel", SCPI_QUERY | SCPI_CHANNEL, .handle = channel_model},
+    {"SYSTem:CHANnel:OPTion", SCPI_QUERY | SCPI_CHANNEL, scpi_serve_text, .text = "\"\""},
     {0},
 };
 
@@ -46,17 +36,12 @@ static const ScpiDialect dialect = {
     .signs_integers = true,
 };
 
-static void start(Device *device)
-{
-    supply_start(device, &traits);
-}
-
 const DeviceModel n6700_model = {
     .profile = "keysight-n6700",
     .dialect = &dialect,
     .state_size = sizeof(DigitizingSupply),
     .latency_s = 0.001,
     .slowest_s = 0.025,
-    .start = start,
+    .traits = &traits,
     SUPPLY_MODEL,
 };

@@ -120,27 +120,11 @@ static void repeats(ScpiCall *call)
         scpi_integer_setting(call, (Range){1, 256}, &list_of(call->device)->repeats);
 }
 
-static void keeps_last(ScpiCall *call)
-{
-    scpi_switch_setting(call, &list_of(call->device)->keeps_last);
-}
-
-static void pacing(ScpiCall *call)
-{
-    scpi_fixed_setting(call, "AUTO");
-}
-
 static void mode(ScpiCall *call)
 {
     static const char *const modes[] = {"FIXed", "LIST", NULL};
     if (changeable(call))
         scpi_word_setting(call, modes, &list_of(call->device)->listed);
-}
-
-static void source(ScpiCall *call)
-{
-    static const char *const sources[] = {"BUS", "IMMediate", NULL};
-    scpi_word_setting(call, sources, &list_of(call->device)->immediate);
 }
 
 static void trigger(ScpiCall *call)
@@ -168,33 +152,28 @@ static void cancel(ScpiCall *call)
     end_list(call->device);
 }
 
-static void current_limit(ScpiCall *call)
-{
-    supply_real_setting(call, supply_unit(call->device)->limit_a);
-}
-
 static void priority_current(ScpiCall *call)
 {
     scpi_real_setting(call, supply_unit(call->device)->limit_a, &list_of(call->device)->priority_a);
 }
 
 static const ScpiCommand commands[] = {
-    {"[SOURce:]CURRent:LIMit[:POSitive][:IMMediate][:AMPLitude]", SCPI_SETTING, current_limit,
-     offsetof(SupplySettings, limit_a)},
-    {"[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]", SCPI_SETTING, priority_current, 0},
-    {"[SOURce:]LIST:VOLTage[:LEVel]", SCPI_EVENT | SCPI_LIST, set_column, VOLTS},
-    {"[SOURce:]LIST:VOLTage[:LEVel]", SCPI_QUERY, query_column, VOLTS},
-    {"[SOURce:]LIST:DWELl", SCPI_EVENT | SCPI_LIST, set_column, DWELLS},
-    {"[SOURce:]LIST:DWELl", SCPI_QUERY, query_column, DWELLS},
-    {"[SOURce:]LIST:COUNt", SCPI_SETTING, repeats, 0},
-    {"[SOURce:]LIST:STEP", SCPI_SETTING, pacing, 0},
-    {"[SOURce:]LIST:TERMinate:LAST", SCPI_SETTING, keeps_last, 0},
-    {"[SOURce:]VOLTage:MODE", SCPI_SETTING, mode, 0},
-    {"TRIGger:TRANsient:SOURce", SCPI_SETTING, source, 0},
-    {"TRIGger:TRANsient[:IMMediate]", SCPI_EVENT, trigger, 0},
-    {"*TRG", SCPI_EVENT, trigger, 0},
-    {"INITiate[:IMMediate]:TRANsient", SCPI_EVENT, initiate, 0},
-    {"ABORt:TRANsient", SCPI_EVENT, cancel, 0},
+    {"[SOURce:]CURRent:LIMit[:POSitive][:IMMediate][:AMPLitude]", SCPI_SETTING, .handle = supply_serve_current},
+    {"[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]", SCPI_SETTING, .handle = priority_current},
+    {"[SOURce:]LIST:VOLTage[:LEVel]", SCPI_EVENT | SCPI_LIST, set_column, .tag = VOLTS},
+    {"[SOURce:]LIST:VOLTage[:LEVel]", SCPI_QUERY, query_column, .tag = VOLTS},
+    {"[SOURce:]LIST:DWELl", SCPI_EVENT | SCPI_LIST, set_column, .tag = DWELLS},
+    {"[SOURce:]LIST:DWELl", SCPI_QUERY, query_column, .tag = DWELLS},
+    {"[SOURce:]LIST:COUNt", SCPI_SETTING, .handle = repeats},
+    {"[SOURce:]LIST:STEP", SCPI_SETTING, scpi_serve_fixed, .text = "AUTO"},
+    {"[SOURce:]LIST:TERMinate:LAST", SCPI_SETTING, scpi_serve_switch, .tag = offsetof(ListingSupply, list.keeps_last)},
+    {"[SOURce:]VOLTage:MODE", SCPI_SETTING, .handle = mode},
+    {"TRIGger:TRANsient:SOURce", SCPI_SETTING, scpi_serve_word, offsetof(ListingSupply, list.immediate),
+     .text = "BUS|IMMediate"},
+    {"TRIGger:TRANsient[:IMMediate]", SCPI_EVENT, .handle = trigger},
+    {"*TRG", SCPI_EVENT, .handle = trigger},
+    {"INITiate[:IMMediate]:TRANsient", SCPI_EVENT, .handle = initiate},
+    {"ABORt:TRANsient", SCPI_EVENT, .handle = cancel},
     {0},
 };
 
@@ -205,17 +184,12 @@ static const ScpiDialect dialect = {
     .signs_integers = true,
 };
 
-static void start(Device *device)
-{
-    supply_start(device, &traits);
-}
-
 const DeviceModel n7900_model = {
     .profile = "keysight-n7900",
     .dialect = &dialect,
     .state_size = sizeof(ListingSupply),
     .latency_s = 0.001,
     .slowest_s = 0.020,
-    .start = start,
+    .traits = &traits,
     SUPPLY_MODEL,
 };

@@ -7,21 +7,6 @@
 enum { YESNO, CHOICE, NUMBER, CONFIRM };
 enum { TOPIC, TEXT, ARGUMENTS };
 
-typedef struct {
-    const char *name;
-    bool full[PRIMARIES];
-    unsigned reveals; /* the flaws that show on it */
-} Field;
-
-/* The dead pixel is a green sub-pixel, and the line is a dark one. */
-static const Field fields[] = {
-    {"white", {true, true, true}, FLAW_DEAD_PIXEL | FLAW_LINE | FLAW_MURA},
-    {"black", {false, false, false}, FLAW_MURA},
-    {"red", {true, false, false}, FLAW_LINE},
-    {"green", {false, true, false}, FLAW_DEAD_PIXEL | FLAW_LINE},
-    {"blue", {false, false, true}, FLAW_LINE},
-};
-
 static bool shows(const Module *module, const Field *field)
 {
     const Pattern *picture = module && module_brightness(module) > 0 ? module_picture(module) : NULL;
@@ -53,10 +38,10 @@ static bool is_about(const char *topic, const char *subject)
 /* The field of a topic "visual.FIELD" followed by `ending`, or NULL. */
 static const Field *field_of(const char *topic, const char *ending)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++) {
-        g_autofree char *candidate = g_strconcat("visual.", fields[i].name, ending, NULL);
+    for (size_t i = 0; i < FIELDS; i++) {
+        g_autofree char *candidate = g_strconcat("visual.", inspection_fields[i].name, ending, NULL);
         if (is_about(topic, candidate))
-            return &fields[i];
+            return &inspection_fields[i];
     }
     return NULL;
 }
@@ -75,7 +60,7 @@ static bool agrees(const Module *module, const char *topic)
         return !visible || pattern_equal(module_shown(module), &(Pattern){.kind = PATTERN_FLAT});
     if (is_about(topic, "screen.agp"))
         return visible && !module_picture(module) && module_shown(module)->kind == PATTERN_MOVING;
-    return !is_about(topic, "screen.lit") || shows(module, &fields[0]);
+    return !is_about(topic, "screen.lit") || shows(module, &inspection_fields[0]);
 }
 
 static const char *choose(const Module *module, const char *topic, const char *const *choices)
@@ -89,14 +74,14 @@ static const char *choose(const Module *module, const char *topic, const char *c
     return choices[0] ? choices[0] : "";
 }
 
-static bool move(Fixture *fixture, Ramp *(*position)(Fixture *, Axis), double most, const char *const *arguments)
+static bool move(Ramp position[AXES], double most, const char *const *arguments)
 {
     double goals[AXES];
     for (Axis axis = 0; axis < AXES; axis++)
         if (!arguments[axis] || !read_number(arguments[axis], -most, most, &goals[axis], NULL))
             return false;
     for (Axis axis = 0; axis < AXES; axis++)
-        ramp_head_for(position(fixture, axis), goals[axis], 0);
+        ramp_head_for(&position[axis], goals[axis], 0);
     return true;
 }
 
@@ -104,12 +89,12 @@ static bool carry_out(Fixture *fixture, const char *topic, const char *const *ar
 {
     static const char *const eyeglasses[EYES + 1] = {"eyeglass.left", "eyeglass.right", "eyeglass.none"};
     if (is_about(topic, "probe.move"))
-        return move(fixture, fixture_probe, 1e4, arguments);
+        return move(fixture->probe_mm, 1e4, arguments);
     if (is_about(topic, "goniometer.move"))
-        return move(fixture, fixture_tilt, 90, arguments);
+        return move(fixture->tilt_deg, 90, arguments);
     for (Eye eye = 0; eye <= EYES; eye++)
         if (is_about(topic, eyeglasses[eye]))
-            fixture_set_eyeglass(fixture, eye);
+            fixture->eyeglass = eye;
     if (is_about(topic, "meter.cap") || is_about(topic, "meter.uncap"))
         fixture_set_flaw(fixture, FLAW_METER_COVERED, is_about(topic, "meter.cap"));
     return true;
@@ -126,18 +111,18 @@ static char *measure(const Module *module, const char *topic)
     return g_strdup("");
 }
 
-/* NULL if the prompt makes no sense. The caller frees it. */
+/* Returns the answer, or NULL if the prompt makes no sense. The caller frees it. */
 static char *consider(Fixture *fixture, int kind, const char *topic, const char *const *arguments)
 {
     switch (kind) {
     case YESNO:
-        return g_strdup(agrees(fixture_module(fixture), topic) ? "yes" : "no");
+        return g_strdup(agrees(fixture->module, topic) ? "yes" : "no");
     case CHOICE:
-        return g_strdup(choose(fixture_module(fixture), topic, arguments));
+        return g_strdup(choose(fixture->module, topic, arguments));
     case CONFIRM:
         return carry_out(fixture_optics(fixture), topic, arguments) ? g_strdup("ok") : NULL;
     default:
-        return measure(fixture_module(fixture), topic);
+        return measure(fixture->module, topic);
     }
 }
 
@@ -152,7 +137,7 @@ static void ask(ScpiCall *call)
         return;
 
     Fixture *fixture = call->device->fixture;
-    g_autofree char *answer = scenario_take_answer(fixture_scenario(fixture), strings[TOPIC]);
+    g_autofree char *answer = scenario_take_answer(fixture->scenario, strings[TOPIC]);
     if (!answer)
         answer = consider(fixture, kind, strings[TOPIC], (const char *const *)strings + ARGUMENTS);
     if (answer)
@@ -161,7 +146,7 @@ static void ask(ScpiCall *call)
         scpi_fail(call->device, SCPI_ILLEGAL_VALUE);
 }
 
-static const ScpiCommand commands[] = {{"PROMpt:ASK", SCPI_QUERY | SCPI_LIST, ask, 0}, {0}};
+static const ScpiCommand commands[] = {{"PROMpt:ASK", SCPI_QUERY | SCPI_LIST, .handle = ask}, {0}};
 
 static const ScpiDialect dialect = {.identity = "lcmsim,generic-operator,%s,1.0", .commands = {commands}};
 

@@ -23,12 +23,6 @@ char *quote_line(const GString *request)
     return g_strstrip(g_utf8_make_valid(request->str, -1));
 }
 
-guint16 text_word(const char *text, unsigned index)
-{
-    size_t at = 2 * (size_t)index;
-    return (guint16)(at < strlen(text) ? (guint8)text[at] << 8 | (guint8)text[at + 1] : 0);
-}
-
 static bool is_covered(const Drawing *drawing, int x, int y)
 {
     for (const Box *box = drawing->boxes; box < drawing->boxes + drawing->count; box++)
@@ -37,7 +31,7 @@ static bool is_covered(const Drawing *drawing, int x, int y)
     return false;
 }
 
-/* Looks at two opposite corners of each cell. */
+/* Returns whether the drawing is a checker of this size, judging each cell by two opposite corners. */
 static bool is_checker(const Drawing *drawing, int width, int height, int columns, int rows)
 {
     for (int row = 0; row < rows; row++)

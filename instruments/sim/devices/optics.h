@@ -9,9 +9,6 @@ extern const DeviceModel ca410_model, modbus_meter_model, modbus_video_model, as
 size_t frame_cr_line(const char *bytes, size_t length);
 char *quote_line(const GString *request);
 
-/* Returns register `index` of a text that is stored two characters a register, the first in the high byte. */
-guint16 text_word(const char *text, unsigned index);
-
 /* Rectangles of one colour on black, as a generator draws them. */
 enum { MOST_BOXES = 256 };
 typedef struct {

@@ -2,43 +2,22 @@
 #include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
-static void real_setting(ScpiCall *call, Range range)
+static void send_output(ScpiCall *call)
 {
-    if (scpi_real_setting(call, range, &G_STRUCT_MEMBER(double, call->state, call->tag)))
-        fixture_set_pwm(call->device->fixture, call->state);
-}
-
-static void frequency(ScpiCall *call)
-{
-    real_setting(call, (Range){1, 1e6});
-}
-
-static void duty(ScpiCall *call)
-{
-    real_setting(call, (Range){0, 100});
-}
-
-static void level(ScpiCall *call)
-{
-    real_setting(call, (Range){-10, 10});
-}
-
-static void output(ScpiCall *call)
-{
-    if (scpi_switch_setting(call, &((Pwm *)call->state)->on))
-        fixture_set_pwm(call->device->fixture, call->state);
+    fixture_set_pwm(call->device->fixture, call->state);
 }
 
 static const ScpiCommand commands[] = {
-    {"FREQuency", SCPI_SETTING, frequency, offsetof(Pwm, frequency_hz)},
-    {"DCYCle", SCPI_SETTING, duty, offsetof(Pwm, duty_percent)},
-    {"VOLTage:HIGH", SCPI_SETTING, level, offsetof(Pwm, high_v)},
-    {"VOLTage:LOW", SCPI_SETTING, level, offsetof(Pwm, low_v)},
-    {"OUTPut[:STATe]", SCPI_SETTING, output, 0},
+    {"FREQuency", SCPI_SETTING, scpi_serve_real, offsetof(Pwm, frequency_hz), .range = {1, 1e6},
+     .changed = send_output},
+    {"DCYCle", SCPI_SETTING, scpi_serve_real, offsetof(Pwm, duty_percent), .range = {0, 100}, .changed = send_output},
+    {"VOLTage:HIGH", SCPI_SETTING, scpi_serve_real, offsetof(Pwm, high_v), .range = {-10, 10}, .changed = send_output},
+    {"VOLTage:LOW", SCPI_SETTING, scpi_serve_real, offsetof(Pwm, low_v), .range = {-10, 10}, .changed = send_output},
+    {"OUTPut[:STATe]", SCPI_SETTING, scpi_serve_switch, offsetof(Pwm, on), .changed = send_output},
     {0},
 };
 
-/* No module takes this, so settings that a restart has lost do not go unnoticed. */
+/* No module accepts this output, so settings that a restart has lost do not go unnoticed. */
 static void reset(Device *device)
 {
     *(Pwm *)device->state = (Pwm){.frequency_hz = 1000, .duty_percent = 50, .high_v = 5};
@@ -56,5 +35,4 @@ const DeviceModel pwm_model = {
     .state_size = sizeof(Pwm),
     .latency_s = 0.002,
     .start = reset,
-    .reboot = reset,
 };

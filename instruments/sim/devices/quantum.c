@@ -21,7 +21,7 @@ typedef enum { HRAT, HRES, HTOT, HSPD, HSPW, VRES, VTOT, VSPD, VSPW, SCAN, DVST,
 static const char *const keys[KEYS] = {"HRAT", "HRES", "HTOT", "HSPD", "HSPW", "VRES", "VTOT", "VSPD",
                                        "VSPW", "SCAN", "DVST", "DVSM", "NBPC", "XVSI", "OUTG"};
 
-/* A format ends before XVSI. No module takes the first, which it starts with. */
+/* A format ends before XVSI. The generator starts with the first, which no module accepts. */
 static const struct {
     const char *name;
     double values[XVSI];
@@ -38,11 +38,11 @@ typedef struct {
     bool has_negotiated;
 } Generator;
 
-static void send_signal(Device *device, bool failed)
+static void send_signal(Device *device)
 {
     const Generator *generator = device->state;
     const double *sent = generator->hardware;
-    const Module *module = fixture_module(device->fixture);
+    const Module *module = device->fixture->module;
     const Panel *panel = module ? module_specimen(module)->panel : NULL;
     bool is_lvds = !panel || panel->link == LINK_LVDS;
     int pixels = panel ? panel->pixels_per_clock : 2;
@@ -58,7 +58,7 @@ static void send_signal(Device *device, bool failed)
         generator->shown ? generator->shown->pattern
                          : drawing_pattern(&generator->drawing, (int)sent[HRES], (int)sent[VRES]),
     };
-    fixture_set_signal(device->fixture, &signal, failed);
+    fixture_set_signal(device->fixture, &signal);
 }
 
 static const char *use_format(Generator *generator)
@@ -199,35 +199,20 @@ static void serve(Device *device, Exchange *exchange)
         complaint = carry_out(generator, g_strstrip(*command), data);
     if (complaint)
         g_string_assign(data, complaint);
-    send_signal(device, false);
+    send_signal(device);
     g_string_printf(exchange->reply, "%s%s\r\n%s%s/tffs0>", generator->has_negotiated ? "" : NEGOTIATION, line,
                     data->str, data->len ? "\r\n\r\n" : "");
     generator->has_negotiated = true;
 }
 
-static void garble(Exchange *exchange)
-{
-    g_string_assign(exchange->reply, "~}|{junk!^\r\n/tffs0>");
-}
-
 /* It starts on its analog output, which leaves the converter without a signal. */
-static void restart(Device *device, bool failed)
+static void start(Device *device)
 {
     Generator *generator = device->state;
     *generator = (Generator){.buffer = {[XVSI] = 9, [OUTG] = 1}};
     load_format(generator, formats[0].name);
     use_format(generator);
-    send_signal(device, failed);
-}
-
-static void start(Device *device)
-{
-    restart(device, false);
-}
-
-static void reboot(Device *device)
-{
-    restart(device, true);
+    send_signal(device);
 }
 
 static void describe(const Device *device, GString *yaml)
@@ -241,7 +226,8 @@ static void describe(const Device *device, GString *yaml)
     device_describe_line(device, yaml, settings);
 }
 
-static const Protocol protocol = {.frame = frame_cr_line, .serve = serve, .garble = garble, .quote = quote_line};
+static const Protocol protocol = {
+    .frame = frame_cr_line, .serve = serve, .junk = "~}|{junk!^\r\n/tffs0>", .quote = quote_line};
 
 const DeviceModel quantum_model = {
     .profile = "quantum-data",
@@ -251,6 +237,6 @@ const DeviceModel quantum_model = {
     .latency_s = 0.005,
     .line = "115200 8N1",
     .start = start,
-    .reboot = reboot,
+    .reboot = device_reboot_generator,
     .describe = describe,
 };

@@ -29,45 +29,32 @@ static double value_at(const Device *device, unsigned address)
     /* Fixture A's VLCD supply is number 100000. */
     unsigned serial = 100000 + 10 * (unsigned)(device_fixture_name(device)[0] - 'A') + supply_rail_id(device);
     long centiwatts = lround(100 * rail_terminal_v(supply->rail) * rail_current_a(supply->rail));
-    switch (address) {
-    case ID:
-        return supply->unit->id;
-    case SERIAL_HIGH:
-        return serial >> 16;
-    case SERIAL_LOW:
-        return serial & 0xFFFF;
-    case FIRMWARE:
-        return 141;
-    case DEGREES:
-        return 35;
-    case SET_V:
-        return settings->volts * COUNTS_PER_V;
-    case SET_A:
-        return settings->limit_a * per_a;
-    case OUT_V:
+    /* A measurement draws a random number, so it is taken only when it is asked for. */
+    if (address == OUT_V)
         return supply_measure_v(supply) * COUNTS_PER_V;
-    case OUT_A:
+    if (address == OUT_A)
         return supply_measure_a(supply) * per_a;
-    case WATTS_HIGH:
-        return (double)(centiwatts >> 16);
-    case WATTS_LOW:
-        return (double)(centiwatts & 0xFFFF);
-    case INPUT_V:
-        return 6800;
-    /* It has no code for heat, which only switches it off. */
-    case TRIP:
-        return supply->trips & TRIP_OVER_VOLTAGE ? 1 : supply->trips & TRIP_OVER_CURRENT ? 2 : 0;
-    case LIMITING:
-        return supply_limits(supply);
-    case OUTPUT:
-        return settings->output;
-    case OVER_V:
-        return settings->over_v * COUNTS_PER_V;
-    case OVER_A:
-        return settings->over_a * per_a;
-    default:
-        return 0;
-    }
+    const double values[REGISTERS] = {
+        [ID] = supply->unit->id,
+        [SERIAL_HIGH] = serial >> 16,
+        [SERIAL_LOW] = serial & 0xFFFF,
+        [FIRMWARE] = 141,
+        [DEGREES] = 35,
+        [SET_V] = settings->volts * COUNTS_PER_V,
+        [SET_A] = settings->limit_a * per_a,
+        [WATTS_HIGH] = (double)(centiwatts >> 16),
+        [WATTS_LOW] = (double)(centiwatts & 0xFFFF),
+        [INPUT_V] = 6800,
+        /* It has no code for heat, which only switches it off. */
+        [TRIP] = supply->trips & TRIP_OVER_VOLTAGE   ? 1
+                 : supply->trips & TRIP_OVER_CURRENT ? 2
+                                                     : 0,
+        [LIMITING] = supply_limits(supply),
+        [OUTPUT] = settings->output,
+        [OVER_V] = settings->over_v * COUNTS_PER_V,
+        [OVER_A] = settings->over_a * per_a,
+    };
+    return address < REGISTERS ? values[address] : 0;
 }
 
 static bool read_place(Device *device, ModbusPlace place, guint16 *value)
@@ -105,7 +92,7 @@ static void commit(Device *device)
     supply_apply(device->state);
 }
 
-/* One span holds its trips and its readings, so under power a poll cannot be told from any other look at it. */
+/* Its trips and its readings are one block of registers, so under power every read of it counts as a poll. */
 static int classify(Device *device, const GString *request)
 {
     ModbusPlace place;
@@ -115,13 +102,7 @@ static int classify(Device *device, const GString *request)
 
 static void describe(const Device *device, GString *yaml)
 {
-    g_autofree char *unit = g_strdup_printf("unit: %u, ", device_unit(device, 1));
-    supply_describe_with(device, yaml, unit);
-}
-
-static void start(Device *device)
-{
-    supply_start(device, &traits);
+    supply_describe_with(device, yaml, "unit");
 }
 
 static const ModbusMap map = {
@@ -134,9 +115,8 @@ const DeviceModel riden_model = {
     .state_size = sizeof(Supply),
     .latency_s = 0.105,
     .line = "115200 8N1",
-    .start = start,
-    .reboot = supply_reboot,
-    .stop = supply_stop,
+    .traits = &traits,
+    SUPPLY_LIFE_CYCLE,
     .classify = classify,
     .describe = describe,
 };

@@ -9,6 +9,7 @@
 #define TRIGGER_STATUS "TRIGger:STATus"
 /* Each probe gives a tenth of its signal. */
 #define PROBE_GAIN 0.1
+#define CHANNEL_WORDS "CHANnel1|CHANnel2|CHANnel3|CHANnel4"
 #define ARMING_S 0.050
 #define FASTEST_HZ 1e9
 enum { CHANNELS = 4, DIVISIONS = 12, SCREEN_POINTS = 1200, LEAST_DEPTH = 12000, MOST_A_READ = 250000 };
@@ -17,7 +18,6 @@ enum { SWEEP_AUTO, SWEEP_NORMAL, SWEEP_SINGLE };
 enum { READ_SCREEN, READ_MAXIMUM, READ_RAW };
 
 static const TraceLine lines[CHANNELS] = {LINE_VBL_A, LINE_VBL_V, LINE_LOCKN, LINE_VIDEO_ON};
-static const char *const channel_words[] = {"CHANnel1", "CHANnel2", "CHANnel3", "CHANnel4", NULL};
 
 /* Scales and levels are as displayed, which is times the probe ratio. */
 typedef struct {
@@ -37,7 +37,7 @@ typedef struct {
     int sweep, source, falling;
     double level;
     bool running;
-    double deaf_until_s; /* it has yet to act on :SINGle */
+    double deaf_until_s; /* until then it has not acted on :SINGle, and still reports STOP */
     Acquisition acquisition;
 
     Setup captured;
@@ -75,17 +75,16 @@ static void keep(Scope *scope, double trigger_s)
     scope->trigger_s = trigger_s;
 }
 
-/* Brings a single acquisition up to date. */
-static Scope *scope_of(ScpiCall *call)
+/* Stops the scope if its single acquisition has finished since the last command. */
+static void catch_up(Device *device)
 {
-    Scope *scope = call->state;
+    Scope *scope = device->state;
     if (scope->running && scope->sweep == SWEEP_SINGLE && acquisition_phase(&scope->acquisition) == ACQUISITION_DONE)
         keep(scope, scope->acquisition.trigger_s);
-    return scope;
 }
 
 /* A change of settings starts the acquisition over. */
-static void restart_if(ScpiCall *call, bool changed)
+static void restart(ScpiCall *call)
 {
     Scope *scope = call->state;
     const Setup *setup = &scope->setup;
@@ -93,14 +92,14 @@ static void restart_if(ScpiCall *call, bool changed)
     double deaf_s = fmax(scope->deaf_until_s - loop_now_s(), 0);
     Edge edge = {lines[scope->source], scope->level / (PROBE_GAIN * setup->channels[scope->source].ratio),
                  scope->falling};
-    if (changed && scope->running)
-        scope->acquisition = acquisition_arm(fixture_trace(call->device->fixture), edge,
+    if (scope->running)
+        scope->acquisition = acquisition_arm(call->device->fixture->trace, edge,
                                              deaf_s + fmax(half_s - setup->centre_s, 0), half_s + setup->centre_s);
 }
 
 static Channel *channel_of(ScpiCall *call)
 {
-    return &scope_of(call)->setup.channels[call->tag];
+    return &((Scope *)call->state)->setup.channels[call->tag];
 }
 
 static double up_to_1_2_5(double value)
@@ -108,11 +107,6 @@ static double up_to_1_2_5(double value)
     double decade = pow(10, floor(log10(value)));
     double digit = value / decade * (1 - 1e-9);
     return decade * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
-}
-
-static void display(ScpiCall *call)
-{
-    restart_if(call, scpi_switch_setting(call, &channel_of(call)->shown));
 }
 
 static void probe(ScpiCall *call)
@@ -124,7 +118,7 @@ static void probe(ScpiCall *call)
     channel->ratio = up_to_1_2_5(channel->ratio);
     channel->scale *= channel->ratio / before;
     channel->offset *= channel->ratio / before;
-    restart_if(call, true);
+    restart(call);
 }
 
 static void vertical_scale(ScpiCall *call)
@@ -133,58 +127,30 @@ static void vertical_scale(ScpiCall *call)
     bool changed = scpi_real_setting(call, (Range){1e-3 * channel->ratio, 10 * channel->ratio}, &channel->scale);
     if (changed && !channel->vernier)
         channel->scale = up_to_1_2_5(channel->scale);
-    restart_if(call, changed);
+    if (changed)
+        restart(call);
 }
 
 static void vertical_offset(ScpiCall *call)
 {
     Channel *channel = channel_of(call);
     double most = channel->ratio * (channel->scale < 0.5 * channel->ratio ? 2 : 100);
-    restart_if(call, scpi_real_setting(call, (Range){-most, most}, &channel->offset));
-}
-
-static void vernier(ScpiCall *call)
-{
-    scpi_switch_setting(call, &channel_of(call)->vernier);
-}
-
-static void unit(ScpiCall *call)
-{
-    static const char *const units[] = {"VOLTage", "WATT", "AMPere", "UNKNown", NULL};
-    scpi_word_setting(call, units, &channel_of(call)->unit);
-}
-
-static void bandwidth(ScpiCall *call)
-{
-    static const char *const limits[] = {"OFF", "20M", NULL};
-    scpi_word_setting(call, limits, &channel_of(call)->bandwidth);
-}
-
-enum { ONLY_DC, ONLY_NORMAL, ONLY_EDGE, ONLY_BYTE, ONLY_MAIN };
-
-/* The settings of which one value is simulated. */
-static void fixed(ScpiCall *call)
-{
-    static const char *const values[] = {"DC", "NORMal", "EDGE", "BYTE", "MAIN"};
-    scpi_fixed_setting(call, values[call->tag]);
+    if (scpi_real_setting(call, (Range){-most, most}, &channel->offset))
+        restart(call);
 }
 
 static void time_scale(ScpiCall *call)
 {
-    double *division_s = &scope_of(call)->setup.division_s;
+    double *division_s = &((Scope *)call->state)->setup.division_s;
     bool changed = scpi_real_setting(call, (Range){5e-9, 50}, division_s);
     *division_s = up_to_1_2_5(*division_s);
-    restart_if(call, changed);
-}
-
-static void time_offset(ScpiCall *call)
-{
-    restart_if(call, scpi_real_setting(call, (Range){-300, 500}, &scope_of(call)->setup.centre_s));
+    if (changed)
+        restart(call);
 }
 
 static void depth(ScpiCall *call)
 {
-    Setup *setup = &scope_of(call)->setup;
+    Setup *setup = &((Scope *)call->state)->setup;
     int points = setup->depth / sharing(setup);
     if (call->query && !points) {
         g_string_assign(call->reply, "AUTO");
@@ -197,55 +163,40 @@ static void depth(ScpiCall *call)
         else
             scpi_fail(call->device, SCPI_ILLEGAL_VALUE);
     }
-    restart_if(call, !call->query);
+    if (!call->query)
+        restart(call);
 }
 
 static void sample_rate(ScpiCall *call)
 {
-    const Setup *setup = &scope_of(call)->setup;
+    const Setup *setup = &((Scope *)call->state)->setup;
     scpi_reply_real(call, memory_points(setup) / (DIVISIONS * setup->division_s));
-}
-
-static void sweep(ScpiCall *call)
-{
-    static const char *const sweeps[] = {"AUTO", "NORMal", "SINGle", NULL};
-    restart_if(call, scpi_word_setting(call, sweeps, &scope_of(call)->sweep));
-}
-
-static void trigger_source(ScpiCall *call)
-{
-    restart_if(call, scpi_word_setting(call, channel_words, &scope_of(call)->source));
-}
-
-static void trigger_slope(ScpiCall *call)
-{
-    static const char *const slopes[] = {"POSitive", "NEGative", NULL};
-    restart_if(call, scpi_word_setting(call, slopes, &scope_of(call)->falling));
 }
 
 static void trigger_level(ScpiCall *call)
 {
-    Scope *scope = scope_of(call);
+    Scope *scope = call->state;
     const Channel *channel = &scope->setup.channels[scope->source];
     Range on_screen = {-5 * channel->scale - channel->offset, 5 * channel->scale - channel->offset};
-    restart_if(call, scpi_real_setting(call, on_screen, &scope->level));
+    if (scpi_real_setting(call, on_screen, &scope->level))
+        restart(call);
 }
 
 static void run(ScpiCall *call)
 {
-    Scope *scope = scope_of(call);
+    Scope *scope = call->state;
     if (call->tag == SWEEP_SINGLE && !scope->running)
         scope->deaf_until_s = loop_now_s() + device_scaled_s(call->device, ARMING_S);
     if (call->tag == SWEEP_SINGLE || scope->sweep == SWEEP_SINGLE)
         scope->sweep = (int)call->tag;
     scope->running = true;
-    restart_if(call, true);
+    restart(call);
 }
 
 /* Only the automatic sweep has anything new to keep. */
 static void stop(ScpiCall *call)
 {
-    Scope *scope = scope_of(call);
+    Scope *scope = call->state;
     if (scope->running && scope->sweep == SWEEP_AUTO)
         keep(scope, loop_now_s() - scope->setup.centre_s - DIVISIONS * scope->setup.division_s / 2);
     else if (scope->running && acquisition_phase(&scope->acquisition) == ACQUISITION_DONE)
@@ -255,7 +206,7 @@ static void stop(ScpiCall *call)
 
 static void force(ScpiCall *call)
 {
-    acquisition_force(&scope_of(call)->acquisition);
+    acquisition_force(&((Scope *)call->state)->acquisition);
 }
 
 static void trigger_status(ScpiCall *call)
@@ -265,23 +216,12 @@ static void trigger_status(ScpiCall *call)
                                         [ACQUISITION_WAITING] = "WAIT",
                                         [ACQUISITION_TRIGGERED] = "TD",
                                         [ACQUISITION_DONE] = "TD"};
-    Scope *scope = scope_of(call);
+    Scope *scope = call->state;
     if (!scope->running || loop_now_s() < scope->deaf_until_s)
         g_string_assign(call->reply, "STOP");
     else
         g_string_assign(call->reply,
                         scope->sweep == SWEEP_AUTO ? "AUTO" : words[acquisition_phase(&scope->acquisition)]);
-}
-
-static void read_source(ScpiCall *call)
-{
-    scpi_word_setting(call, channel_words, &scope_of(call)->read_source);
-}
-
-static void read_mode(ScpiCall *call)
-{
-    static const char *const modes[] = {"NORMal", "MAXimum", "RAW", NULL};
-    scpi_word_setting(call, modes, &scope_of(call)->read_mode);
 }
 
 /* How the bytes of a read stand for times and values. */
@@ -305,13 +245,13 @@ static Preamble preamble_of(const Scope *scope)
 
 static void read_bound(ScpiCall *call)
 {
-    Scope *scope = scope_of(call);
+    Scope *scope = call->state;
     scpi_integer_setting(call, (Range){1, preamble_of(scope).points}, &G_STRUCT_MEMBER(int, scope, call->tag));
 }
 
 static void read_preamble(ScpiCall *call)
 {
-    const Scope *scope = scope_of(call);
+    const Scope *scope = call->state;
     Preamble preamble = preamble_of(scope);
     g_string_printf(call->reply, "0,%d,%d,1,%e,%e,0,%e,%d,%d", scope->read_mode, preamble.points, preamble.interval_s,
                     preamble.start_s, preamble.per_count, preamble.origin_counts, CENTRE_COUNT);
@@ -319,7 +259,7 @@ static void read_preamble(ScpiCall *call)
 
 static void read_data(ScpiCall *call)
 {
-    const Scope *scope = scope_of(call);
+    const Scope *scope = call->state;
     const Channel *channel = &scope->captured.channels[scope->read_source];
     Preamble preamble = preamble_of(scope);
     int count = MIN(scope->last, preamble.points) - scope->first + 1;
@@ -330,8 +270,8 @@ static void read_data(ScpiCall *call)
     g_autoptr(GRand) noise = count ? device_capture_noise(call->device, scope->trigger_s, part) : NULL;
     for (int i = scope->first - 1; count--; i++) {
         double at_s = scope->trigger_s + preamble.start_s + i * preamble.interval_s;
-        double shown = trace_value(fixture_trace(call->device->fixture), lines[scope->read_source], at_s) * PROBE_GAIN *
-                       channel->ratio;
+        double shown =
+            trace_value(call->device->fixture->trace, lines[scope->read_source], at_s) * PROBE_GAIN * channel->ratio;
         double counts =
             shown / preamble.per_count + preamble.origin_counts + CENTRE_COUNT + 0.5 * random_deviate(noise);
         g_string_append_c(call->reply,
@@ -340,46 +280,52 @@ static void read_data(ScpiCall *call)
 }
 
 // clang-format off
+#define OF_CHANNEL(n, member) offsetof(Scope, setup.channels[(n) - 1].member)
 #define CHANNEL_COMMANDS(n) \
-    {"CHANnel" #n ":DISPlay", SCPI_SETTING, display, (n) - 1}, \
-    {"CHANnel" #n ":PROBe", SCPI_SETTING, probe, (n) - 1}, \
-    {"CHANnel" #n ":SCALe", SCPI_SETTING, vertical_scale, (n) - 1}, \
-    {"CHANnel" #n ":OFFSet", SCPI_SETTING, vertical_offset, (n) - 1}, \
-    {"CHANnel" #n ":VERNier", SCPI_SETTING, vernier, (n) - 1}, \
-    {"CHANnel" #n ":UNITs", SCPI_SETTING, unit, (n) - 1}, \
-    {"CHANnel" #n ":BWLimit", SCPI_SETTING, bandwidth, (n) - 1}, \
-    {"CHANnel" #n ":COUPling", SCPI_SETTING, fixed, ONLY_DC}
+    {"CHANnel" #n ":DISPlay", SCPI_SETTING, scpi_serve_switch, OF_CHANNEL(n, shown), .changed = restart}, \
+    {"CHANnel" #n ":PROBe", SCPI_SETTING, probe, .tag = (n) - 1}, \
+    {"CHANnel" #n ":SCALe", SCPI_SETTING, vertical_scale, .tag = (n) - 1}, \
+    {"CHANnel" #n ":OFFSet", SCPI_SETTING, vertical_offset, .tag = (n) - 1}, \
+    {"CHANnel" #n ":VERNier", SCPI_SETTING, scpi_serve_switch, .tag = OF_CHANNEL(n, vernier)}, \
+    {"CHANnel" #n ":UNITs", SCPI_SETTING, scpi_serve_word, OF_CHANNEL(n, unit), \
+     .text = "VOLTage|WATT|AMPere|UNKNown"}, \
+    {"CHANnel" #n ":BWLimit", SCPI_SETTING, scpi_serve_word, OF_CHANNEL(n, bandwidth), .text = "OFF|20M"}, \
+    {"CHANnel" #n ":COUPling", SCPI_SETTING, scpi_serve_fixed, .text = "DC"}
 // clang-format on
 
 static const ScpiCommand commands[] = {
-    {TRIGGER_STATUS, SCPI_QUERY, trigger_status, 0},
+    {TRIGGER_STATUS, SCPI_QUERY, .handle = trigger_status},
     CHANNEL_COMMANDS(1),
     CHANNEL_COMMANDS(2),
     CHANNEL_COMMANDS(3),
     CHANNEL_COMMANDS(4),
-    {"TIMebase:MODE", SCPI_SETTING, fixed, ONLY_MAIN},
-    {"TIMebase[:MAIN]:SCALe", SCPI_SETTING, time_scale, 0},
-    {"TIMebase[:MAIN]:OFFSet", SCPI_SETTING, time_offset, 0},
-    {"ACQuire:TYPE", SCPI_SETTING, fixed, ONLY_NORMAL},
-    {"ACQuire:MDEPth", SCPI_SETTING, depth, 0},
-    {"ACQuire:SRATe", SCPI_QUERY, sample_rate, 0},
-    {"TRIGger:MODE", SCPI_SETTING, fixed, ONLY_EDGE},
-    {"TRIGger:COUPling", SCPI_SETTING, fixed, ONLY_DC},
-    {"TRIGger:SWEep", SCPI_SETTING, sweep, 0},
-    {"TRIGger:EDGe:SOURce", SCPI_SETTING, trigger_source, 0},
-    {"TRIGger:EDGe:SLOPe", SCPI_SETTING, trigger_slope, 0},
-    {"TRIGger:EDGe:LEVel", SCPI_SETTING, trigger_level, 0},
-    {"RUN", SCPI_EVENT, run, SWEEP_AUTO},
-    {"SINGle", SCPI_EVENT, run, SWEEP_SINGLE},
-    {"STOP", SCPI_EVENT, stop, 0},
-    {"TFORce", SCPI_EVENT, force, 0},
-    {"WAVeform:SOURce", SCPI_SETTING, read_source, 0},
-    {"WAVeform:MODE", SCPI_SETTING, read_mode, 0},
-    {"WAVeform:FORMat", SCPI_SETTING, fixed, ONLY_BYTE},
-    {"WAVeform:STARt", SCPI_SETTING, read_bound, offsetof(Scope, first)},
-    {"WAVeform:STOP", SCPI_SETTING, read_bound, offsetof(Scope, last)},
-    {"WAVeform:PREamble", SCPI_QUERY, read_preamble, 0},
-    {"WAVeform:DATA", SCPI_QUERY, read_data, 0},
+    {"TIMebase:MODE", SCPI_SETTING, scpi_serve_fixed, .text = "MAIN"},
+    {"TIMebase[:MAIN]:SCALe", SCPI_SETTING, .handle = time_scale},
+    {"TIMebase[:MAIN]:OFFSet", SCPI_SETTING, scpi_serve_real, offsetof(Scope, setup.centre_s), .range = {-300, 500},
+     .changed = restart},
+    {"ACQuire:TYPE", SCPI_SETTING, scpi_serve_fixed, .text = "NORMal"},
+    {"ACQuire:MDEPth", SCPI_SETTING, .handle = depth},
+    {"ACQuire:SRATe", SCPI_QUERY, .handle = sample_rate},
+    {"TRIGger:MODE", SCPI_SETTING, scpi_serve_fixed, .text = "EDGE"},
+    {"TRIGger:COUPling", SCPI_SETTING, scpi_serve_fixed, .text = "DC"},
+    {"TRIGger:SWEep", SCPI_SETTING, scpi_serve_word, offsetof(Scope, sweep), .text = "AUTO|NORMal|SINGle",
+     .changed = restart},
+    {"TRIGger:EDGe:SOURce", SCPI_SETTING, scpi_serve_word, offsetof(Scope, source), .text = CHANNEL_WORDS,
+     .changed = restart},
+    {"TRIGger:EDGe:SLOPe", SCPI_SETTING, scpi_serve_word, offsetof(Scope, falling), .text = "POSitive|NEGative",
+     .changed = restart},
+    {"TRIGger:EDGe:LEVel", SCPI_SETTING, .handle = trigger_level},
+    {"RUN", SCPI_EVENT, run, .tag = SWEEP_AUTO},
+    {"SINGle", SCPI_EVENT, run, .tag = SWEEP_SINGLE},
+    {"STOP", SCPI_EVENT, .handle = stop},
+    {"TFORce", SCPI_EVENT, .handle = force},
+    {"WAVeform:SOURce", SCPI_SETTING, scpi_serve_word, offsetof(Scope, read_source), .text = CHANNEL_WORDS},
+    {"WAVeform:MODE", SCPI_SETTING, scpi_serve_word, offsetof(Scope, read_mode), .text = "NORMal|MAXimum|RAW"},
+    {"WAVeform:FORMat", SCPI_SETTING, scpi_serve_fixed, .text = "BYTE"},
+    {"WAVeform:STARt", SCPI_SETTING, read_bound, .tag = offsetof(Scope, first)},
+    {"WAVeform:STOP", SCPI_SETTING, read_bound, .tag = offsetof(Scope, last)},
+    {"WAVeform:PREamble", SCPI_QUERY, .handle = read_preamble},
+    {"WAVeform:DATA", SCPI_QUERY, .handle = read_data},
     {0},
 };
 
@@ -388,13 +334,8 @@ static int classify(G_GNUC_UNUSED Device *device, const GString *request)
     return scpi_is_query(request->str, TRIGGER_STATUS) ? REQUEST_STATUS_POLL : REQUEST_ORDINARY;
 }
 
-static void describe(const Device *device, GString *yaml)
-{
-    device_describe_line(device, yaml, "channels: {vbl_current: 1, vbl_voltage: 2, lockn: 3, video_on: 4}");
-}
-
 static const ScpiDialect dialect = {
-    .identity = "RIGOL TECHNOLOGIES,DS1054Z,%s,00.04.03", .commands = {commands}, .reset = reset};
+    .identity = "RIGOL TECHNOLOGIES,DS1054Z,%s,00.04.03", .commands = {commands}, .reset = reset, .prepare = catch_up};
 
 const DeviceModel rigol_model = {
     .profile = "rigol-ds1000z",
@@ -404,7 +345,6 @@ const DeviceModel rigol_model = {
     .state_size = sizeof(Scope),
     .latency_s = 0.005,
     .start = reset,
-    .reboot = reset,
     .classify = classify,
-    .describe = describe,
+    .settings = "channels: {vbl_current: 1, vbl_voltage: 2, lockn: 3, video_on: 4}",
 };

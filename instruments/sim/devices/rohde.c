@@ -1,4 +1,5 @@
 /* The Rohde & Schwarz HMP and NGP800. The rail hangs on channel 1, and the front panel was left on channel 2. */
+#include "instruments/sim/devices/chassis.h"
 #include "instruments/sim/devices/supply.h"
 #include "instruments/sim/protocols/scpi_syntax.h"
 #include "instruments/sim/protocols/scpi_values.h"
@@ -22,11 +23,6 @@ static Mainframe *mainframe_of(const Device *device)
     return device->state;
 }
 
-static int channel_count(const Device *device)
-{
-    return g_str_equal(supply_unit_name(device), "HMP2030") ? 3 : MOST_CHANNELS;
-}
-
 static void *selected(Device *device)
 {
     return &mainframe_of(device)->channels[mainframe_of(device)->selected - 1];
@@ -36,14 +32,14 @@ static void reset_other_channels(Device *device)
 {
     Mainframe *mainframe = mainframe_of(device);
     for (int i = 1; i < MOST_CHANNELS; i++)
-        supply_start_output(&mainframe->channels[i], device, mainframe->channels[0].traits, mainframe->open_ends[i]);
+        supply_start_output(&mainframe->channels[i], device, mainframe->open_ends[i]);
     memset(mainframe->armed, 0, sizeof mainframe->armed);
     mainframe->selected = LEFT_SELECTED;
 }
 
 static void select_by_number(ScpiCall *call)
 {
-    scpi_integer_setting(call, (Range){1, channel_count(call->device)}, &mainframe_of(call->device)->selected);
+    scpi_integer_setting(call, (Range){1, (int)chassis_capacity(call->device)}, &mainframe_of(call->device)->selected);
 }
 
 static void select_by_name(ScpiCall *call)
@@ -53,7 +49,7 @@ static void select_by_name(ScpiCall *call)
     if (call->query || g_ascii_isdigit(call->arguments[0][0]))
         select_by_number(call);
     else if (scpi_read_word(call, 0, names, &index) &&
-             (index < channel_count(call->device) || scpi_fail(call->device, SCPI_OUT_OF_RANGE)))
+             (index < (int)chassis_capacity(call->device) || scpi_fail(call->device, SCPI_OUT_OF_RANGE)))
         mainframe_of(call->device)->selected = index + 1;
 }
 
@@ -98,19 +94,19 @@ static void summary(ScpiCall *call)
 }
 
 static const ScpiCommand commands[] = {
-    {SUMMARY(1), SCPI_QUERY, summary, 0},
-    {SUMMARY(2), SCPI_QUERY, summary, 1},
-    {SUMMARY(3), SCPI_QUERY, summary, 2},
-    {SUMMARY(4), SCPI_QUERY, summary, 3},
-    {"INSTrument:NSELect", SCPI_SETTING, select_by_number, 0},
-    {"INSTrument[:SELect]", SCPI_SETTING, select_by_name, 0},
-    {"APPLy", SCPI_EVENT | SCPI_LIST, apply, 0},
-    {"OUTPut:SELect", SCPI_SETTING, arm, 0},
-    {"OUTPut:GENeral", SCPI_SETTING, general_switch, 0},
-    {"FUSE[:STATe]", SCPI_SETTING, supply_serve_over_current, 0},
-    {FUSE_QUERY, SCPI_QUERY, supply_serve_tripped, TRIP_OVER_CURRENT},
-    {OVP_QUERY, SCPI_QUERY, supply_serve_tripped, TRIP_OVER_VOLTAGE},
-    {"[SOURce:]VOLTage:PROTection:CLEar", SCPI_EVENT, supply_serve_clear, TRIP_OVER_VOLTAGE},
+    {SUMMARY(1), SCPI_QUERY, summary, .tag = 0},
+    {SUMMARY(2), SCPI_QUERY, summary, .tag = 1},
+    {SUMMARY(3), SCPI_QUERY, summary, .tag = 2},
+    {SUMMARY(4), SCPI_QUERY, summary, .tag = 3},
+    {"INSTrument:NSELect", SCPI_SETTING, .handle = select_by_number},
+    {"INSTrument[:SELect]", SCPI_SETTING, .handle = select_by_name},
+    {"APPLy", SCPI_EVENT | SCPI_LIST, .handle = apply},
+    {"OUTPut:SELect", SCPI_SETTING, .handle = arm},
+    {"OUTPut:GENeral", SCPI_SETTING, .handle = general_switch},
+    {"FUSE[:STATe]", SCPI_SETTING, .handle = supply_serve_over_current},
+    {FUSE_QUERY, SCPI_QUERY, supply_serve_tripped, .tag = TRIP_OVER_CURRENT},
+    {OVP_QUERY, SCPI_QUERY, supply_serve_tripped, .tag = TRIP_OVER_VOLTAGE},
+    {"[SOURce:]VOLTage:PROTection:CLEar", SCPI_EVENT, supply_serve_clear, .tag = TRIP_OVER_VOLTAGE},
     {0},
 };
 
@@ -124,21 +120,12 @@ static void over_voltage_state(ScpiCall *call)
     }
 }
 
-static void ramp(ScpiCall *call)
-{
-    scpi_switch_setting(call, &((Supply *)call->state)->settings.ramp);
-}
-
-static void ramp_duration(ScpiCall *call)
-{
-    supply_real_setting(call, (Range){0.010, 10});
-}
-
 static const ScpiCommand ngp_commands[] = {
-    {"[SOURce:]VOLTage:PROTection:STATe", SCPI_SETTING, over_voltage_state, 0},
-    {"FUSE:TRIPped:CLEar", SCPI_EVENT, supply_serve_clear, TRIP_OVER_CURRENT},
-    {"[SOURce:]VOLTage:RAMP[:STATe]", SCPI_SETTING, ramp, 0},
-    {"[SOURce:]VOLTage:RAMP:DURation", SCPI_SETTING, ramp_duration, offsetof(SupplySettings, ramp_s)},
+    {"[SOURce:]VOLTage:PROTection:STATe", SCPI_SETTING, .handle = over_voltage_state},
+    {"FUSE:TRIPped:CLEar", SCPI_EVENT, supply_serve_clear, .tag = TRIP_OVER_CURRENT},
+    {"[SOURce:]VOLTage:RAMP[:STATe]", SCPI_SETTING, scpi_serve_switch, .tag = offsetof(Supply, settings.ramp)},
+    {"[SOURce:]VOLTage:RAMP:DURation", SCPI_SETTING, supply_serve_real, offsetof(SupplySettings, ramp_s),
+     .range = {0.010, 10}},
     {0},
 };
 
@@ -177,7 +164,7 @@ static void start(Device *device)
 {
     for (int i = 1; i < MOST_CHANNELS; i++)
         mainframe_of(device)->open_ends[i] = rail_new(0, ignore, NULL);
-    supply_start(device, supply_unit(device)->family == &ngp_model ? &ngp_traits : &hmp_traits);
+    supply_start(device);
 }
 
 static void stop(Device *device)
@@ -187,7 +174,7 @@ static void stop(Device *device)
         rail_free(mainframe_of(device)->open_ends[i]);
 }
 
-/* A selection on a line of its own comes with polls too, so it is counted with them. */
+/* A line that only selects a channel counts as a poll, since such lines also come with polls. */
 static int classify(Device *device, const GString *request)
 {
     const char *joint = strstr(request->str, ";:");
@@ -217,8 +204,16 @@ static const ScpiDialect ngp_dialect = {
     ROHDE_DIALECT,
 };
 
-const DeviceModel hmp_model = {
-    .profile = "rs-hmp", .dialect = &hmp_dialect, .latency_s = 0.005, .slowest_s = 0.020, ROHDE_MODEL};
+const DeviceModel hmp_model = {.profile = "rs-hmp",
+                               .dialect = &hmp_dialect,
+                               .traits = &hmp_traits,
+                               .latency_s = 0.005,
+                               .slowest_s = 0.020,
+                               ROHDE_MODEL};
 
-const DeviceModel ngp_model = {
-    .profile = "rs-ngp", .dialect = &ngp_dialect, .latency_s = 0.003, .slowest_s = 0.010, ROHDE_MODEL};
+const DeviceModel ngp_model = {.profile = "rs-ngp",
+                               .dialect = &ngp_dialect,
+                               .traits = &ngp_traits,
+                               .latency_s = 0.003,
+                               .slowest_s = 0.010,
+                               ROHDE_MODEL};

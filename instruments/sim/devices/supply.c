@@ -84,7 +84,7 @@ static void regulate(void *data)
         log_event(device_fixture_name(supply->device), "trip", "%s is set above its over-voltage level",
                   supply->device->model->role);
     }
-    /* The watchdog is the station's own safety net, so the order in which it acts is judged. */
+    /* A watchdog trip is no excuse for a wrong power-down order, since the station itself set the watchdog up. */
     drive_rail(supply, supply->trips & ~TRIP_WATCHDOG);
     if (!is_overloaded(supply))
         timer_stop(&supply->over_current);
@@ -109,11 +109,6 @@ void supply_trip(Device *device, int trip)
     Supply *supply = device->state;
     latch(supply, trip);
     regulate(supply);
-}
-
-void supply_stick_in_limit(Device *device)
-{
-    ((Supply *)device->state)->stuck_limiting = true;
 }
 
 static void switched(void *data)
@@ -178,11 +173,11 @@ static void stop_timers(Supply *supply)
     timer_stop(&supply->watchdog);
 }
 
-void supply_start_output(Supply *supply, Device *device, const SupplyTraits *traits, Rail *rail)
+void supply_start_output(Supply *supply, Device *device, Rail *rail)
 {
     stop_timers(supply);
     *supply = (Supply){.device = device,
-                       .traits = traits,
+                       .traits = device->model->traits,
                        .rail = rail,
                        .unit = supply_unit(device),
                        .switching = timer_for(switched, supply),
@@ -192,9 +187,10 @@ void supply_start_output(Supply *supply, Device *device, const SupplyTraits *tra
     rail_attach_supply(supply->rail, regulate, supply);
 }
 
-void supply_start(Device *device, const SupplyTraits *traits)
+void supply_start(Device *device)
 {
-    supply_start_output(device->state, device, traits, fixture_rail(device->fixture, supply_rail_id(device)));
+    const SupplyTraits *traits = device->model->traits;
+    supply_start_output(device->state, device, device->fixture->rails[supply_rail_id(device)]);
     if (traits->reset)
         traits->reset(device);
 }
@@ -219,22 +215,24 @@ void supply_reboot(Device *device)
 {
     Supply *supply = device->state;
     supply_stop(device);
-    supply_start(device, supply->traits);
+    supply_start(device);
     drive_rail(supply, true);
 }
 
-void supply_describe_with(const Device *device, GString *yaml, const char *address_within)
+void supply_describe_with(const Device *device, GString *yaml, const char *key)
 {
     const Supply *supply = device->state;
     const SupplyTraits *traits = supply->traits;
-    double lead_ohm = fixture_scenario(device->fixture)->lead_ohm;
-    g_autoptr(GString) settings = g_string_new(address_within);
+    double lead_ohm = device->fixture->scenario->lead_ohm;
+    g_autoptr(GString) settings = g_string_new(NULL);
+    if (key)
+        g_string_printf(settings, "%s: %u, ", key, device_unit(device, 1));
     /* Sense leads cannot reach past a contactor. */
     if (lead_ohm > 0 || traits->lacks_inhibit)
         g_string_append_printf(settings, "lead_resistance: %.10g ohm", lead_ohm);
     else
         g_string_append(settings, "sense: remote");
-    /* As measured at commissioning. The reference bench goes by its profiles. */
+    /* A real bench file gives the rise time measured at commissioning. The default VBL supply relies on its profile. */
     bool is_reference = supply->unit->family == &n5700_model && supply_rail_id(device) == RAIL_VBL;
     if (traits->has_fixed_rise && !is_reference)
         g_string_append_printf(settings, ", rise: %.10g ms", 0.8 * traits->rise_s * 1e3);

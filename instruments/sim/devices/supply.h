@@ -52,9 +52,9 @@ typedef struct {
     bool live;         /* the output setting, after its delay */
     double override_v; /* takes the place of the voltage setting, unless negative */
     int trips;
-    bool stuck_limiting;
-    bool awaited; /* switched, and no current read since: voltage readings are a wait for the rail */
-    bool busy;    /* the last operation status showed a capture or a list: the next is a wait for that */
+    bool stuck_limiting; /* it reports constant current, without tripping, until it reboots */
+    bool awaited;        /* switched, and no current read since: voltage readings are a wait for the rail */
+    bool busy;           /* the last operation status showed a capture or a list: the next is a wait for that */
     Timer switching, over_current, watchdog;
 } Supply;
 
@@ -64,7 +64,7 @@ extern const ScpiCommand supply_commands[], keysight_commands[];
 extern const ScpiCommand fast_supply_commands[];
 
 /* These implement a supply's DeviceModel callbacks of the same names, and its dialect's `reset`. */
-void supply_start(Device *device, const SupplyTraits *traits);
+void supply_start(Device *device);
 void supply_reset(Device *device);
 void supply_reboot(Device *device);
 void supply_stop(Device *device);
@@ -73,10 +73,10 @@ int supply_classify(Device *device, const GString *request);
 void supply_describe(const Device *device, GString *yaml);
 /* Classifies a SCPI line for a model's own `classify`, which has already found that it is no poll for trips. */
 int supply_classify_reading(const Device *device, const char *line);
-/* Like supply_describe(), with further keys of the address in `address_within`, such as "unit: 1, ". */
-void supply_describe_with(const Device *device, GString *yaml, const char *address_within);
+/* Like supply_describe(), but gives the supply's number under `key`, such as "unit", unless that is NULL. */
+void supply_describe_with(const Device *device, GString *yaml, const char *key);
 /* Puts one output of a supply into its power-on state, and connects it to `rail`. */
-void supply_start_output(Supply *supply, Device *device, const SupplyTraits *traits, Rail *rail);
+void supply_start_output(Supply *supply, Device *device, Rail *rail);
 
 /* Brings the rail into line with `settings`. Call it after changing them. */
 void supply_apply(Supply *supply);
@@ -88,15 +88,21 @@ bool supply_limits(const Supply *supply);
 double supply_measure_v(const Supply *supply);
 double supply_measure_a(const Supply *supply);
 
-/* The fields of a DeviceModel that are the same for every SCPI supply. */
+/* These are the fields of a DeviceModel that are the same for every supply, and for most SCPI supplies. */
+#define SUPPLY_LIFE_CYCLE .start = supply_start, .reboot = supply_reboot, .stop = supply_stop
 #define SUPPLY_MODEL                                                                                                   \
-    .protocol = &scpi_protocol, .reboot = supply_reboot, .stop = supply_stop, .heard = supply_heard,                   \
-    .classify = supply_classify, .describe = supply_describe
+    SUPPLY_LIFE_CYCLE, .protocol = &scpi_protocol, .heard = supply_heard, .classify = supply_classify,                 \
+                       .describe = supply_describe
 
-/* Handles the command and the query of the real number whose offset in SupplySettings is the call's tag. */
-void supply_real_setting(ScpiCall *call, Range range);
-/* SCPI handlers. The first one's tag is an offset as above; that of the last two is the trips to clear or report. */
+/* Serves the number whose offset in SupplySettings is the row's tag, within the row's range. */
+void supply_serve_real(ScpiCall *call);
+/* Replies "CC" or "CV", or the row's text if the output is down. */
+void supply_serve_mode(ScpiCall *call);
+void supply_serve_operation_status(ScpiCall *call);
+void supply_serve_current(ScpiCall *call);
+void supply_serve_over_voltage(ScpiCall *call);
 void supply_serve_low_limit(ScpiCall *call);
+/* These arm the over-current protection, clear the trips in the row's tag, and report them. */
 void supply_serve_over_current(ScpiCall *call);
 void supply_serve_clear(ScpiCall *call);
 void supply_serve_tripped(ScpiCall *call);
@@ -107,5 +113,3 @@ bool supply_keeps_margins(Device *device, const SupplySettings *proposed);
 void supply_override_voltage(Device *device, double volts);
 /* Latches the protection with this status bit. */
 void supply_trip(Device *device, int trip);
-/* Makes the supply report constant current, without tripping, until it reboots. */
-void supply_stick_in_limit(Device *device);

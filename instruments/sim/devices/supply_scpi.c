@@ -29,8 +29,7 @@ int supply_classify(Device *device, const GString *request)
 void supply_describe(const Device *device, GString *yaml)
 {
     const ScpiDialect *dialect = device->model->dialect;
-    g_autofree char *channel = g_strdup_printf("channel: %u, ", device_unit(device, 1));
-    supply_describe_with(device, yaml, dialect->has_channels || dialect->selected ? channel : "");
+    supply_describe_with(device, yaml, dialect->has_channels || dialect->selected ? "channel" : NULL);
 }
 
 bool supply_keeps_margins(Device *device, const SupplySettings *proposed)
@@ -43,35 +42,41 @@ bool supply_keeps_margins(Device *device, const SupplySettings *proposed)
     return true;
 }
 
-void supply_real_setting(ScpiCall *call, Range range)
+/* Serves the setting at this offset in SupplySettings. */
+static void real_setting(ScpiCall *call, size_t offset, Range range)
 {
     Supply *supply = call->state;
     SupplySettings proposed = supply->settings;
-    if (scpi_real_setting(call, range, &G_STRUCT_MEMBER(double, &proposed, call->tag)) &&
+    if (scpi_real_setting(call, range, &G_STRUCT_MEMBER(double, &proposed, offset)) &&
         (!supply->traits->accepts || supply->traits->accepts(call->device, &proposed))) {
         supply->settings = proposed;
         supply_apply(supply);
     }
 }
 
+void supply_serve_real(ScpiCall *call)
+{
+    real_setting(call, call->tag, call->command->range);
+}
+
 static void voltage(ScpiCall *call)
 {
-    supply_real_setting(call, ((Supply *)call->state)->unit->volts);
+    real_setting(call, offsetof(SupplySettings, volts), ((Supply *)call->state)->unit->volts);
 }
 
-static void current(ScpiCall *call)
+void supply_serve_current(ScpiCall *call)
 {
-    supply_real_setting(call, ((Supply *)call->state)->unit->limit_a);
+    real_setting(call, offsetof(SupplySettings, limit_a), ((Supply *)call->state)->unit->limit_a);
 }
 
-static void over_voltage(ScpiCall *call)
+void supply_serve_over_voltage(ScpiCall *call)
 {
-    supply_real_setting(call, ((Supply *)call->state)->unit->over_v);
+    real_setting(call, offsetof(SupplySettings, over_v), ((Supply *)call->state)->unit->over_v);
 }
 
 void supply_serve_low_limit(ScpiCall *call)
 {
-    supply_real_setting(call, (Range){0, 0.95 * ((Supply *)call->state)->unit->rated_v});
+    real_setting(call, offsetof(SupplySettings, low_limit_v), (Range){0, 0.95 * supply_unit(call->device)->rated_v});
 }
 
 void supply_serve_over_current(ScpiCall *call)
@@ -119,7 +124,13 @@ static void measure_current(ScpiCall *call)
     reply_measurement(call, supply_measure_a(supply));
 }
 
-static void operation_status(ScpiCall *call)
+void supply_serve_mode(ScpiCall *call)
+{
+    const char *unlimited = supply_regulates(call->state) ? "CV" : call->command->text;
+    g_string_assign(call->reply, supply_limits(call->state) ? "CC" : unlimited);
+}
+
+void supply_serve_operation_status(ScpiCall *call)
 {
     Supply *supply = call->state;
     const SupplyTraits *traits = supply->traits;
@@ -136,50 +147,32 @@ static void questionable_status(ScpiCall *call)
 }
 
 const ScpiCommand supply_commands[] = {
-    {MEASURE_VOLTAGE, SCPI_QUERY | SCPI_CHANNEL, measure_voltage, 0},
-    {"MEASure[:SCALar]:CURRent[:DC]", SCPI_QUERY | SCPI_CHANNEL, measure_current, 0},
-    {"[SOURce:]VOLTage[:LEVel][:IMMediate][:AMPLitude]", SCPI_SETTING | SCPI_CHANNEL, voltage,
-     offsetof(SupplySettings, volts)},
-    {"[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]", SCPI_SETTING | SCPI_CHANNEL, current,
-     offsetof(SupplySettings, limit_a)},
-    {"[SOURce:]VOLTage:PROTection[:LEVel]", SCPI_SETTING | SCPI_CHANNEL, over_voltage,
-     offsetof(SupplySettings, over_v)},
-    {"OUTPut[:STATe]", SCPI_SETTING | SCPI_CHANNEL, output, 0},
+    {MEASURE_VOLTAGE, SCPI_QUERY | SCPI_CHANNEL, .handle = measure_voltage},
+    {"MEASure[:SCALar]:CURRent[:DC]", SCPI_QUERY | SCPI_CHANNEL, .handle = measure_current},
+    {"[SOURce:]VOLTage[:LEVel][:IMMediate][:AMPLitude]", SCPI_SETTING | SCPI_CHANNEL, .handle = voltage},
+    {"[SOURce:]CURRent[:LEVel][:IMMediate][:AMPLitude]", SCPI_SETTING | SCPI_CHANNEL, .handle = supply_serve_current},
+    {"[SOURce:]VOLTage:PROTection[:LEVel]", SCPI_SETTING | SCPI_CHANNEL, .handle = supply_serve_over_voltage},
+    {"OUTPut[:STATe]", SCPI_SETTING | SCPI_CHANNEL, .handle = output},
     {0},
 };
 
 const ScpiCommand keysight_commands[] = {
-    {QUESTIONABLE, SCPI_QUERY | SCPI_CHANNEL, questionable_status, 0},
-    {OPERATION, SCPI_QUERY | SCPI_CHANNEL, operation_status, 0},
-    {"[SOURce:]CURRent:PROTection:STATe", SCPI_SETTING | SCPI_CHANNEL, supply_serve_over_current, 0},
-    {"OUTPut:PROTection:CLEar", SCPI_EVENT | SCPI_CHANNEL, supply_serve_clear, EVERY_TRIP},
+    {QUESTIONABLE, SCPI_QUERY | SCPI_CHANNEL, .handle = questionable_status},
+    {OPERATION, SCPI_QUERY | SCPI_CHANNEL, .handle = supply_serve_operation_status},
+    {"[SOURce:]CURRent:PROTection:STATe", SCPI_SETTING | SCPI_CHANNEL, .handle = supply_serve_over_current},
+    {"OUTPut:PROTection:CLEar", SCPI_EVENT | SCPI_CHANNEL, supply_serve_clear, .tag = EVERY_TRIP},
     {0},
 };
 
-static SupplySettings *settings_of(ScpiCall *call)
-{
-    return &((Supply *)call->state)->settings;
-}
-
-static void over_current_delay(ScpiCall *call)
-{
-    supply_real_setting(call, (Range){0, 0.255});
-}
-
-static void slew(ScpiCall *call)
-{
-    supply_real_setting(call, (Range){1.9, SCPI_INFINITY});
-}
-
 static void watchdog(ScpiCall *call)
 {
-    if (scpi_switch_setting(call, &settings_of(call)->watchdog))
+    if (scpi_switch_setting(call, &((Supply *)call->state)->settings.watchdog))
         supply_heard(call->device, loop_real_s());
 }
 
 static void watchdog_delay(ScpiCall *call)
 {
-    double *delay_s = &settings_of(call)->watchdog_s;
+    double *delay_s = &((Supply *)call->state)->settings.watchdog_s;
     if (scpi_real_setting(call, (Range){1, 3600}, delay_s)) {
         *delay_s = round(*delay_s);
         supply_heard(call->device, loop_real_s());
@@ -187,11 +180,13 @@ static void watchdog_delay(ScpiCall *call)
 }
 
 const ScpiCommand fast_supply_commands[] = {
-    {"[SOURce:]CURRent:PROTection:DELay[:TIME]", SCPI_SETTING | SCPI_CHANNEL, over_current_delay,
-     offsetof(SupplySettings, ocp_delay_s)},
-    {"OUTPut:PROTection:DELay", SCPI_SETTING | SCPI_CHANNEL, over_current_delay, offsetof(SupplySettings, ocp_delay_s)},
-    {"[SOURce:]VOLTage:SLEW[:IMMediate]", SCPI_SETTING | SCPI_CHANNEL, slew, offsetof(SupplySettings, slew_v_per_s)},
-    {"OUTPut:PROTection:WDOG[:STATe]", SCPI_SETTING, watchdog, 0},
-    {"OUTPut:PROTection:WDOG:DELay", SCPI_SETTING, watchdog_delay, 0},
+    {"[SOURce:]CURRent:PROTection:DELay[:TIME]", SCPI_SETTING | SCPI_CHANNEL, supply_serve_real,
+     offsetof(SupplySettings, ocp_delay_s), .range = {0, 0.255}},
+    {"OUTPut:PROTection:DELay", SCPI_SETTING | SCPI_CHANNEL, supply_serve_real, offsetof(SupplySettings, ocp_delay_s),
+     .range = {0, 0.255}},
+    {"[SOURce:]VOLTage:SLEW[:IMMediate]", SCPI_SETTING | SCPI_CHANNEL, supply_serve_real,
+     offsetof(SupplySettings, slew_v_per_s), .range = {1.9, SCPI_INFINITY}},
+    {"OUTPut:PROTection:WDOG[:STATe]", SCPI_SETTING, .handle = watchdog},
+    {"OUTPut:PROTection:WDOG:DELay", SCPI_SETTING, .handle = watchdog_delay},
     {0},
 };

@@ -2,59 +2,26 @@
 #include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
-/* No module takes this, so settings that a restart has lost do not go unnoticed. */
+/* No module accepts this signal, so settings that a restart has lost do not go unnoticed. */
 static const Signal power_on_signal = {.link = LINK_LVDS,
                                        .pixels_per_clock = 1,
                                        .bits = 8,
                                        .mapping = MAPPING_VESA,
                                        .timing = {25175000, 640, 800, 480, 525}};
 
-static void send_if(ScpiCall *call, bool changed)
+static void send_signal(ScpiCall *call)
 {
-    if (changed)
-        fixture_set_signal(call->device->fixture, call->state, false);
-}
-
-static int *tagged(ScpiCall *call)
-{
-    return &G_STRUCT_MEMBER(int, call->state, call->tag);
-}
-
-static void link_type(ScpiCall *call)
-{
-    static const char *const types[] = {"VBYONE", "LVDS", NULL};
-    send_if(call, scpi_word_setting(call, types, tagged(call)));
-}
-
-static void mapping(ScpiCall *call)
-{
-    static const char *const mappings[] = {"MODE1", "MODE2", "MODE3", "MODE4", "JEIDA", "VESA", NULL};
-    send_if(call, scpi_word_setting(call, mappings, tagged(call)));
+    fixture_set_signal(call->device->fixture, call->state);
 }
 
 static void bits(ScpiCall *call)
 {
-    int depth = *tagged(call);
+    int depth = ((Signal *)call->state)->bits;
     if (scpi_integer_setting(call, (Range){8, 10}, &depth) &&
         (depth != 9 || scpi_fail(call->device, SCPI_ILLEGAL_VALUE))) {
-        *tagged(call) = depth;
-        send_if(call, true);
+        ((Signal *)call->state)->bits = depth;
+        send_signal(call);
     }
-}
-
-static void count(ScpiCall *call)
-{
-    send_if(call, scpi_integer_setting(call, (Range){1, 65535}, tagged(call)));
-}
-
-static void clock_rate(ScpiCall *call)
-{
-    send_if(call, scpi_integer_setting(call, (Range){1e6, 1e9}, tagged(call)));
-}
-
-static void output(ScpiCall *call)
-{
-    send_if(call, scpi_switch_setting(call, &((Signal *)call->state)->on));
 }
 
 static void set_pattern(ScpiCall *call)
@@ -72,7 +39,7 @@ static void set_pattern(ScpiCall *call)
         if (!scpi_read_integer(call, 1 + i, i < levels ? (Range){0, FULL_LEVEL} : counts, &pattern.values[i]))
             return;
     ((Signal *)call->state)->pattern = pattern;
-    send_if(call, true);
+    send_signal(call);
 }
 
 static void query_pattern(ScpiCall *call)
@@ -82,35 +49,32 @@ static void query_pattern(ScpiCall *call)
 }
 
 static const ScpiCommand commands[] = {
-    {"PATTern", SCPI_EVENT | SCPI_LIST, set_pattern, 0},
-    {"PATTern", SCPI_QUERY, query_pattern, 0},
-    {"OUTPut[:STATe]", SCPI_SETTING, output, 0},
-    {"LINK:TYPE", SCPI_SETTING, link_type, offsetof(Signal, link)},
-    {"LINK:PIXels", SCPI_SETTING, count, offsetof(Signal, pixels_per_clock)},
-    {"LINK:BITS", SCPI_SETTING, bits, offsetof(Signal, bits)},
-    {"LINK:MAPPing", SCPI_SETTING, mapping, offsetof(Signal, mapping)},
-    {"TIMing:CLOCk", SCPI_SETTING, clock_rate, offsetof(Signal, timing.clock_hz)},
-    {"TIMing:HACTive", SCPI_SETTING, count, offsetof(Signal, timing.h_active)},
-    {"TIMing:HTOTal", SCPI_SETTING, count, offsetof(Signal, timing.h_total)},
-    {"TIMing:VACTive", SCPI_SETTING, count, offsetof(Signal, timing.v_active)},
-    {"TIMing:VTOTal", SCPI_SETTING, count, offsetof(Signal, timing.v_total)},
+    {"PATTern", SCPI_EVENT | SCPI_LIST, .handle = set_pattern},
+    {"PATTern", SCPI_QUERY, .handle = query_pattern},
+    {"OUTPut[:STATe]", SCPI_SETTING, scpi_serve_switch, offsetof(Signal, on), .changed = send_signal},
+    {"LINK:TYPE", SCPI_SETTING, scpi_serve_word, offsetof(Signal, link), .text = "VBYONE|LVDS", .changed = send_signal},
+    {"LINK:PIXels", SCPI_SETTING, scpi_serve_integer, offsetof(Signal, pixels_per_clock), .range = {1, 65535},
+     .changed = send_signal},
+    {"LINK:BITS", SCPI_SETTING, .handle = bits},
+    {"LINK:MAPPing", SCPI_SETTING, scpi_serve_word, offsetof(Signal, mapping),
+     .text = "MODE1|MODE2|MODE3|MODE4|JEIDA|VESA", .changed = send_signal},
+    {"TIMing:CLOCk", SCPI_SETTING, scpi_serve_integer, offsetof(Signal, timing.clock_hz), .range = {1e6, 1e9},
+     .changed = send_signal},
+    {"TIMing:HACTive", SCPI_SETTING, scpi_serve_integer, offsetof(Signal, timing.h_active), .range = {1, 65535},
+     .changed = send_signal},
+    {"TIMing:HTOTal", SCPI_SETTING, scpi_serve_integer, offsetof(Signal, timing.h_total), .range = {1, 65535},
+     .changed = send_signal},
+    {"TIMing:VACTive", SCPI_SETTING, scpi_serve_integer, offsetof(Signal, timing.v_active), .range = {1, 65535},
+     .changed = send_signal},
+    {"TIMing:VTOTal", SCPI_SETTING, scpi_serve_integer, offsetof(Signal, timing.v_total), .range = {1, 65535},
+     .changed = send_signal},
     {0},
 };
 
-static void restart(Device *device, bool failed)
-{
-    *(Signal *)device->state = power_on_signal;
-    fixture_set_signal(device->fixture, device->state, failed);
-}
-
 static void reset(Device *device)
 {
-    restart(device, false);
-}
-
-static void reboot(Device *device)
-{
-    restart(device, true);
+    *(Signal *)device->state = power_on_signal;
+    fixture_set_signal(device->fixture, device->state);
 }
 
 static const ScpiDialect dialect = {
@@ -127,5 +91,5 @@ const DeviceModel video_model = {
     .state_size = sizeof(Signal),
     .latency_s = 0.002,
     .start = reset,
-    .reboot = reboot,
+    .reboot = device_reboot_generator,
 };

@@ -12,7 +12,7 @@ enum { LIMIT_STATE = 11250, LIMIT_STATUS = 11264, LIMIT_INPUT_ERROR = 11288 };
 enum { LOOP_WORDS = 160, ALARM_WORDS = 100, ALARMS = 6, EVENTS = 4 };
 /* The registers of control loop 1. */
 enum { LEAST = 2774, MOST = 2776, SET_POINT = 2782, SET_POINT_NOW = 2810, MODE_NOW = 2814, PROCESS_VALUE = 2820 };
-/* Watlow numbers its words alike in every register. */
+/* Watlow gives each enumerated value the same number in every register. */
 enum { HIGH = 7, AUTO = 10, CELSIUS = 15, TRIPPED = 28, FAHRENHEIT = 30, FAIL = 32, MANUAL = 54, NONE = 61 };
 enum { OFF = 62, ON = 63, SAFE = 1667 };
 
@@ -70,17 +70,14 @@ static guint16 read_loop(Device *device, AirQuantity quantity, unsigned address)
     double value = 0;
     unsigned first = address & ~1U;
     if (first == PROCESS_VALUE)
-        value = climate_air(fixture_climate(device->fixture), quantity) + chamber->error;
+        value = climate_air(device->fixture->climate, quantity) + chamber->error;
     else if (first == SET_POINT || first == SET_POINT_NOW)
         value = loop->set_point;
     else if (first == LEAST || first == MOST)
         value = first == LEAST ? set_points[quantity].min : set_points[quantity].max;
     else
         return 0;
-    float number = (float)(in_fahrenheit(chamber, quantity) ? value * 1.8 + 32 : value);
-    guint32 bits = 0;
-    memcpy(&bits, &number, sizeof bits);
-    return (guint16)(address == first ? bits : bits >> 16);
+    return float_word(in_fahrenheit(chamber, quantity) ? value * 1.8 + 32 : value, address != first);
 }
 
 static bool is_one_of(unsigned address, unsigned first, unsigned count, unsigned stride)

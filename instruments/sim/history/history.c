@@ -139,9 +139,8 @@ static json_t *test_piece(Plant *plant, int station, const Piece *piece, int shi
 {
     double time_s = plant->stations[station].next_s;
     Specimen specimen = piece->sound;
-    if (piece->defect && piece->defect->change_figures)
-        piece->defect->change_figures(&specimen);
-    specimen.flaws = piece->defect ? piece->defect->flaws : 0;
+    if (piece->defect)
+        defect_apply(piece->defect, &specimen);
     double seating = 1 + 0.003 * random_deviate(plant->random);
     TestConditions conditions = {layout[station].meter_gain * operator_gain[shift] * seating,
                                  25 + 0.8 * sin(2 * G_PI * time_s / DAY_S), plant->random};

@@ -1,5 +1,6 @@
 #include "instruments/sim/history/readings.h"
 
+#include "instruments/sim/model/defect.h"
 #include "instruments/sim/model/module.h"
 #include "instruments/sim/model/random.h"
 
@@ -30,19 +31,15 @@ static double blurred(const Test *test, double value, double relative_sigma)
     return value * (1 + relative_sigma * random_deviate(test->conditions->random));
 }
 
-/* `right` and `up` are shares of the width and the height, from the centre. */
-static Light look(const Test *test, Pattern pattern, double right, double up)
+/* Shows the pattern and reads the meter. `right` and `up` are fractions of the width and the height, from the centre.
+ */
+static Light read_light(const Test *test, Pattern pattern, double right, double up)
 {
     const Panel *panel = test->specimen->panel;
     module_show(test->module, &pattern);
     Light light =
         module_read_light(test->module, &(View){.x_mm = right * panel->width_mm, .y_mm = up * panel->height_mm});
     return light_scaled(light, blurred(test, test->conditions->light_gain, 3e-4));
-}
-
-static Pattern gray(int level)
-{
-    return (Pattern){PATTERN_FLAT, {level, level, level}};
 }
 
 static void read_supply(const Test *test, RailId rail, const char *load, double amperes)
@@ -63,9 +60,9 @@ static void read_colours(const Test *test)
     static const char *const names[COLOURS] = {"red", "green", "blue", "white"};
     Chromaticity seen[COLOURS];
     for (int colour = 0; colour < COLOURS; colour++) {
-        Pattern pattern = gray(colour == WHITE ? FULL_LEVEL : 0);
+        Pattern pattern = pattern_gray(colour == WHITE ? FULL_LEVEL : 0);
         pattern.values[colour % PRIMARIES] = FULL_LEVEL;
-        Light light = look(test, pattern, 0, 0);
+        Light light = read_light(test, pattern, 0, 0);
         double sum = light.X + light.Y + light.Z;
         seen[colour].x = note(test, blurred(test, light.X / sum, 2e-4), "color.%s.x", names[colour]);
         seen[colour].y = note(test, blurred(test, light.Y / sum, 2e-4), "color.%s.y", names[colour]);
@@ -80,13 +77,13 @@ static void read_colours(const Test *test)
 
 static void read_gray_curve(const Test *test)
 {
-    double white = look(test, gray(FULL_LEVEL), 0, 0).Y;
+    double white = read_light(test, pattern_gray(FULL_LEVEL), 0, 0).Y;
     Specimen seen = {0};
-    double black = note(test, 100 * look(test, gray(0), 0, 0).Y / white, "gray.L0");
+    double black = note(test, 100 * read_light(test, pattern_gray(0), 0, 0).Y / white, "gray.L0");
     int reversals = 0;
     for (int step = 1; step <= GRAY_STEPS; step++) {
         int level = step * LEVELS_PER_STEP - 1;
-        double percent = step == GRAY_STEPS ? 100 : 100 * look(test, gray(level), 0, 0).Y / white;
+        double percent = step == GRAY_STEPS ? 100 : 100 * read_light(test, pattern_gray(level), 0, 0).Y / white;
         seen.gray[step] = (note(test, percent, "gray.L%d", level) - black) / (100 - black);
         reversals += seen.gray[step] < seen.gray[step - 1];
     }
@@ -123,11 +120,11 @@ static void read_points(const Test *test)
     double brightest = 0;
     double contrast = 0;
     for (int i = first; i < first + count && i < (int)G_N_ELEMENTS(points); i++) {
-        double white = look(test, gray(FULL_LEVEL), points[i].right, points[i].up).Y;
+        double white = read_light(test, pattern_gray(FULL_LEVEL), points[i].right, points[i].up).Y;
         darkest = fmin(darkest, note(test, white, "luminance.white.%s", points[i].name));
         brightest = fmax(brightest, white);
         if (i == CENTRE || (i < CENTRE && count == G_N_ELEMENTS(points))) {
-            double black = look(test, gray(0), points[i].right, points[i].up).Y;
+            double black = read_light(test, pattern_gray(0), points[i].right, points[i].up).Y;
             contrast = fmax(contrast, white / note(test, black, "luminance.black.%s", points[i].name));
         }
     }
@@ -138,20 +135,11 @@ static void read_points(const Test *test)
 
 static void inspect(const Test *test)
 {
-    static const struct {
-        const char *name;
-        unsigned shows;
-    } screens[] = {
-        {"visual.white", FLAW_DEAD_PIXEL | FLAW_LINE | FLAW_MURA},
-        {"visual.black", FLAW_MURA},
-        {"visual.red", FLAW_LINE},
-        {"visual.green", FLAW_DEAD_PIXEL | FLAW_LINE},
-        {"visual.blue", FLAW_LINE},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(screens); i++) {
-        unsigned seen = test->specimen->flaws & screens[i].shows;
+    for (size_t i = 0; i < FIELDS; i++) {
+        unsigned seen = test->specimen->flaws & inspection_fields[i].reveals;
         const char *code = seen & FLAW_MURA ? "mura" : seen & FLAW_LINE ? "line" : "dead-pixel";
-        json_object_set_new(test->readings, screens[i].name, seen ? json_string(code) : json_integer(1));
+        g_autofree char *name = g_strconcat("visual.", inspection_fields[i].name, NULL);
+        json_object_set_new(test->readings, name, seen ? json_string(code) : json_integer(1));
     }
 }
 
@@ -170,13 +158,13 @@ json_t *readings_take(const Specimen *specimen, const TestConditions *conditions
     read_gray_curve(&test);
     read_points(&test);
     inspect(&test);
-    module_free(test.module);
+    g_free(test.module);
     return test.readings;
 }
 
 json_t *readings_gaps(const Panel *panel, GRand *random)
 {
-    /* Each with how long the slower of its two edges takes to be confirmed. */
+    /* `confirmation_ms` is how long the station takes to confirm the slower of the gap's two edges. */
     static const struct {
         const char *name;
         Gap gap;

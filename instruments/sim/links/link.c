@@ -84,9 +84,8 @@ static void serve_unit(const Link *link, GString *request, Exchange *exchange)
     const GString *whole = exchange->request;
     request->str[UNIT] = (char)(unit - device->units_before);
     exchange->request = request;
-    Service service = device_service(device);
-    service.heard(device, loop_now_s());
-    service.serve(device, exchange);
+    device_heard(device, loop_now_s());
+    device_serve(device, exchange);
     exchange->request = whole;
 }
 
@@ -101,7 +100,7 @@ static void serve_modbus(void *data, Exchange *exchange)
         return;
     char unit = request->str[UNIT];
     serve_unit(link, request, exchange);
-    /* Silence and junk go on as they are. */
+    /* An empty or garbled reply is passed on unchanged. */
     if (reply->len <= EXCEPTION || reply->str[PROTOCOL] != 0)
         return;
     reply->str[UNIT] = unit;
@@ -114,16 +113,6 @@ static void serve_modbus(void *data, Exchange *exchange)
         rtu_wrap(reply);
 }
 
-static bool open_vxi11(Link *link, Device *device, GError **error)
-{
-    link->vxi11 = vxi11_new(device, error);
-    if (!link->vxi11)
-        return false;
-    link->server = vxi11_server(link->vxi11);
-    link->address = vxi11_address(link->vxi11);
-    return true;
-}
-
 static bool open_server(Link *link, Device *device, GError **error)
 {
     LinkKind kind = link->choice.kind;
@@ -132,7 +121,7 @@ static bool open_server(Link *link, Device *device, GError **error)
         service = (Service){link->is_rtu ? rtu_frame : service.frame, NULL, serve_modbus, link};
     const char *line = device->model->line && !link->choice.bus ? device->model->line : ANY_LINE;
     if (kind == LINK_VXI11)
-        return open_vxi11(link, device, error);
+        return (link->vxi11 = vxi11_new(device, &link->server, &link->address, error)) != NULL;
     link->server = kind == LINK_SERIAL ? server_new_terminal(service, line, error)
                    : kind == LINK_UDP  ? server_new_udp(service, error)
                                        : server_new(service, error);

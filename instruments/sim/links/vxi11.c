@@ -16,7 +16,6 @@ enum { REASON_COUNT = 1, REASON_END = 4, LINK_ID = 7, LONGEST_WRITE = 1 << 16, L
 /* As in IEEE 488.2, the instrument has one output queue, whoever asks. */
 struct Vxi11 {
     Device *device;
-    guint32 host;
     Server *core, *raw;
     Portmapper *portmapper;
     GString *command; /* one that waits for something, such as a trigger */
@@ -29,7 +28,7 @@ struct Vxi11 {
 static void carry_out(Vxi11 *vxi11, bool repeated, Exchange *outer)
 {
     Exchange exchange = {.request = vxi11->command, .reply = vxi11->output, .repeated = repeated};
-    device_service(vxi11->device).serve(vxi11->device, &exchange);
+    device_serve(vxi11->device, &exchange);
     g_string_truncate(exchange.unfinished ? vxi11->output : vxi11->command, 0);
     vxi11->idle_s = loop_now_s() + exchange.latency_s;
     vxi11->ready_s = vxi11->idle_s + exchange.late_s;
@@ -57,7 +56,7 @@ static void device_write(Vxi11 *vxi11, RpcCall *call, Exchange *exchange)
         return;
     }
     if (!exchange->repeated)
-        device_service(vxi11->device).heard(vxi11->device, loop_now_s());
+        device_heard(vxi11->device, loop_now_s());
     exchange->unfinished = loop_now_s() < vxi11->idle_s;
     if (exchange->unfinished)
         return;
@@ -136,15 +135,19 @@ static void serve(void *data, Exchange *exchange)
     rpc_mark(exchange->reply);
 }
 
-Vxi11 *vxi11_new(Device *device, GError **error)
+Vxi11 *vxi11_new(Device *device, Server **core, char **address, GError **error)
 {
-    static guint32 last_host = INADDR_LOOPBACK;
+    static guint32 host = INADDR_LOOPBACK;
+    host++;
     Vxi11 *vxi11 = g_new(Vxi11, 1);
-    *vxi11 = (Vxi11){device, ++last_host, .command = g_string_new(NULL), .output = g_string_new(NULL)};
-    if ((vxi11->core = server_new_at((Service){rpc_frame, NULL, serve, vxi11}, vxi11->host, 0, error)) &&
-        (vxi11->portmapper = portmapper_new(vxi11->host, CORE_PROGRAM, server_port(vxi11->core), error)) &&
-        (vxi11->raw = server_new_at(device_service(device), vxi11->host, RAW_PORT, error)))
+    *vxi11 = (Vxi11){device, .command = g_string_new(NULL), .output = g_string_new(NULL)};
+    if ((vxi11->core = server_new_at((Service){rpc_frame, NULL, serve, vxi11}, host, 0, error)) &&
+        (vxi11->portmapper = portmapper_new(host, CORE_PROGRAM, server_port(vxi11->core), error)) &&
+        (vxi11->raw = server_new_at(device_service(device), host, RAW_PORT, error))) {
+        *core = vxi11->core;
+        *address = g_strdup_printf("TCPIP::%s::INSTR", inet_ntoa((struct in_addr){htonl(host)}));
         return vxi11;
+    }
     vxi11_free(vxi11);
     return NULL;
 }
@@ -157,16 +160,4 @@ void vxi11_free(Vxi11 *vxi11)
     g_string_free(vxi11->command, TRUE);
     g_string_free(vxi11->output, TRUE);
     g_free(vxi11);
-}
-
-Server *vxi11_server(const Vxi11 *vxi11)
-{
-    return vxi11->core;
-}
-
-char *vxi11_address(const Vxi11 *vxi11)
-{
-    char host[INET_ADDRSTRLEN];
-    return g_strdup_printf("TCPIP::%s::INSTR",
-                           inet_ntop(AF_INET, &(struct in_addr){htonl(vxi11->host)}, host, sizeof host));
 }

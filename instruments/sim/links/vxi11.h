@@ -6,10 +6,7 @@
 
 typedef struct Vxi11 Vxi11;
 
-/* Serves the device at the next unused one of 127.0.0.2, 127.0.0.3 and so on. Returns NULL on failure. */
-Vxi11 *vxi11_new(Device *device, GError **error);
+/* Serves the device at the next unused one of 127.0.0.2, 127.0.0.3 and so on. Returns NULL on failure.
+ * Stores the core channel's server in `core`, and a VISA resource string, which the caller frees, in `address`. */
+Vxi11 *vxi11_new(Device *device, Server **core, char **address, GError **error);
 void vxi11_free(Vxi11 *vxi11);
-/* Returns the server of the VXI-11 core channel. */
-Server *vxi11_server(const Vxi11 *vxi11);
-/* Returns the address as a VISA resource string. The caller frees it. */
-char *vxi11_address(const Vxi11 *vxi11);

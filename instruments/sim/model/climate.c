@@ -30,11 +30,6 @@ Climate *climate_new(const Ambient *room, double speed)
     return climate;
 }
 
-void climate_free(Climate *climate)
-{
-    g_free(climate);
-}
-
 static double room_value(const Climate *climate, AirQuantity quantity)
 {
     return quantity == AIR_TEMPERATURE ? climate->room->temperature_c : climate->room->humidity_percent;

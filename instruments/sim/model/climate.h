@@ -9,9 +9,9 @@ typedef struct Climate Climate;
 /* Temperatures are in degC, and humidities in %RH. */
 typedef enum { AIR_TEMPERATURE, AIR_HUMIDITY, AIR_QUANTITIES } AirQuantity;
 
-/* `room` must outlive the climate. Its ramps, heating and ageing run `speed` times as fast as real ones. */
+/* `room` must outlive the climate. Its ramps, heating and ageing run `speed` times as fast as real ones.
+ * Free it with g_free(). */
 Climate *climate_new(const Ambient *room, double speed);
-void climate_free(Climate *climate);
 
 /* Drives the air towards `target`, or with NAN lets it return to the room's. */
 void climate_steer(Climate *climate, AirQuantity quantity, double target);

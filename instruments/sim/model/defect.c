@@ -2,6 +2,15 @@
 
 #include "instruments/sim/core/parse.h"
 
+/* The dead pixel is a green sub-pixel, and the line is a dark one. */
+const Field inspection_fields[FIELDS] = {
+    {"white", {true, true, true}, FLAW_DEAD_PIXEL | FLAW_LINE | FLAW_MURA},
+    {"black", {false, false, false}, FLAW_MURA},
+    {"red", {true, false, false}, FLAW_LINE},
+    {"green", {false, true, false}, FLAW_DEAD_PIXEL | FLAW_LINE},
+    {"blue", {false, false, true}, FLAW_LINE},
+};
+
 static void dim_backlight(Specimen *specimen)
 {
     specimen->luminance_cd_m2 *= 0.65;
@@ -23,7 +32,7 @@ static void uneven(Specimen *specimen)
     specimen->uniformity = 0.5;
 }
 
-/* On both rails, because SCA1 has no limit for VLCD; and without spread, to stay inside a 25 A supply. */
+/* Raises both rails' currents, since SCA1 has no limit for VLCD. It adds no spread, to stay within a 25 A supply. */
 static void high_current(Specimen *specimen)
 {
     specimen->mosaic_a = specimen->panel->mosaic_a * 1.35;
@@ -105,6 +114,7 @@ void defect_apply(const Defect *defect, Specimen *specimen)
 {
     if (defect->change_figures)
         defect->change_figures(specimen);
+    specimen->flaws |= defect->flaws;
     specimen->pins_stuck_low |= defect->pins_stuck_low;
     specimen->pins_stuck_high |= defect->pins_stuck_high;
 }

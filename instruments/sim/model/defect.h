@@ -11,7 +11,15 @@ typedef struct {
 } Defect;
 
 const Defect *defect_find(const char *name, GError **error);
-/* Applies the defect's changed figures and stuck pins to a module. The caller applies its `flaws`. */
 void defect_apply(const Defect *defect, Specimen *specimen);
 /* Returns the defects' names, separated by commas. The caller frees the text. */
 char *defect_list(void);
+
+/* A plain field of colour on which an operator looks for flaws. The first is white. */
+typedef struct {
+    const char *name;
+    bool full[PRIMARIES];
+    unsigned reveals; /* the flaws that show on it */
+} Field;
+enum { FIELDS = 5 };
+extern const Field inspection_fields[FIELDS];

@@ -1,7 +1,6 @@
 #include "instruments/sim/model/fixture.h"
 
 #include "instruments/sim/core/event_log.h"
-#include "instruments/sim/model/referee.h"
 
 #include <math.h>
 
@@ -11,29 +10,6 @@
 #define BLIND (FLAW_PROBE_CAPPED | FLAW_METER_COVERED)
 #define STRAY_CD_M2 0.5
 #define METER_OFFSET_CD_M2 0.05
-
-struct Fixture {
-    Scenario *scenario;
-    Referee *referee;
-    Rail *rails[RAILS];
-    Module *module;
-    char *mark;
-    unsigned flaws;
-
-    Signal generated;
-    Pwm pwm;
-    unsigned outputs;
-    Failsafe failsafe;
-    Timer gate_opens, inhibit_bites;
-    Applied applied;
-    Trace *trace;
-
-    Fixture *left, *right; /* in a row */
-    Ramp probe_mm[AXES], tilt_deg[AXES];
-    Eye eyeglass;
-    Ambient ambient;
-    Climate *climate;
-};
 
 static void record(Fixture *fixture)
 {
@@ -137,17 +113,12 @@ void fixture_free(Fixture *fixture)
     timer_stop(&fixture->inhibit_bites);
     for (RailId id = 0; id < RAILS; id++)
         rail_free(fixture->rails[id]);
-    module_free(fixture->module);
+    g_free(fixture->module);
     referee_free(fixture->referee);
     trace_free(fixture->trace);
-    climate_free(fixture->climate);
+    g_free(fixture->climate);
     g_free(fixture->mark);
     g_free(fixture);
-}
-
-Scenario *fixture_scenario(const Fixture *fixture)
-{
-    return fixture->scenario;
 }
 
 static void change_flaws(Fixture *fixture, unsigned cleared, unsigned raised)
@@ -176,21 +147,11 @@ void fixture_mount(Fixture *fixture, const Panel *panel, const char *mark)
 
     g_free(fixture->mark);
     fixture->mark = g_strdup(mark);
-    module_free(fixture->module);
+    g_free(fixture->module);
     fixture->module = module_new(&specimen, fixture->scenario->speed);
     climate_take_new_module(fixture->climate);
     referee_mount(fixture->referee, panel, mark, !fixture->scenario->panel);
     apply_signals(fixture);
-}
-
-const Module *fixture_module(const Fixture *fixture)
-{
-    return fixture->module;
-}
-
-Rail *fixture_rail(const Fixture *fixture, RailId id)
-{
-    return fixture->rails[id];
 }
 
 bool fixture_powered(const Fixture *fixture)
@@ -198,10 +159,8 @@ bool fixture_powered(const Fixture *fixture)
     return rail_terminal_v(fixture->rails[RAIL_VLCD]) > 0;
 }
 
-void fixture_set_signal(Fixture *fixture, const Signal *signal, bool failed)
+void fixture_set_signal(Fixture *fixture, const Signal *signal)
 {
-    if (failed)
-        referee_excuse_video(fixture->referee);
     fixture->generated = *signal;
     apply_signals(fixture);
 }
@@ -227,16 +186,6 @@ void fixture_set_outputs(Fixture *fixture, unsigned outputs)
     }
 }
 
-unsigned fixture_outputs(const Fixture *fixture)
-{
-    return fixture->outputs;
-}
-
-Failsafe *fixture_failsafe(Fixture *fixture)
-{
-    return &fixture->failsafe;
-}
-
 unsigned fixture_inputs(const Fixture *fixture)
 {
     unsigned inputs = fixture->flaws & FLAW_INTERLOCK_OPEN ? 0 : INPUT_INTERLOCK;
@@ -245,16 +194,6 @@ unsigned fixture_inputs(const Fixture *fixture)
     if (fixture->module && module_status_normal(fixture->module))
         inputs |= INPUT_STATUS;
     return inputs;
-}
-
-const Applied *fixture_applied(const Fixture *fixture)
-{
-    return &fixture->applied;
-}
-
-const Trace *fixture_trace(const Fixture *fixture)
-{
-    return fixture->trace;
 }
 
 void fixture_line_up(Fixture *fixture, Fixture *neighbour)
@@ -276,21 +215,6 @@ int fixture_offset_mm(const Fixture *fixture)
 int fixture_row_mm(const Fixture *fixture)
 {
     return fixture->right ? fixture_row_mm(fixture->right) : fixture_offset_mm(fixture);
-}
-
-Ramp *fixture_probe(Fixture *fixture, Axis axis)
-{
-    return &fixture->probe_mm[axis];
-}
-
-Ramp *fixture_tilt(Fixture *fixture, Axis axis)
-{
-    return &fixture->tilt_deg[axis];
-}
-
-void fixture_set_eyeglass(Fixture *fixture, Eye eye)
-{
-    fixture->eyeglass = eye;
 }
 
 /* The module that this fixture's meters see, which in a row is the one that they stand before; or NULL. */
@@ -346,16 +270,6 @@ void fixture_read_waveform(Fixture *fixture, double interval_s, size_t count, do
         module_read_waveform(module, &view, interval_s, count, cd_m2);
     for (size_t i = 0; i < count; i++)
         cd_m2[i] += spurious_cd_m2(fixture);
-}
-
-Ambient *fixture_ambient(Fixture *fixture)
-{
-    return &fixture->ambient;
-}
-
-Climate *fixture_climate(Fixture *fixture)
-{
-    return fixture->climate;
 }
 
 void fixture_steer_air(Fixture *fixture, const double targets[AIR_QUANTITIES])

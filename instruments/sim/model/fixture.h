@@ -1,7 +1,7 @@
 /* One test fixture: the wiring between the instruments and the module. */
 #pragma once
 
-#include "instruments/sim/model/climate.h"
+#include "instruments/sim/model/referee.h"
 #include "instruments/sim/model/scenario.h"
 #include "instruments/sim/model/trace.h"
 
@@ -23,31 +23,47 @@ typedef struct {
     unsigned outputs;  /* their safe values */
 } Failsafe;
 
+/* Instruments may read any field, and may assign those of the second group. The others change through functions. */
+struct Fixture {
+    Scenario *scenario;
+    Referee *referee;
+    Rail *rails[RAILS];
+    Module *module; /* NULL if none is mounted */
+    char *mark;
+    unsigned flaws;
+    Signal generated;
+    Pwm pwm;
+    unsigned outputs;
+    Timer gate_opens, inhibit_bites;
+    Applied applied;
+    Trace *trace;
+    Climate *climate;
+    Fixture *left, *right; /* in a row */
+
+    Ramp probe_mm[AXES]; /* right of and above the screen's centre */
+    Ramp tilt_deg[AXES]; /* of the meters, right of and above the screen's normal */
+    Failsafe failsafe;
+    Eye eyeglass;    /* whose 3D glass is in front of the meters, or EYES for none */
+    Ambient ambient; /* the conditions in the room */
+};
+
 /* The scenario must outlive the fixture. */
 Fixture *fixture_new(Scenario *scenario);
 void fixture_free(Fixture *fixture);
-Scenario *fixture_scenario(const Fixture *fixture);
 
 /* Replaces the module with the one that has this lot mark, unless that is mounted already. */
 void fixture_mount(Fixture *fixture, const Panel *panel, const char *mark);
-/* Returns NULL if no module is mounted. */
-const Module *fixture_module(const Fixture *fixture);
 /* Sets or clears a flaw of the bench, as opposed to one of the module, such as an open interlock. */
 void fixture_set_flaw(Fixture *fixture, Flaw flaw, bool present);
 
-Rail *fixture_rail(const Fixture *fixture, RailId id);
 /* Returns true from when VLCD starts to rise until it has fallen. */
 bool fixture_powered(const Fixture *fixture);
-/* Sets the generator's output, which the video gate may block. `failed` means that a fault caused the change. */
-void fixture_set_signal(Fixture *fixture, const Signal *signal, bool failed);
+/* Sets the generator's output, which the video gate may block. */
+void fixture_set_signal(Fixture *fixture, const Signal *signal);
 /* Sets the PWM source's output. It reaches the module only while OUTPUT_GATE is high. */
 void fixture_set_pwm(Fixture *fixture, const Pwm *pwm);
 void fixture_set_outputs(Fixture *fixture, unsigned outputs);
-unsigned fixture_outputs(const Fixture *fixture);
-Failsafe *fixture_failsafe(Fixture *fixture);
 unsigned fixture_inputs(const Fixture *fixture);
-const Applied *fixture_applied(const Fixture *fixture);
-const Trace *fixture_trace(const Fixture *fixture);
 
 /* Places `fixture` FIXTURE_PITCH_MM to the right of `neighbour`. A row shares its first fixture's probe and meters. */
 enum { FIXTURE_PITCH_MM = 2200 };
@@ -58,18 +74,9 @@ Fixture *fixture_optics(Fixture *fixture);
 int fixture_offset_mm(const Fixture *fixture);
 int fixture_row_mm(const Fixture *fixture);
 
-/* Returns the probe's position on one axis, in mm right of or above the screen's centre. */
-Ramp *fixture_probe(Fixture *fixture, Axis axis);
-/* Returns the meters' angle on one axis, in degrees right of or above the screen's normal. */
-Ramp *fixture_tilt(Fixture *fixture, Axis axis);
-/* Puts this eye's 3D glass in front of the meters. EYES takes it away. */
-void fixture_set_eyeglass(Fixture *fixture, Eye eye);
 Light fixture_read_light(Fixture *fixture);
 /* Calls module_read_waveform() on the module that the meters face, from where they stand. */
 void fixture_read_waveform(Fixture *fixture, double interval_s, size_t count, double cd_m2[]);
 
-/* Returns the conditions in the room, which the caller may change. */
-Ambient *fixture_ambient(Fixture *fixture);
-Climate *fixture_climate(Fixture *fixture);
 /* Calls climate_steer() for temperature and humidity, and has the referee check the result. */
 void fixture_steer_air(Fixture *fixture, const double targets[AIR_QUANTITIES]);

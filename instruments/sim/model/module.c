@@ -39,11 +39,6 @@ Module *module_new(const Specimen *specimen, double speed)
     return module;
 }
 
-void module_free(Module *module)
-{
-    g_free(module);
-}
-
 const Specimen *module_specimen(const Module *module)
 {
     return &module->specimen;
@@ -254,11 +249,6 @@ static int gray_level(const Pattern *pattern)
     return pattern->kind == PATTERN_FLAT ? MAX(values[RED], MAX(values[GREEN], values[BLUE])) : half_open;
 }
 
-static Pattern gray_field(int level)
-{
-    return (Pattern){PATTERN_FLAT, {level, level, level}};
-}
-
 static Transition transition_between(const Module *module, const Pattern *from, const Pattern *to)
 {
     Transition transition = response_transition(&module->specimen, gray_level(from), gray_level(to));
@@ -275,8 +265,8 @@ static Motion motion_seen(const Module *module, const View *view)
     Pattern to = module->shown;
     if (to.kind == PATTERN_ALTERNATE) {
         motion.half_s = to.values[2] * frame_s;
-        from = gray_field(to.values[1]);
-        to = gray_field(to.values[0]);
+        from = pattern_gray(to.values[1]);
+        to = pattern_gray(to.values[0]);
         motion.back = transition_between(module, &to, &from);
     }
     motion.from = motion.to = screen_light(&module->screen, &to, view);
@@ -334,7 +324,7 @@ Light module_read_light(Module *module, const View *view)
     return light;
 }
 
-/* For how many of so many periods the backlight was on. */
+/* Returns the backlight's time on, in periods, during the first `periods` of a PWM whose duty is `share`. */
 static double periods_on(double periods, double share)
 {
     return floor(periods) * share + fmin(periods - floor(periods), share);

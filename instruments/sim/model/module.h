@@ -20,9 +20,8 @@ typedef struct {
     double aged_h;
 } Exposure;
 
-/* The module responds and warms up `speed` times as fast as a real one. */
+/* The module responds and warms up `speed` times as fast as a real one. Free it with g_free(). */
 Module *module_new(const Specimen *specimen, double speed);
-void module_free(Module *module);
 const Specimen *module_specimen(const Module *module);
 
 void module_apply(Module *module, const Applied *applied);

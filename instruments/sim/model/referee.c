@@ -173,7 +173,7 @@ static void check_off_time(const Referee *referee)
                referee->panel->suffix, referee->panel->gap_ms[GAP_OFF_TIME]);
 }
 
-/* Where no command could have changed it, all that the station can do is to record it. */
+/* A wrong rise time that no command could have changed is logged as a deviation, not as a violation. */
 static void check_rise(const Referee *referee, RailId id, const Rail *rail)
 {
     double taken_ms = rail_rise_s(rail) * 1e3;

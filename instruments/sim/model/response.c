@@ -10,7 +10,7 @@ enum { LEVELS = 9, LEVEL_STEP = 128, PAIRS = LEVELS * (LEVELS - 1), SLOWEST_FROM
 #define MOST_DAMPING 0.9999
 #define MPRT_FRAME_S (1.0 / 120)
 
-/* Where a function passes `goal`, given that it is below it up to there and not afterwards. */
+/* Finds by bisection the x from 0 to `most` at which a rising function reaches `goal`. */
 static double solve(double (*function)(const void *data, double x), const void *data, double goal, double most)
 {
     double least = 0;
@@ -69,7 +69,7 @@ static double sluggishness(int from, int to)
     return height * (2 - height) - 0.05 * ABS(from - to) + (to < from ? 0.25 : 0);
 }
 
-/* Within 1 either way, and 0 on average over all pairs but the slowest. */
+/* Returns how much slower than average a pair is, from -1 to 1. The average leaves out the slowest pair. */
 static double deviation(int from, int to)
 {
     double sum = 0;

@@ -6,13 +6,8 @@
 
 typedef struct {
     const Defect *defect;
-    char *mark;
+    const char *mark; /* NULL for every module */
 } ChosenDefect;
-
-static void chosen_defect_clear(void *data)
-{
-    g_free(((ChosenDefect *)data)->mark);
-}
 
 static void answers_free(void *queue)
 {
@@ -25,14 +20,13 @@ Scenario *scenario_new(const Scenario *common, char name)
     scenario->name[0] = name;
     scenario->true_values = true_values_new();
     scenario->defects = g_array_new(FALSE, FALSE, sizeof(ChosenDefect));
-    g_array_set_clear_func(scenario->defects, chosen_defect_clear);
     scenario->answers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, answers_free);
     return scenario;
 }
 
 void scenario_free(Scenario *scenario)
 {
-    true_values_free(scenario->true_values);
+    g_free(scenario->true_values);
     g_array_unref(scenario->defects);
     g_hash_table_unref(scenario->answers);
     g_free(scenario);
@@ -40,7 +34,7 @@ void scenario_free(Scenario *scenario)
 
 void scenario_add_defect(Scenario *scenario, const Defect *defect, const char *mark)
 {
-    ChosenDefect chosen_defect = {defect, g_strdup(mark)};
+    ChosenDefect chosen_defect = {defect, g_intern_string(mark)};
     g_array_append_val(scenario->defects, chosen_defect);
 }
 
@@ -59,7 +53,7 @@ char *scenario_take_answer(Scenario *scenario, const char *topic)
     return answers->length > 1 ? g_queue_pop_head(answers) : g_strdup(g_queue_peek_head(answers));
 }
 
-/* NULL if that defect is another module's. */
+/* Returns the chosen defect at `index`, or NULL if it was given to another module. */
 static const Defect *defect_of(const Scenario *scenario, guint index, const char *mark)
 {
     const ChosenDefect *chosen_defect = &g_array_index(scenario->defects, ChosenDefect, index);
@@ -88,7 +82,6 @@ Specimen scenario_specimen(const Scenario *scenario, const Panel *panel, const c
         if (defect)
             defect_apply(defect, &specimen);
     }
-    specimen.flaws = scenario_flaws(scenario, mark);
     true_values_impose(scenario->true_values, &specimen);
     return specimen;
 }

@@ -58,8 +58,8 @@ static double transmission(const Screen *screen, const Pattern *pattern, Colour 
     return (column + row) % 2 == 0;
 }
 
-/* From 0 at the centre to 1 at the outermost points. It levels out there, so a probe that is a millimetre off
- * reads the same. The left and the top are a little brighter, so that the points differ. */
+/* Returns 0 at the centre, rising to 1 at the outermost test points. It levels out there, so a probe that is a
+ * millimetre off reads the same. The left and the top are a little brighter, so that the points differ. */
 static double remoteness(const Panel *panel, Point point)
 {
     double reach = panel->uniformity_points == 5 ? 1.0 / 4 : 7.0 / 18;

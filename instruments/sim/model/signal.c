@@ -14,6 +14,11 @@ int pattern_level_count(PatternKind kind)
     return kind == PATTERN_FLAT ? PRIMARIES : kind == PATTERN_ALTERNATE || kind == PATTERN_STEREO ? 2 : 0;
 }
 
+Pattern pattern_gray(int level)
+{
+    return (Pattern){PATTERN_FLAT, {level, level, level}};
+}
+
 bool pattern_equal(const Pattern *a, const Pattern *b)
 {
     return a->kind == b->kind && memcmp(a->values, b->values, sizeof a->values) == 0;

@@ -64,6 +64,7 @@ extern const char *const pattern_names[];
 int pattern_value_count(PatternKind kind);
 /* Returns how many of a pattern's values, from the first on, are gray levels. */
 int pattern_level_count(PatternKind kind);
+Pattern pattern_gray(int level);
 bool pattern_equal(const Pattern *a, const Pattern *b);
 /* Returns a text such as "FLAT,1023,0,0". The caller frees it. */
 char *pattern_text(const Pattern *pattern);

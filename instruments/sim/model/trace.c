@@ -183,10 +183,8 @@ AcquisitionPhase acquisition_phase(Acquisition *acquisition)
     return loop_now_s() < acquisition->trigger_s + acquisition->after_s ? ACQUISITION_TRIGGERED : ACQUISITION_DONE;
 }
 
-bool acquisition_force(Acquisition *acquisition)
+void acquisition_force(Acquisition *acquisition)
 {
-    bool waiting = acquisition_phase(acquisition) == ACQUISITION_WAITING;
-    if (waiting)
+    if (acquisition_phase(acquisition) == ACQUISITION_WAITING)
         acquisition->trigger_s = loop_now_s();
-    return waiting;
 }

@@ -47,5 +47,5 @@ typedef enum {
 /* Starts an acquisition that keeps `before_s` before the edge and `after_s` after it. */
 Acquisition acquisition_arm(const Trace *trace, Edge edge, double before_s, double after_s);
 AcquisitionPhase acquisition_phase(Acquisition *acquisition);
-/* Triggers the acquisition if it is waiting for its edge. Returns false if it is not. */
-bool acquisition_force(Acquisition *acquisition);
+/* Triggers the acquisition if it is waiting for its edge. */
+void acquisition_force(Acquisition *acquisition);

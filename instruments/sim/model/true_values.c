@@ -10,9 +10,11 @@ typedef struct {
 
 typedef struct Quantity Quantity;
 
-/* A figure that two names must not both decide. */
+/* The figures that several names can set, as bits for `touches`. */
 enum { MOSAIC = 1, WORST = 2, BACKLIGHT = 4, BLACK = 8, WHITE_POINT = 16, GAMUT = 32, CURVE = 64 };
 enum { MEAN_RESPONSE = 128, SLOWEST_RESPONSE = 256, CROSSTALK = 512 };
+/* What a panel must have for a measurement to exist on it. */
+enum { LOCKN = 1, GRAY_PAIRS = 2, MPRT = 4, STEREO = 8, UNIFORMITY_RATIO = 16, UNIFORMITY_PERCENT = 32 };
 
 struct Quantity {
     const char *name;
@@ -21,7 +23,7 @@ struct Quantity {
     size_t where; /* an offset into World, or a step of the gray curve */
     unsigned touches;
     bool derived; /* it decides the whole figure, so nothing else may touch that */
-    bool (*exists)(const Panel *panel);
+    unsigned needs;
 };
 
 static void store(const Quantity *quantity, World *world, double value)
@@ -95,43 +97,13 @@ static void impose_crosstalk(G_GNUC_UNUSED const Quantity *quantity, World *worl
     world->specimen.crosstalk[EYE_LEFT] = world->specimen.crosstalk[EYE_RIGHT] = percent / 100;
 }
 
-static bool has_lockn(const Panel *panel)
-{
-    return panel->link == LINK_VBYONE;
-}
-
-static bool has_gray_pairs(const Panel *panel)
-{
-    return !panel->responds_black_to_white;
-}
-
-static bool has_mprt(const Panel *panel)
-{
-    return panel->mprt_ms > 0;
-}
-
-static bool has_stereo(const Panel *panel)
-{
-    return panel->stereo_cd_m2 > 0;
-}
-
-static bool judged_by_ratio(const Panel *panel)
-{
-    return panel->uniformity_points == 5;
-}
-
-static bool judged_by_percent(const Panel *panel)
-{
-    return !judged_by_ratio(panel);
-}
-
 // clang-format off
 #define AT(member) .where = offsetof(World, member)
 #define CHROMATICITY(name, member, figure) {name, {0.001, 0.9}, store, AT(specimen.colours member), .touches = (figure)}
 #define GRAY(level) {"gray.L" #level, {0, 200}, impose_gray, .where = ((level) + 1) / LEVELS_PER_STEP, .touches = CURVE}
 #define SLOWEST AT(specimen.slowest_ms), .touches = SLOWEST_RESPONSE, .derived = true
 #define VIEWING(name, direction) {name, {10, 120}, store, AT(specimen.viewing_deg[direction])}
-#define ONE_EYE(name, eye) {name, {0, 100}, store_percent, AT(specimen.crosstalk[eye]), .touches = CROSSTALK, .exists = has_stereo}
+#define ONE_EYE(name, eye) {name, {0, 100}, store_percent, AT(specimen.crosstalk[eye]), .touches = CROSSTALK, .needs = STEREO}
 
 /* Imposed in this order: gamut needs the white point, gray levels need the contrast, and a moving-picture response
  * needs the overshoot and the slowest transition. */
@@ -144,8 +116,8 @@ static const Quantity quantities[] = {
     {"vbl.power", {0, 2400}, store_power, AT(specimen.backlight_a), .touches = BACKLIGHT, .derived = true},
     {"luminance.white", {0.001, 20000}, store, AT(specimen.luminance_cd_m2)},
     {"contrast", {1, 1e9}, store, AT(specimen.contrast), .touches = BLACK},
-    {"uniformity.percent", {1, 100}, store_percent, AT(specimen.uniformity), .exists = judged_by_percent},
-    {"uniformity.ratio", {1, 100}, store_inverse, AT(specimen.uniformity), .exists = judged_by_ratio},
+    {"uniformity.percent", {1, 100}, store_percent, AT(specimen.uniformity), .needs = UNIFORMITY_PERCENT},
+    {"uniformity.ratio", {1, 100}, store_inverse, AT(specimen.uniformity), .needs = UNIFORMITY_RATIO},
     CHROMATICITY("color.red.x", [RED].x, GAMUT), CHROMATICITY("color.red.y", [RED].y, GAMUT),
     CHROMATICITY("color.green.x", [GREEN].x, GAMUT), CHROMATICITY("color.green.y", [GREEN].y, GAMUT),
     CHROMATICITY("color.blue.x", [BLUE].x, GAMUT), CHROMATICITY("color.blue.y", [BLUE].y, GAMUT),
@@ -159,20 +131,20 @@ static const Quantity quantities[] = {
     {"gray.L1023", {100, 100}, store_percent, AT(specimen.gray[GRAY_STEPS])},
     {"vlcd.inrush", {0, 100}, store, AT(specimen.inrush_a[RAIL_VLCD])},
     {"vbl.inrush", {0, 100}, store, AT(specimen.inrush_a[RAIL_VBL])},
-    {"link.lock_time", {0, 10000}, store, AT(specimen.lock_ms), .exists = has_lockn},
+    {"link.lock_time", {0, 10000}, store, AT(specimen.lock_ms), .needs = LOCKN},
     {"backlight.ripple", {0, 100}, store_percent, AT(specimen.ripple)},
     {"response.overshoot", {0, 30}, store_percent, AT(specimen.overshoot)},
-    {"response.slowest", {0.1, 500}, store, SLOWEST, .exists = has_gray_pairs},
-    {"response.gtg_uniformity", {-0.9, 20}, impose_gtg_uniformity, SLOWEST, .exists = has_gray_pairs},
-    {"response.mprt_uniformity", {-0.1, 20}, impose_mprt_uniformity, SLOWEST, .exists = has_mprt},
+    {"response.slowest", {0.1, 500}, store, SLOWEST, .needs = GRAY_PAIRS},
+    {"response.gtg_uniformity", {-0.9, 20}, impose_gtg_uniformity, SLOWEST, .needs = GRAY_PAIRS},
+    {"response.mprt_uniformity", {-0.1, 20}, impose_mprt_uniformity, SLOWEST, .needs = MPRT},
     {"response.gtg", {0.1, 200}, store, AT(specimen.gray_to_gray_ms), .touches = MEAN_RESPONSE},
-    {"response.mprt", {7, 200}, impose_mprt, .touches = MEAN_RESPONSE, .derived = true, .exists = has_mprt},
+    {"response.mprt", {7, 200}, impose_mprt, .touches = MEAN_RESPONSE, .derived = true, .needs = MPRT},
     VIEWING("viewing.right", VIEW_RIGHT), VIEWING("viewing.left", VIEW_LEFT),
     VIEWING("viewing.up", VIEW_UP), VIEWING("viewing.down", VIEW_DOWN),
-    {"stereo.luminance", {0.001, 20000}, impose_stereo_luminance, AT(specimen.eyeglass_share), .exists = has_stereo},
-    {"stereo.crosstalk", {0, 100}, impose_crosstalk, .touches = CROSSTALK, .derived = true, .exists = has_stereo},
+    {"stereo.luminance", {0.001, 20000}, impose_stereo_luminance, AT(specimen.eyeglass_share), .needs = STEREO},
+    {"stereo.crosstalk", {0, 100}, impose_crosstalk, .touches = CROSSTALK, .derived = true, .needs = STEREO},
     ONE_EYE("stereo.crosstalk.left", EYE_LEFT), ONE_EYE("stereo.crosstalk.right", EYE_RIGHT),
-    {"stereo.viewing", {1, 160}, store, AT(specimen.stereo_viewing_deg), .exists = has_stereo},
+    {"stereo.viewing", {1, 160}, store, AT(specimen.stereo_viewing_deg), .needs = STEREO},
     {"weight", {0, 1000}, store, AT(specimen.weight_kg)},
     {"outline.width", {0, 10000}, store, AT(specimen.outline_width_mm)},
     {"outline.height", {0, 10000}, store, AT(specimen.outline_height_mm)},
@@ -197,11 +169,6 @@ TrueValues *true_values_new(void)
     return g_new0(TrueValues, 1);
 }
 
-void true_values_free(TrueValues *true_values)
-{
-    g_free(true_values);
-}
-
 bool true_values_set(TrueValues *true_values, const char *name, const char *value, GError **error)
 {
     const Quantity *quantity = find_row(TABLE(quantities), "measurement", name, error);
@@ -220,7 +187,10 @@ bool true_values_set(TrueValues *true_values, const char *name, const char *valu
 
 static bool exists(const Quantity *quantity, const Panel *panel)
 {
-    return !quantity->exists || quantity->exists(panel);
+    unsigned has = (panel->link == LINK_VBYONE ? LOCKN : 0) | (panel->responds_black_to_white ? 0 : GRAY_PAIRS) |
+                   (panel->mprt_ms > 0 ? MPRT : 0) | (panel->stereo_cd_m2 > 0 ? STEREO : 0) |
+                   (panel->uniformity_points == 5 ? UNIFORMITY_RATIO : UNIFORMITY_PERCENT);
+    return (quantity->needs & has) == quantity->needs;
 }
 
 bool true_values_suits(const TrueValues *true_values, const Panel *panel, GError **error)

@@ -13,8 +13,8 @@ typedef struct {
     double meter_mismatch;      /* of their filters to the CIE's observer: 0 for none, 1 for a poor colorimeter's */
 } Ambient;
 
+/* Returns an empty set of values. Free it with g_free(). */
 TrueValues *true_values_new(void);
-void true_values_free(TrueValues *true_values);
 
 /* Sets a value, replacing an earlier one of that name. Fails if it is invalid or contradicts another name's. */
 bool true_values_set(TrueValues *true_values, const char *name, const char *value, GError **error);

@@ -38,7 +38,7 @@ bool device_add_fault(Device *device, const char *fault, GError **error)
     return true;
 }
 
-/* Short, so that a test of a fault does not wait long. */
+/* The timeout is short, so that a test of a fault does not wait long. */
 int device_timeout_ms(const Device *device)
 {
     if (!device->faults->len)
@@ -75,7 +75,7 @@ static void log_exchange(const Device *device, const Exchange *exchange)
     log_request(device_fixture_name(device), device->model->role, request, reply, exchange->latency_s);
 }
 
-static void serve(void *data, Exchange *exchange)
+void device_serve(void *data, Exchange *exchange)
 {
     Device *device = data;
     if (device->dead)
@@ -94,12 +94,12 @@ static void serve(void *data, Exchange *exchange)
     if (log_takes_requests() && !exchange->unfinished)
         log_exchange(device, exchange);
     if (fault == GARBAGE)
-        device->model->protocol->garble(exchange);
+        g_string_assign(exchange->reply, device->model->protocol->junk);
     if (fault == LATE)
         exchange->late_s = device_timeout_ms(device) / 1e3 + LATE_BY_S;
 }
 
-static void heard(void *data, double at_s)
+void device_heard(void *data, double at_s)
 {
     Device *device = data;
     if (!device->dead && device->model->heard)
@@ -108,18 +108,19 @@ static void heard(void *data, double at_s)
 
 Service device_service(Device *device)
 {
-    return (Service){device->model->protocol->frame, heard, serve, device};
+    return (Service){device->model->protocol->frame, device_heard, device_serve, device};
 }
 
 Device *device_new(const DeviceModel *model, Fixture *fixture)
 {
     Device *device = g_new(Device, 1);
-    const Scenario *scenario = fixture_scenario(fixture);
+    const Scenario *scenario = fixture->scenario;
     g_autofree char *name = g_strconcat(scenario->name, model->role, NULL);
     *device = (Device){.model = model,
                        .fixture = fixture,
                        .state = g_malloc0(model->state_size),
                        .noise = scenario->noise ? random_new(scenario->seed, name) : NULL,
+                       .timer = timer_for(model->expired, device),
                        .faults = g_array_new(FALSE, FALSE, sizeof(Fault))};
     if (model->start)
         model->start(device);
@@ -130,15 +131,11 @@ void device_free(Device *device)
 {
     if (device->model->stop)
         device->model->stop(device);
+    timer_stop(&device->timer);
     g_array_unref(device->faults);
     g_clear_pointer(&device->noise, g_rand_free);
     g_free(device->state);
     g_free(device);
-}
-
-int device_port(const Device *device)
-{
-    return server_port(device->server);
 }
 
 unsigned device_unit(const Device *device, unsigned own)
@@ -148,7 +145,7 @@ unsigned device_unit(const Device *device, unsigned own)
 
 const char *device_fixture_name(const Device *device)
 {
-    return fixture_scenario(device->fixture)->name;
+    return device->fixture->scenario->name;
 }
 
 char *device_serial_number(const Device *device)
@@ -159,7 +156,7 @@ char *device_serial_number(const Device *device)
 
 GRand *device_capture_noise(const Device *device, double trigger_s, unsigned part)
 {
-    guint32 key[] = {fixture_scenario(device->fixture)->seed, g_double_hash(&trigger_s), part};
+    guint32 key[] = {device->fixture->scenario->seed, g_double_hash(&trigger_s), part};
     return device->noise ? g_rand_new_with_seed_array(key, G_N_ELEMENTS(key)) : NULL;
 }
 
@@ -170,7 +167,7 @@ int device_polled_under_power(Device *device, G_GNUC_UNUSED const GString *reque
 
 double device_scaled_s(const Device *device, double duration_s)
 {
-    return duration_s / fixture_scenario(device->fixture)->speed;
+    return duration_s / device->fixture->scenario->speed;
 }
 
 double device_measurement_s(const Device *device, double duration_s)
@@ -186,15 +183,29 @@ void device_reboot(Device *device)
     if (!device->shares_link)
         server_hang_up(device->server);
     device->status = (DeviceStatus){0};
+    timer_stop(&device->timer);
     if (device->model->reboot)
         device->model->reboot(device);
+    else if (device->model->start)
+        device->model->start(device);
 }
 
-void device_describe_link(const Device *device, GString *yaml)
+void device_reboot_generator(Device *device)
 {
-    g_string_append_printf(yaml, "        address: \"%s\"\n", device->address);
-    if (device->line)
-        g_string_append_printf(yaml, "        line: %s\n", device->line);
+    referee_excuse_video(device->fixture->referee);
+    device->model->start(device);
+}
+
+void device_feed_io_watchdog(Device *device, double at_s)
+{
+    timer_stop(&device->timer);
+    if (isfinite(device->fixture->failsafe.watchdog_s))
+        timer_start_at(&device->timer, at_s + device->fixture->failsafe.watchdog_s);
+}
+
+char *quote_trimmed(const GString *request)
+{
+    return g_strstrip(g_strdup(request->str));
 }
 
 void device_describe_line(const Device *device, GString *yaml, const char *settings)

@@ -9,7 +9,7 @@ typedef struct Device Device;
 typedef struct {
     size_t (*frame)(const char *bytes, size_t length); /* as in Service */
     void (*serve)(Device *device, Exchange *exchange);
-    void (*garble)(Exchange *exchange);     /* replaces the reply with junk */
+    const char *junk;                       /* the reply under the "garbage" fault */
     char *(*quote)(const GString *request); /* for the log */
 } Protocol;
 
@@ -24,18 +24,21 @@ typedef struct {
     const char *role;
     const Protocol *protocol;
     const void *dialect; /* the protocol's description of this model */
+    const void *traits;  /* a supply's SupplyTraits */
     size_t state_size;
     double latency_s; /* of a plain request, at speed 1 */
     double slowest_s; /* of the slowest, where there is a slower one */
 
     /* All of these are optional. */
-    LinkKind link;                  /* unless --link chooses another */
-    const char *line;               /* its usual serial settings, as "38400 7E2 RTS/CTS", which its profile must know */
-    void (*start)(Device *device);  /* once, with the state zeroed */
+    LinkKind link;                 /* unless --link chooses another */
+    const char *line;              /* its usual serial settings, as "38400 7E2 RTS/CTS", which its profile must know */
+    void (*start)(Device *device); /* first with the state zeroed, and again at a power cycle if there is no `reboot` */
     void (*reboot)(Device *device); /* loses what a power cycle loses */
     void (*stop)(Device *device);
+    Callback expired;                           /* called with the Device when its `timer` expires */
     void (*heard)(Device *device, double at_s); /* feeds a watchdog */
     int (*classify)(Device *device, const GString *request);
+    const char *settings; /* further keys for the bench file, if it has no `describe` */
     void (*describe)(const Device *device, GString *yaml); /* writes what follows "ROLE:" in the bench file */
 } DeviceModel;
 
@@ -54,6 +57,7 @@ struct Device {
     void *state;
     GRand *noise; /* NULL under --noise 0 */
     DeviceStatus status;
+    Timer timer; /* for the model's own use; a power cycle stops it */
 
     Server *server;      /* these five are set by its link */
     const char *address; /* as a bench file has it */
@@ -71,8 +75,8 @@ Device *device_new(const DeviceModel *model, Fixture *fixture);
 void device_free(Device *device);
 /* Returns the callbacks through which a link passes requests to the device. */
 Service device_service(Device *device);
-/* Returns 0 for a device on a pseudo-terminal. */
-int device_port(const Device *device);
+void device_serve(void *data, Exchange *exchange);
+void device_heard(void *data, double at_s);
 /* Converts the device's own Modbus unit number, counted from 1, to the number that the unit has on its link. */
 unsigned device_unit(const Device *device, unsigned own);
 const char *device_fixture_name(const Device *device);
@@ -88,8 +92,6 @@ double device_scaled_s(const Device *device, double duration_s);
 double device_measurement_s(const Device *device, double duration_s);
 /* Appends a role's entry for the bench file on one line: profile, address, any `settings` and any timeout. */
 void device_describe_line(const Device *device, GString *yaml, const char *settings);
-/* Appends the address and any serial settings, as lines of a role's block in the bench file. */
-void device_describe_link(const Device *device, GString *yaml);
 /* Returns the short timeout that the bench file gives a role with a fault, or 0 for a role without one. */
 int device_timeout_ms(const Device *device);
 
@@ -99,3 +101,9 @@ bool device_add_fault(Device *device, const char *fault, GError **error);
 char *fault_list(void);
 /* Closes its connections, and loses its settings and outputs, as a power cycle does. */
 void device_reboot(Device *device);
+/* Serves as `reboot` for a pattern generator: it starts again, and the referee excuses the loss of its signal. */
+void device_reboot_generator(Device *device);
+/* Serves as `heard` for an I/O module: it restarts the device's timer with the fixture's watchdog time. */
+void device_feed_io_watchdog(Device *device, double at_s);
+/* Serves as a Protocol's `quote` for lines of text. */
+char *quote_trimmed(const GString *request);

@@ -108,6 +108,19 @@ void modbus_describe(const Device *device, GString *yaml)
     device_describe_line(device, yaml, unit);
 }
 
+guint16 text_word(const char *text, unsigned index)
+{
+    size_t at = 2 * (size_t)index;
+    return at < strlen(text) ? word_at(text, at) : 0;
+}
+
+guint16 float_word(double value, bool high)
+{
+    guint32 bits = 0;
+    memcpy(&bits, &(float){(float)value}, sizeof bits);
+    return (guint16)(high ? bits >> 16 : bits);
+}
+
 static ModbusPlace place_of(const Request *request, unsigned index)
 {
     return (ModbusPlace){request->first.unit, request->first.table, request->first.address + index};
@@ -196,11 +209,6 @@ static void serve(Device *device, Exchange *exchange)
     reply(exchange, byte_at(exchange->request->str, FUNCTION) | (exception != FINE ? EXCEPTION_FLAG : 0), data);
 }
 
-static void garble(Exchange *exchange)
-{
-    g_string_assign(exchange->reply, "~}|{junk!^~}|{");
-}
-
 static char *quote(const GString *request)
 {
     GString *text = g_string_new("bytes");
@@ -209,4 +217,4 @@ static char *quote(const GString *request)
     return g_string_free(text, FALSE);
 }
 
-const Protocol modbus_protocol = {frame, serve, garble, quote};
+const Protocol modbus_protocol = {frame, serve, "~}|{junk!^~}|{", quote};

@@ -30,3 +30,7 @@ extern const Protocol modbus_protocol;
 bool modbus_is_read(const GString *request, ModbusPlace *place);
 /* Serves as `describe` for a device that is unit 1. */
 void modbus_describe(const Device *device, GString *yaml);
+/* Returns register `index` of a text that is stored two characters a register, the first in the high byte. */
+guint16 text_word(const char *text, unsigned index);
+/* Returns the high or the low register of a 32-bit float. */
+guint16 float_word(double value, bool high);

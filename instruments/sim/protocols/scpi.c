@@ -70,11 +70,6 @@ static void clear_status(ScpiCall *call)
     call->device->status = (DeviceStatus){.power_on_seen = true};
 }
 
-static void operation_complete(ScpiCall *call)
-{
-    g_string_assign(call->reply, "1");
-}
-
 static void event_status(ScpiCall *call)
 {
     DeviceStatus *status = &call->device->status;
@@ -101,13 +96,13 @@ static void next_error(ScpiCall *call)
 }
 
 static const ScpiCommand common_commands[] = {
-    {"*IDN", SCPI_QUERY, identify, 0},
-    {"*RST", SCPI_EVENT, reset, 0},
-    {"*CLS", SCPI_EVENT, clear_status, 0},
-    {"*OPC", SCPI_QUERY, operation_complete, 0},
-    {"*ESR", SCPI_QUERY, event_status, 0},
-    {"*STB", SCPI_QUERY, status_byte, 0},
-    {"SYSTem:ERRor[:NEXT]", SCPI_QUERY, next_error, 0},
+    {"*IDN", SCPI_QUERY, .handle = identify},
+    {"*RST", SCPI_EVENT, .handle = reset},
+    {"*CLS", SCPI_EVENT, .handle = clear_status},
+    {"*OPC", SCPI_QUERY, scpi_serve_text, .text = "1"},
+    {"*ESR", SCPI_QUERY, .handle = event_status},
+    {"*STB", SCPI_QUERY, .handle = status_byte},
+    {"SYSTem:ERRor[:NEXT]", SCPI_QUERY, .handle = next_error},
     {0},
 };
 
@@ -143,7 +138,7 @@ static bool check_arguments(ScpiCall *call, unsigned forms)
     return forms & SCPI_LIST || scpi_expect_arguments(call, call->query ? 0 : values, values);
 }
 
-/* Resolves a header against the path that the one before it left, and leaves its own. */
+/* Returns the header with the previous command's `path` in front of it, and updates `path` for the next command. */
 static char *full_header(GString *path, const char *header)
 {
     bool from_root = *header == ':';
@@ -162,7 +157,7 @@ static bool is_number(const char *text)
     return end != text && !*end;
 }
 
-/* False if the rest of the line is to be thrown away. */
+/* Serves the next command of a line. Returns false if the rest of the line is to be thrown away. */
 static bool serve_unit(Device *device, Exchange *exchange, const char **cursor, GString *path)
 {
     const ScpiDialect *dialect = dialect_of(device);
@@ -175,7 +170,8 @@ static bool serve_unit(Device *device, Exchange *exchange, const char **cursor, 
         return scpi_fail(device, SCPI_UNDEFINED_HEADER);
 
     g_autoptr(GString) reply = g_string_new(NULL);
-    ScpiCall call = {.device = device,
+    ScpiCall call = {.command = command,
+                     .device = device,
                      .state = dialect->selected ? dialect->selected(device) : device->state,
                      .exchange = exchange,
                      .query = unit.query,
@@ -185,6 +181,8 @@ static bool serve_unit(Device *device, Exchange *exchange, const char **cursor, 
                      .reply = reply};
     if (!check_arguments(&call, command->forms))
         return false;
+    if (dialect->prepare)
+        dialect->prepare(device);
     command->handle(&call);
     if (exchange->overrange && is_number(reply->str))
         scpi_reply_real(&call, SCPI_INFINITY);
@@ -194,14 +192,9 @@ static bool serve_unit(Device *device, Exchange *exchange, const char **cursor, 
     return !exchange->unfinished;
 }
 
-static char *quote(const GString *request)
-{
-    return g_strstrip(g_strdup(request->str));
-}
-
 static void serve(Device *device, Exchange *exchange)
 {
-    g_autofree char *line = quote(exchange->request);
+    g_autofree char *line = quote_trimmed(exchange->request);
     g_autoptr(GString) path = g_string_new(NULL);
     for (const char *cursor = line; *cursor;)
         if (!serve_unit(device, exchange, &cursor, path))
@@ -210,9 +203,4 @@ static void serve(Device *device, Exchange *exchange)
         g_string_append(exchange->reply, dialect_of(device)->ends_in_crlf ? "\r\n" : "\n");
 }
 
-static void garble(Exchange *exchange)
-{
-    g_string_assign(exchange->reply, "~}|{junk!^\n");
-}
-
-const Protocol scpi_protocol = {frame_line, serve, garble, quote};
+const Protocol scpi_protocol = {frame_line, serve, "~}|{junk!^\n", quote_trimmed};

@@ -28,7 +28,10 @@ typedef enum {
     SCPI_LOW_LIMIT_ABOVE_VOLTAGE = 354,
 } ScpiError;
 
+typedef struct ScpiCommand ScpiCommand;
+
 typedef struct {
+    const ScpiCommand *command;
     Device *device;
     void *state; /* the device's */
     Exchange *exchange;
@@ -48,12 +51,16 @@ enum {
     SCPI_LIST = 1 << 3,                     /* the handler counts the arguments itself */
 };
 
-typedef struct {
+struct ScpiCommand {
     const char *header; /* as in scpi_matches; NULL ends a table */
     unsigned forms;
     void (*handle)(ScpiCall *call);
-    size_t tag;
-} ScpiCommand;
+    size_t tag; /* for the handler: usually which of several things the command is about, or a setting's offset */
+    /* These are for the handlers in scpi_values.h, which serve a command from its row alone. */
+    Range range;
+    const char *text;
+    void (*changed)(ScpiCall *call); /* optional; called after a new value is stored */
+};
 
 typedef struct {
     const char *identity;           /* any "%s" stands for the serial number, and "%m" for `model_name` */
@@ -64,6 +71,7 @@ typedef struct {
     bool needs_leading_colon;
     /* Optional. */
     const char *(*model_name)(const Device *device);
+    void (*prepare)(Device *device);   /* called before each command */
     void *(*selected)(Device *device); /* the state of the channel that commands now go to */
     int decimals, width;               /* of a number without an exponent, padded with zeros */
     bool switches_in_words;            /* ON and OFF for 1 and 0 */

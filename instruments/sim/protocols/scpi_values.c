@@ -118,11 +118,6 @@ bool scpi_word_setting(ScpiCall *call, const char *const *words, int *value)
     return !call->query && scpi_read_word(call, 0, words, value);
 }
 
-void scpi_fixed_setting(ScpiCall *call, const char *word)
-{
-    scpi_word_setting(call, (const char *const[]){word, NULL}, &(int){0});
-}
-
 bool scpi_switch_setting(ScpiCall *call, bool *value)
 {
     static const char *const words[] = {"0", "1", "OFF", "ON", NULL};
@@ -132,4 +127,42 @@ bool scpi_switch_setting(ScpiCall *call, bool *value)
         return false;
     *value = word % 2;
     return true;
+}
+
+void scpi_serve_real(ScpiCall *call)
+{
+    if (scpi_real_setting(call, call->command->range, G_STRUCT_MEMBER_P(call->state, call->tag)) &&
+        call->command->changed)
+        call->command->changed(call);
+}
+
+void scpi_serve_integer(ScpiCall *call)
+{
+    if (scpi_integer_setting(call, call->command->range, G_STRUCT_MEMBER_P(call->state, call->tag)) &&
+        call->command->changed)
+        call->command->changed(call);
+}
+
+void scpi_serve_word(ScpiCall *call)
+{
+    g_auto(GStrv) words = g_strsplit(call->command->text, "|", -1);
+    if (scpi_word_setting(call, (const char *const *)words, G_STRUCT_MEMBER_P(call->state, call->tag)) &&
+        call->command->changed)
+        call->command->changed(call);
+}
+
+void scpi_serve_switch(ScpiCall *call)
+{
+    if (scpi_switch_setting(call, G_STRUCT_MEMBER_P(call->state, call->tag)) && call->command->changed)
+        call->command->changed(call);
+}
+
+void scpi_serve_fixed(ScpiCall *call)
+{
+    scpi_word_setting(call, (const char *const[]){call->command->text, NULL}, &(int){0});
+}
+
+void scpi_serve_text(ScpiCall *call)
+{
+    g_string_assign(call->reply, call->command->text);
 }

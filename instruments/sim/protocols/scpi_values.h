@@ -21,5 +21,14 @@ bool scpi_real_setting(ScpiCall *call, Range range, double *value);
 bool scpi_integer_setting(ScpiCall *call, Range range, int *value);
 bool scpi_word_setting(ScpiCall *call, const char *const *words, int *value);
 bool scpi_switch_setting(ScpiCall *call, bool *value);
-/* Serves a setting of which only the value `word` is simulated, and refuses any other. */
-void scpi_fixed_setting(ScpiCall *call, const char *word);
+
+/* These handlers serve a setting whose offset in the call's state is the row's `tag`. A number must be in the row's
+ * `range`. A word must be in its `text`, such as "POSitive|NEGative", and is stored as an int that counts from 0. */
+void scpi_serve_real(ScpiCall *call);
+void scpi_serve_integer(ScpiCall *call);
+void scpi_serve_word(ScpiCall *call);
+void scpi_serve_switch(ScpiCall *call);
+/* Serves a setting of which only one value, the row's `text`, is simulated. It refuses any other. */
+void scpi_serve_fixed(ScpiCall *call);
+/* Replies with the row's `text`. */
+void scpi_serve_text(ScpiCall *call);
