@@ -7,7 +7,7 @@
 #include <stddef.h>
 
 typedef enum {
-    FIELD_NOTE,     /* text that only documents the file; not stored */
+    FIELD_NOTE,     /* text that is accepted but not stored: a remark, or a key that other code reads */
     FIELD_TEXT,     /* const char * */
     FIELD_FLAG,     /* bool: yes, no, true, false, on, off */
     FIELD_INTEGER,  /* int, decimal or 0x hex, from `least` to `most` */

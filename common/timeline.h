@@ -1,6 +1,7 @@
-/* What stands between one thread and time, so that a run can be recorded, and lived through again.
+/* Lets a recorder observe, or a replay replace, all that one thread learns of the time.
  *
- * A thread that has one asks it in clock_now_s(), clock_wall_ms(), cancel_fired() and wait_until(). */
+ * On a thread that has a timeline, clock_now_s(), clock_wall_ms(), cancel_fired() and wait_until() call its functions.
+ */
 #pragma once
 
 #include "common/wait.h"
@@ -14,12 +15,12 @@ struct Timeline {
     bool (*wait_until)(Timeline *timeline, double time_s, GError **error);
 };
 
-/* NULL: the real clock, unobserved. */
+/* Gives this thread's timeline, or NULL if it uses the real clock directly. */
 Timeline *timeline_current(void);
 /* Makes `timeline` this thread's, and returns the one to put back. */
 Timeline *timeline_swap(Timeline *timeline);
 
-/* For a statement that a replay does not repeat, such as a hook or a query of the database. */
+/* Runs a statement without the timeline. Use it for what a replay does not repeat, such as a hook or a query. */
 #define OFF_TIMELINE(statement)                                                                                        \
     do {                                                                                                               \
         Timeline *set_aside = timeline_swap(NULL);                                                                     \

@@ -11,7 +11,7 @@ typedef struct {
     gint64 held;        /* records in the archive */
     gint64 moved;       /* removed from the station's file by this call */
     gint64 undelivered; /* old enough, but still in the outbox */
-    gint64 with_unit;   /* old enough, but their unit has an attempt that stays, or must still rest */
+    gint64 with_unit;   /* old enough, but another attempt of their unit is not, or the unit is still drying */
     gint64 left;        /* old enough, but the archive already existed without them */
 } ArchiveCounts;
 

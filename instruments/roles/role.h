@@ -81,7 +81,8 @@ struct RoleType {
 
     unsigned traits; /* RoleTraits */
     MeterSharing sharing;
-    /* If a golden module's check vouches for it, its place from 1 in the order in which instruments are compared. */
+    /* Above 0 if exchanging this instrument voids the golden check. Such roles are compared in the order of this rank.
+     */
     int golden_rank;
     const RecipeAccess *access; /* NULL: a recipe may neither write nor ask anything there */
 

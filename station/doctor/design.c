@@ -87,7 +87,7 @@ static void check_bus(const Examination *examination, Examined *examined)
                 continue;
             finding_add(
                 examined->findings, "bus", LEVEL_WARNING, "Give it a port or a gateway of its own.",
-                "it shares its link with %s of fixture %s, whose silence would delay the guard and the way down",
+                "it shares its link with %s of fixture %s, whose silence would delay the guard and the power-down",
                 theirs->role, fixture->name);
             return;
         }

@@ -12,6 +12,7 @@
 
 struct Catalog {
     PlanCompiler compile;
+    const Node *defaults;
     GRecMutex lock;
     Arena *arena;
     Folder *user; /* may be NULL */
@@ -74,6 +75,10 @@ Catalog *catalog_open(const char *user_folder, PlanCompiler compile, GError **er
     catalog->loaded = g_hash_table_new(NULL, NULL);
     catalog->recipes = installed_folder(catalog->arena, data, "recipes");
     catalog->profiles = installed_folder(catalog->arena, data, "profiles");
+    catalog->defaults =
+        document_load(catalog->arena, arena_printf(catalog->arena, "%s/recipes/defaults/recipe.yaml", data), error);
+    if (!catalog->defaults)
+        return NULL;
     if (user_folder &&
         !((catalog->user = folder_of_user(catalog->arena, user_folder, error)) && check_parts_are_used(catalog, error)))
         return NULL;
@@ -243,13 +248,6 @@ static const Node *read_years(const Node *root, GError **error)
     return read ? years : NULL;
 }
 
-static const Node *find_defaults(Catalog *catalog, GError **error)
-{
-    g_autoptr(GPtrArray) chain = g_ptr_array_new();
-    const Node *root = find(catalog, FILE_RECIPE, "recipe-defaults", NULL, error);
-    return root && gather_chain(catalog, root, chain, error) ? merge_chain(catalog->arena, chain, 0) : NULL;
-}
-
 static const void *read_resolved(Catalog *catalog, const Node *root, GError **error)
 {
     g_autoptr(GPtrArray) chain = g_ptr_array_new();
@@ -262,8 +260,7 @@ static const void *read_resolved(Catalog *catalog, const Node *root, GError **er
         return profile_read(catalog->arena, merged, error);
     if (file_kind(root) == FILE_LOT_MARK)
         return read_years(merged, error);
-    const Node *defaults = find_defaults(catalog, error);
-    const Recipe *recipe = defaults ? recipe_read(catalog->arena, merged, defaults, catalog->compile, error) : NULL;
+    const Recipe *recipe = recipe_read(catalog->arena, merged, catalog->defaults, catalog->compile, error);
     return recipe && check_against_datasheet(catalog, recipe, chain, error) ? recipe : NULL;
 }
 

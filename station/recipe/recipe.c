@@ -256,13 +256,25 @@ static bool read_plans(Arena *arena, Recipe *recipe, PlanCompiler compile, GErro
     return true;
 }
 
+/* A misspelt name would make the real plan an audit, which no golden check guards. The default need not be there. */
+static bool check_production_plans(const Node *root, GError **error)
+{
+    const Node *names = node_get(root, "production_plans");
+    for (guint i = 0; i < node_count(names); i++) {
+        const Node *name = node_item(names, i);
+        g_autofree char *hint = node_suggest_key(node_get(root, "plans"), name->text);
+        if (!node_get(node_get(root, "plans"), name->text))
+            return node_fail(name, error, "there is no plan \"%s\"%s", name->text, hint);
+    }
+    return !names || node_count(names) > 0 || node_fail(names, error, "name at least one production plan");
+}
+
 const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, PlanCompiler compile, GError **error)
 {
     Recipe *recipe = arena_alloc(arena, sizeof(Recipe));
     recipe->root = root;
     if (!fields_read(node_merge(arena, defaults, root), RECIPE_FIELDS, recipe, error) ||
-        !(node_count(recipe->production_plans) > 0 ||
-          node_fail(recipe->production_plans, error, "name at least one production plan")))
+        !check_production_plans(root, error))
         return NULL;
     recipe->suffix = arena_keep(arena, g_ascii_strup(recipe->suffix, -1), g_free);
     if (!text_is_name(recipe->suffix)) {

@@ -72,7 +72,7 @@ static void check_whole_recipe(Arena *arena, const Recipe *base, const Node *roo
         return;
     const Recipe *recipe =
         recipe_read(arena, recipe_merge(arena, base->root, root),
-                    document_load(arena, SOURCE_DIR "/recipes/recipe-defaults.yaml", NULL), steps_compile_plan, &error);
+                    document_load(arena, SOURCE_DIR "/recipes/defaults/recipe.yaml", NULL), steps_compile_plan, &error);
     if (!settled_with_line(recipe, &error))
         return;
     settled_with_line(panel_check_no_looser(&recipe->panel, recipe->root, base->root, &error), &error);

@@ -22,7 +22,7 @@ Test(exits, a_signal_powers_down_first)
     for (size_t i = 0; i < G_N_ELEMENTS(SIGNALS); i++) {
         await_lit(stations[i]);
         process_signal(stations[i], SIGNALS[i].number);
-        /* Impatience does not cut the way down short. */
+        /* Impatience does not cut the power-down short. */
         process_await_stderr(stations[i], "stopping");
         process_signal(stations[i], SIGINT);
     }

@@ -203,7 +203,7 @@ Test(links, the_way_down_stays_in_order_when_the_io_module_stumbles)
     write_lit_plans("ZMA3");
     const Sim *late = bench_of("ZMA3", "--link io=serial " IMPATIENT);
     Process *recovering = abort_when_lit(late, NULL, "late");
-    /* Given up, it still answers the guard, which feeds the watchdog that the way down would rely on. */
+    /* Given up, it still answers the guard, which feeds the watchdog that the power-down would rely on. */
     const Sim *absent = bench_of("ZMA3", IMPATIENT);
     expect_contains(process_wait(abort_when_lit(absent, "timeout", "timeout")).err, "LOCKED OUT");
     expect_came_down_in_order(absent);

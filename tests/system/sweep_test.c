@@ -161,7 +161,7 @@ Test(sweep, a_lost_instrument_gives_the_truth_or_an_error)
     run_sweep((Sweep){"FLM2", 350, G_N_ELEMENTS(ROLES), .kinds = {"reboot", "dead"}});
     if (!is_long_run())
         return;
-    /* The other two power sequences: one has a long way down, the other a gap with a maximum. */
+    /* The other two power sequences: one has a long power-down, the other a gap with a maximum. */
     run_sweep((Sweep){"SCA1", 700, POWER_ROLE_COUNT, .kinds = {"reboot", "dead"}});
     run_sweep((Sweep){"ZMA3", 700, POWER_ROLE_COUNT, .kinds = {"timeout", "late"}});
 }

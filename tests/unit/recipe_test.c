@@ -243,3 +243,20 @@ Test(recipe, the_example_does_what_its_comments_say)
     cr_expect_null(recipe_find_plan(recipe, "railcheck", &error));
     expect_contains(take_refusal(&error), "FLM2 has no plan \"railcheck\"; did you mean \"rail-check\"?");
 }
+
+Test(recipe, the_defaults_change_only_through_a_recipe_and_so_change_its_hash)
+{
+    const Recipe *usual = changed_recipe("");
+    const Recipe *changed = changed_recipe("production_plans: [full, line]\nstage_prefix: soak\n");
+    cr_expect_str_eq(recipe_default_plan(usual), "line");
+    cr_expect_not(recipe_is_production_plan(usual, "full"));
+    cr_expect_str_eq(recipe_default_plan(changed), "full");
+    cr_expect_str_neq(recipe_sha256(usual), recipe_sha256(changed));
+
+    write_scratch("own/defaults/recipe.yaml", "format: 1\nproduction_plans: [full]\nstage_prefix: soak\n");
+    cr_expect_str_eq(catalog_recipe(open_catalog(scratch("own")), "FLM2", NULL)->stage_prefix, "endurance");
+
+    const Case cases[] = {{"production_plans: [lien] #!", "no plan \"lien\"; did you mean \"line\"?"},
+                          {"production_plans: [] #!", "at least one"}};
+    expect_checks(EXTENDING("FLM2"), cases, G_N_ELEMENTS(cases));
+}

@@ -6,9 +6,9 @@
 /* Flags for what to load besides the facts that are in a row of `runs`. */
 enum {
     NEED_SERIALS = 1,
-    NEED_PLACES = 2, /* in FACT_STATE */
+    NEED_PLACES = 2, /* whether each run is its unit's first or latest attempt, which goes into FACT_STATE */
     NEED_INSTRUMENTS = 4,
-    NEED_FAILURES = 8, /* and BLOCK_FAILED_SERIALS */
+    NEED_FAILURES = 8, /* the failed measurements, and with them BLOCK_FAILED_SERIALS */
     NEED_NAMES = 16,
     NEED_COLUMNS = 32,
     NEED_ALL = 63,
