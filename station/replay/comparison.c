@@ -16,7 +16,7 @@ static const struct {
     {"deviations", "deviation", NULL},
 };
 
-/* Each item under its name and try, and how often those have come before. */
+/* Gives an object with each item under a key made of its name, its try, and how often those two have come before. */
 static json_t *by_key(const json_t *list)
 {
     json_t *keyed = json_object();
@@ -141,7 +141,7 @@ static void append_pair(GString *out, const char *kind, const char *name, const 
                            recorded, replayed);
 }
 
-/* A replay that ends early lacks most of the plan, which a line says better than a page. */
+/* A replay that ends early lacks most of the plan, so what is absent is named in one line. */
 static void append_absent(GString *out, const json_t *differences, const char *kind)
 {
     g_autoptr(GString) names = g_string_new(NULL);

@@ -13,20 +13,18 @@ static void clear_remark(void *data)
 Player *player_new(const PlayerConfig *config)
 {
     Player *player = g_new(Player, 1);
-    *player = (Player){*config,
-                       config->recording,
-                       .name = "",
-                       .steps = g_array_new(FALSE, FALSE, sizeof(guint)),
-                       .parties = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
-                       .remarks = g_array_new(FALSE, FALSE, sizeof(Remark))};
+    *player = (Player){*config, config->recording, .name = ""};
+    player->steps = g_array_new(FALSE, FALSE, sizeof(guint));
+    player->parties = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    player->remarks = g_array_new(FALSE, FALSE, sizeof(Remark));
     g_array_set_clear_func(player->remarks, clear_remark);
     g_rec_mutex_init(&player->lock);
     for (guint i = 0; i < player->recording->events->len; i++)
-        if (recording_event(player->recording, i)->entry.kind == ENTRY_STEP)
+        if (event_at(player, i)->entry.kind == ENTRY_STEP)
             g_array_append_val(player->steps, i);
     player->own =
         (PlayerThread){{PLAYER_TIMELINE, true, player_call, player_thread_branch, NULL, NULL}, .player = player};
-    player->own.now_us = recording_event(player->recording, 0)->entry.at_us;
+    player->own.now_us = event_at(player, 0)->entry.at_us;
     player->own.tick = G_MAXUINT;
     return player;
 }
@@ -105,8 +103,7 @@ static guint end_of_step(const Player *player, guint index)
 static bool has_request(const Player *player, guint first, guint end, bool is_used)
 {
     for (guint i = first; i < end; i++)
-        if (event_is_request(recording_event(player->recording, i)) &&
-            recording_event(player->recording, i)->is_used == is_used)
+        if (event_is_request(event_at(player, i)) && event_at(player, i)->is_used == is_used)
             return true;
     return false;
 }
@@ -114,14 +111,14 @@ static bool has_request(const Player *player, guint first, guint end, bool is_us
 static bool prepares(const Player *player, guint index)
 {
     guint first = step_at(player, index);
-    return recording_event(player->recording, first)->entry.detail == NATURE_PREPARES &&
-           (has_request(player, first, end_of_step(player, index), false) ||
-            has_request(player, first, end_of_step(player, index), true));
+    guint end = end_of_step(player, index);
+    return event_at(player, first)->entry.detail == NATURE_PREPARES &&
+           (has_request(player, first, end, false) || has_request(player, first, end, true));
 }
 
 static bool is_step(const Player *player, guint index, const char *name, int try_number)
 {
-    const Event *event = recording_event(player->recording, step_at(player, index));
+    const Event *event = event_at(player, step_at(player, index));
     return !event->is_used && event->entry.code == try_number && g_str_equal(event->entry.request.bytes, name);
 }
 
@@ -147,7 +144,7 @@ bool player_has_step(const Player *player, const char *name, int try_number)
 
 const char *player_begin_step(Player *player, const char *name, int try_number)
 {
-    const Entry *last = &recording_event(player->recording, player->first)->entry;
+    const Entry *last = &event_at(player, player->first)->entry;
     bool fell_short =
         player->first && last->detail != NATURE_BUILTIN && has_request(player, player->first, player->end, false);
     if (fell_short && last->detail == NATURE_PREPARES && !player->passed_over)
@@ -166,14 +163,14 @@ const char *player_begin_step(Player *player, const char *name, int try_number)
     }
     for (guint i = player->step_index; i < index && !player->passed_over; i++)
         if (prepares(player, i))
-            player->passed_over = recording_event(player->recording, step_at(player, i))->entry.request.bytes;
+            player->passed_over = event_at(player, step_at(player, i))->entry.request.bytes;
     if (index < player->step_index && has_request(player, step_at(player, index), end_of_step(player, index), false))
         player_add_caveat(player, name, "was recorded earlier in the run, and its readings are from then");
     player->is_off_course |= index != player->step_index;
     player->step_index = MAX(player->step_index, index + 1);
     player->first = step_at(player, index);
     player->end = end_of_step(player, index);
-    const Entry *step = &recording_event(player->recording, player->first)->entry;
+    const Entry *step = &event_at(player, player->first)->entry;
     if (player->is_off_course)
         player->own.now_us = step->at_us;
     player_thread_take(&player->own, player->first);
@@ -188,11 +185,11 @@ static bool is_side_check(const Event *event, EntryKind kind, const char *key)
 bool player_begin_side_check(Player *player, const char *key)
 {
     PlayerThread *own = &player->own;
-    for (guint i = recording_event(player->recording, own->at)->next;
-         i > player->first && i < player->end && !player->missed; i = recording_event(player->recording, i)->next) {
-        if (event_is_request(recording_event(player->recording, i)))
+    for (guint i = event_at(player, own->at)->next; i > player->first && i < player->end && !player->missed;
+         i = event_at(player, i)->next) {
+        if (event_is_request(event_at(player, i)))
             break;
-        if (is_side_check(recording_event(player->recording, i), ENTRY_SIDE_CHECK, key)) {
+        if (is_side_check(event_at(player, i), ENTRY_SIDE_CHECK, key)) {
             player_thread_take(own, own->side_check = i);
             return true;
         }
@@ -204,8 +201,8 @@ void player_end_side_check(Player *player)
 {
     PlayerThread *own = &player->own;
     guint i = own->side_check;
-    while (i && recording_event(player->recording, i)->entry.kind != ENTRY_SIDE_CHECK_END)
-        i = recording_event(player->recording, i)->next;
+    while (i && event_at(player, i)->entry.kind != ENTRY_SIDE_CHECK_END)
+        i = event_at(player, i)->next;
     if (i)
         player_thread_take(own, i);
     own->side_check = 0;
@@ -213,30 +210,29 @@ void player_end_side_check(Player *player)
 
 bool player_side_check_passed(const Player *player, const char *key)
 {
-    const LoadedRecording *recording = player->recording;
-    for (guint i = player->own.at; i > 0 && !event_is_request(recording_event(recording, i)); i--) {
-        const Event *event = recording_event(recording, i);
+    for (guint i = player->own.at; i > 0 && !event_is_request(event_at(player, i)); i--) {
+        const Event *event = event_at(player, i);
         if (is_side_check(event, ENTRY_SIDE_CHECK_END, key) && event->entry.result == WAIT_READY)
             return true;
         if (event->entry.kind == ENTRY_CALL && !event->side_check)
             break;
     }
-    for (guint i = player->own.at + 1; i < recording->events->len; i++)
-        if (is_side_check(recording_event(recording, i), ENTRY_SIDE_CHECK_END, key))
-            return recording_event(recording, i)->entry.result == WAIT_READY;
+    for (guint i = player->own.at + 1; i < player->recording->events->len; i++)
+        if (is_side_check(event_at(player, i), ENTRY_SIDE_CHECK_END, key))
+            return event_at(player, i)->entry.result == WAIT_READY;
     return false;
 }
 
-/* Such as a warm-up or a wait, whose effect is in the readings after it. */
+/* Adds a caveat for each step that was left out but affected later readings, such as a warm-up or a wait. */
 static void note_left_out(Player *player)
 {
     guint last_read = 0;
     for (guint i = 0; i < player->steps->len; i++)
-        if (recording_event(player->recording, step_at(player, i))->entry.detail == NATURE_MEASURES &&
+        if (event_at(player, step_at(player, i))->entry.detail == NATURE_MEASURES &&
             has_request(player, step_at(player, i), end_of_step(player, i), true))
             last_read = i;
     for (guint i = 0; i < last_read; i++) {
-        const Event *step = recording_event(player->recording, step_at(player, i));
+        const Event *step = event_at(player, step_at(player, i));
         if (!step->is_used && step->entry.detail != NATURE_BUILTIN && step->entry.code == 1 &&
             (step->entry.detail == NATURE_PREPARES ||
              has_request(player, step_at(player, i), end_of_step(player, i), false)))

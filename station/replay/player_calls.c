@@ -32,7 +32,7 @@ static guint find_next(const PlayerThread *thread, const Party *party, const Cal
 {
     const Player *player = thread->player;
     for (guint i = MAX(party->next, thread->side_check); i < player->end; i++) {
-        const Event *event = recording_event(player->recording, i);
+        const Event *event = event_at(player, i);
         if (thread->side_check && event->side_check == thread->side_check && event->entry.kind == ENTRY_SIDE_CHECK_END)
             break;
         if (is_with(event, call) && event->side_check == thread->side_check && !(is_request && event_is_reply(event)))
@@ -58,7 +58,7 @@ static WaitResult give_up(const Player *player, GError **error)
 
 static WaitResult answer(PlayerThread *thread, Party *party, guint index, GString *reply, GError **error)
 {
-    const Entry *entry = &recording_event(thread->player->recording, index)->entry;
+    const Entry *entry = &event_at(thread->player, index)->entry;
     party->next = index + 1;
     party->listens_to_borrowed = false;
     player_thread_take(thread, index);
@@ -105,13 +105,12 @@ static Event *borrow(const PlayerThread *thread, Party *party, const Call *call)
 /* A reading holds only for what was done before it. Under the recorded recipe that follows by itself. */
 static const Event *find_left_out(const PlayerThread *thread, guint before)
 {
-    const LoadedRecording *recording = thread->player->recording;
-    const Entry *step = &recording_event(recording, thread->player->first)->entry;
-    guint number = recording_event(recording, before)->entry.thread;
+    const Entry *step = &event_at(thread->player, thread->player->first)->entry;
+    guint number = event_at(thread->player, before)->entry.thread;
     if (!thread->player->config.is_changed || thread->side_check || step->detail == NATURE_BUILTIN)
         return NULL;
     for (guint i = before - 1; i > thread->player->first; i--) {
-        const Event *event = recording_event(recording, i);
+        const Event *event = event_at(thread->player, i);
         if (event->entry.thread == number && event_is_request(event))
             return event->is_used ? NULL : event;
     }
@@ -137,8 +136,8 @@ static WaitResult play_request(PlayerThread *thread, const Call *call, GString *
     Player *player = thread->player;
     Party *party = party_of(player, call->party);
     guint index = find_next(thread, party, call, true);
-    const Event *next = index ? recording_event(player->recording, index) : NULL;
-    if (player->passed_over && recording_event(player->recording, player->first)->entry.detail == NATURE_MEASURES) {
+    const Event *next = index ? event_at(player, index) : NULL;
+    if (player->passed_over && event_at(player, player->first)->entry.detail == NATURE_MEASURES) {
         player_miss(player, "was recorded only after step \"%s\", which this recipe does not take there",
                     player->passed_over);
         return give_up(player, error);
@@ -152,7 +151,7 @@ static WaitResult play_request(PlayerThread *thread, const Call *call, GString *
     } else if ((borrowed = borrow(thread, party, call))) {
         return repeat(&borrowed->entry, reply, error);
     }
-    /* What a stopped run would not have asked for either. */
+    /* If the run has been stopped, the recorded run would not have made this request either, so it is no miss. */
     if (!player_thread_check_scope(thread, error))
         return WAIT_INTERRUPTED;
     miss_request(player, call, next);
@@ -168,7 +167,7 @@ static WaitResult play_reply(PlayerThread *thread, const Call *call, GString *re
     if (borrowed)
         return repeat(&borrowed->entry, reply, error);
     guint index = find_next(thread, party, call, false);
-    if (index && is_same(recording_event(player->recording, index), call))
+    if (index && is_same(event_at(player, index), call))
         return answer(thread, party, index, reply, error);
     if (call->kind == CALL_RECEIVE) {
         player_miss(player, "awaits more from %s than the recording has", call->party);
@@ -176,13 +175,13 @@ static WaitResult play_reply(PlayerThread *thread, const Call *call, GString *re
     }
     /* The run found that a watcher had hung up. */
     index = find_next(thread, party, call, true);
-    if (!index || recording_event(player->recording, index)->entry.detail != CALL_OPEN)
+    if (!index || event_at(player, index)->entry.detail != CALL_OPEN)
         return WAIT_ELAPSED;
     fail(error, ERROR_LINK, "connection lost");
     return WAIT_INTERRUPTED;
 }
 
-/* As the same request was last answered. */
+/* Answers as the same request was last answered. */
 static WaitResult play_again(Player *player, const Call *call, GString *reply, GError **error)
 {
     Party *party = party_of(player, call->party);
@@ -190,7 +189,7 @@ static WaitResult play_again(Player *player, const Call *call, GString *reply, G
         return WAIT_ELAPSED;
     bool is_reply = call->kind == CALL_RECEIVE;
     for (guint i = is_reply ? party->next : player->end - 1; i > 0 && i < player->end; i = is_reply ? i + 1 : i - 1) {
-        const Event *event = recording_event(player->recording, i);
+        const Event *event = event_at(player, i);
         if (event->is_used && is_same(event, call) && event->entry.result == WAIT_READY) {
             party->next = i + 1;
             return repeat(&event->entry, reply, error);

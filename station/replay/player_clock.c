@@ -22,7 +22,7 @@ static void pass_time(PlayerThread *thread, gint64 to_us)
 
 void player_thread_take(PlayerThread *thread, guint event)
 {
-    Event *taken = recording_event(thread->player->recording, event);
+    Event *taken = event_at(thread->player, event);
     taken->is_used = true;
     thread->at = event;
     thread->tick = taken->first_tick;
@@ -32,7 +32,7 @@ void player_thread_take(PlayerThread *thread, guint event)
 /* NULL once the thread has had all that followed its event. */
 static const Tick *peek(const PlayerThread *thread)
 {
-    const Event *event = recording_event(thread->player->recording, thread->at);
+    const Event *event = event_at(thread->player, thread->at);
     return !thread->is_still && thread->tick < event->end_tick ? &g_array_index(event->ticks, Tick, thread->tick)
                                                                : NULL;
 }
@@ -49,18 +49,17 @@ static void take_if(PlayerThread *thread, EntryKind one, EntryKind other)
 /* Moves past what only the recorded run did here: a check for a stop, or a whole side check. */
 static void catch_up(PlayerThread *thread)
 {
-    const LoadedRecording *recording = thread->player->recording;
     while (!thread->is_still && !thread->side_check && thread->player->config.is_changed && thread->tick != G_MAXUINT) {
         const Tick *tick = peek(thread);
-        guint next = recording_event(recording, thread->at)->next;
+        guint next = event_at(thread->player, thread->at)->next;
         if (tick && tick_kind(*tick) == ENTRY_UNSTOPPED) {
             thread->tick++;
             continue;
         }
-        if (tick || recording_event(recording, next)->entry.kind != ENTRY_SIDE_CHECK)
+        if (tick || event_at(thread->player, next)->entry.kind != ENTRY_SIDE_CHECK)
             return;
-        while (next && recording_event(recording, next)->entry.kind != ENTRY_SIDE_CHECK_END)
-            next = recording_event(recording, next)->next;
+        while (next && event_at(thread->player, next)->entry.kind != ENTRY_SIDE_CHECK_END)
+            next = event_at(thread->player, next)->next;
         if (!next)
             return;
         player_thread_take(thread, next);
@@ -80,7 +79,7 @@ static gint64 wall_ms(Timeline *timeline)
     const PlayerThread *thread = (PlayerThread *)timeline;
     const Player *player = thread->player;
     return json_integer_value(json_object_get(player->recording->start, "wall_ms")) +
-           (thread->now_us - recording_event(player->recording, 0)->entry.at_us) / 1000;
+           (thread->now_us - event_at(player, 0)->entry.at_us) / 1000;
 }
 
 static bool has_fired(Timeline *timeline, const Cancel *cancel)
@@ -116,11 +115,10 @@ static gint64 take_wait(PlayerThread *thread)
 /* When the recorded run next asked for something, which is as long as a replay can wait for the same answer. */
 static gint64 next_request_us(const PlayerThread *thread)
 {
-    const LoadedRecording *recording = thread->player->recording;
-    guint next = recording_event(recording, thread->at)->next;
-    while (next && !event_is_request(recording_event(recording, next)))
-        next = recording_event(recording, next)->next;
-    return next ? recording_event(recording, next)->entry.at_us : thread->now_us;
+    guint next = event_at(thread->player, thread->at)->next;
+    while (next && !event_is_request(event_at(thread->player, next)))
+        next = event_at(thread->player, next)->next;
+    return next ? event_at(thread->player, next)->entry.at_us : thread->now_us;
 }
 
 static bool wait_for(Timeline *timeline, double time_s, GError **error)

@@ -38,6 +38,8 @@ struct Player {
     GArray *remarks;
 };
 
+#define event_at(player, i) recording_event((player)->recording, i)
+
 WaitResult player_call(Tap *tap, const Call *call, GString *reply, GError **error);
 /* Fails with ERROR_CANCELLED, which no driver or step takes for a reading or tries again. */
 bool player_fail_missed(const Player *player, GError **error);

@@ -38,25 +38,20 @@ static void stopped(RunObserver *observer, StopKind kind, const char *reason)
 
 bool run_execute_recorded(Run *run, const RunHooks *hooks)
 {
-    const RunConfig *config = run_config(run);
-    const RecordHead *head = &run_record(run)->head;
     Recorder *recorder = recorder_new();
     Observer self = {{begin_try, .side_check = side_check, .stopped = stopped}, run, recorder};
     g_autofree char *start = format_write_start(run, hooks);
     run_observe(run, &self.observer);
     timeline_swap(&recorder_tap(recorder)->timeline);
     recorder_note(recorder, (Entry){ENTRY_START, .reply = span_of(start)});
-    TrafficWriter *writer = traffic_writer_start(
-        &(TrafficWriterConfig){recorder, run_store(run), head->id, config->catalog, config->bench});
+    TrafficWriter *writer = traffic_writer_start(recorder, run);
 
     bool is_stored = run_execute(run, hooks);
 
     g_autoptr(GError) error = NULL;
     timeline_swap(NULL);
     run_observe(run, NULL);
-    if (!is_stored) {
-        traffic_writer_abandon(writer);
-    } else if (!traffic_writer_finish(writer, head->verdict, &error) && hooks->notice) {
+    if (!traffic_writer_finish(writer, is_stored ? &run_record(run)->head.verdict : NULL, &error) && hooks->notice) {
         g_prefix_error(&error, "the record is stored, but not its traffic: ");
         hooks->notice(hooks->data, error->message);
     }

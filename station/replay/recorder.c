@@ -3,7 +3,7 @@
 /* A watcher's readings that merely differ are kept at least this share of its time on watch apart. So their number
  * grows with the logarithm of a run's length. */
 #define POLL_SPACING 0.02
-/* Of a wait without an end. */
+/* A wait without an end is recorded as lasting until this time. */
 #define FURTHEST_S 1e10
 
 typedef struct {
@@ -89,12 +89,9 @@ static WaitResult call(Tap *tap, const Call *call, GString *reply, GError **erro
     RecordedThread *thread = (RecordedThread *)tap;
     GError *cause = NULL;
     size_t before = reply ? reply->len : 0;
-    Entry entry = {ENTRY_CALL,
-                   thread->number,
-                   g_get_monotonic_time(),
-                   .detail = (int)call->kind,
-                   .party = span_of(call->party),
-                   .request = {call->request, call->request_size}};
+    Entry entry = {ENTRY_CALL, thread->number, g_get_monotonic_time(), .detail = (int)call->kind};
+    entry.party = span_of(call->party);
+    entry.request = (Span){call->request, call->request_size};
     OFF_TIMELINE(entry.result = call->act(call->data, reply, &cause));
     if (call->kind == CALL_GLANCE && entry.result == WAIT_ELAPSED)
         return WAIT_ELAPSED;
@@ -154,13 +151,11 @@ static Tap *branch(Tap *tap, TapDuty duty)
 {
     Recorder *recorder = ((RecordedThread *)tap)->recorder;
     RecordedThread *thread = g_new(RecordedThread, 1);
-    *thread = (RecordedThread){*tap,
-                               recorder,
-                               (guint)g_atomic_int_add(&recorder->threads, 2) + (duty == TAP_WATCHER),
-                               {g_string_new(NULL), 0},
-                               g_string_new(NULL),
-                               g_string_new(NULL),
-                               .began_us = g_get_monotonic_time()};
+    guint number = (guint)g_atomic_int_add(&recorder->threads, 2) + (duty == TAP_WATCHER);
+    *thread = (RecordedThread){*tap, recorder, number, .began_us = g_get_monotonic_time()};
+    thread->poll.bytes = g_string_new(NULL);
+    thread->contents = g_string_new(NULL);
+    thread->kept_contents = g_string_new(NULL);
     thread->tap.end_poll = duty == TAP_WATCHER ? end_poll : NULL;
     return &thread->tap;
 }

@@ -15,11 +15,6 @@ static void thread_free(void *thread)
     g_free(thread);
 }
 
-static void free_bytes(void *bytes)
-{
-    g_string_free(bytes, TRUE);
-}
-
 static RecordedThread *thread_of(LoadedRecording *recording, guint number)
 {
     RecordedThread *thread = g_hash_table_lookup(recording->threads, GUINT_TO_POINTER(number));
@@ -62,8 +57,9 @@ static void add_to_thread(LoadedRecording *recording, const Entry *entry)
     thread->has_event = true;
 }
 
-static void add(LoadedRecording *recording, const Entry *entry)
+static void add(void *data, const Entry *entry)
 {
+    LoadedRecording *recording = data;
     Event event = {.entry = *entry};
     if (entry->kind == ENTRY_STOP) {
         /* A worker's own stop comes about again by itself. */
@@ -81,9 +77,7 @@ static void add(LoadedRecording *recording, const Entry *entry)
     }
 }
 
-typedef void (*EntryTaker)(void *data, const Entry *entry);
-
-static GString *read_chunk(const StoredChunk *chunk, EntryTaker take, void *data, GError **error)
+GString *recording_read_chunk(const StoredChunk *chunk, EntryTaker take, void *data, GError **error)
 {
     g_autoptr(GString) bytes = traffic_unpack(chunk->packed);
     ChunkReader reader = bytes ? (ChunkReader){bytes->str, bytes->str + bytes->len, 0} : (ChunkReader){0};
@@ -92,11 +86,6 @@ static GString *read_chunk(const StoredChunk *chunk, EntryTaker take, void *data
     if (bytes && reader.at == reader.end)
         return g_steal_pointer(&bytes);
     return fail_null(error, ERROR_STORAGE, DAMAGED);
-}
-
-static void take_for_recording(void *recording, const Entry *entry)
-{
-    add(recording, entry);
 }
 
 LoadedRecording *recording_load(const Recording *stored, GError **error)
@@ -109,11 +98,10 @@ LoadedRecording *recording_load(const Recording *stored, GError **error)
     recording->threads = g_hash_table_new_full(NULL, NULL, NULL, thread_free);
     guint i = 0;
     for (; i < stored->chunks->len && g_array_index(stored->chunks, StoredChunk, i).position == i; i++) {
-        GString *bytes =
-            read_chunk(&g_array_index(stored->chunks, StoredChunk, i), take_for_recording, recording, error);
+        GString *bytes = recording_read_chunk(&g_array_index(stored->chunks, StoredChunk, i), add, recording, error);
         if (!bytes)
             return NULL;
-        arena_keep(recording->arena, bytes, free_bytes);
+        arena_keep(recording->arena, g_string_free(bytes, FALSE), g_free);
     }
     recording->is_whole = stored->is_whole && i == stored->chunks->len;
     if (recording->events->len > 0 && recording_event(recording, 0)->entry.kind == ENTRY_START)
@@ -132,17 +120,4 @@ void recording_free(LoadedRecording *recording)
     arena_free(recording->arena);
     g_hash_table_unref(recording->threads);
     g_free(recording);
-}
-
-static void take_for_list(void *entries, const Entry *entry)
-{
-    if (entry->kind >= ENTRY_CALL)
-        g_array_append_vals(entries, entry, 1);
-}
-
-GArray *recording_read_chunk(const StoredChunk *chunk, GString **bytes, GError **error)
-{
-    g_autoptr(GArray) entries = g_array_new(FALSE, FALSE, sizeof(Entry));
-    *bytes = read_chunk(chunk, take_for_list, entries, error);
-    return *bytes ? g_steal_pointer(&entries) : NULL;
 }

@@ -39,5 +39,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(LoadedRecording, recording_free)
 
 #define recording_event(recording, i) (&g_array_index((recording)->events, Event, i))
 
-/* Gives the Entries of one chunk, but for those of the clock. They point into `*bytes`; the caller frees both. */
-GArray *recording_read_chunk(const StoredChunk *chunk, GString **bytes, GError **error);
+typedef void (*EntryTaker)(void *data, const Entry *entry);
+/* Passes each entry of one chunk to `take`. Gives the bytes that they point into for the caller to free, or NULL. */
+GString *recording_read_chunk(const StoredChunk *chunk, EntryTaker take, void *data, GError **error);

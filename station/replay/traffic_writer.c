@@ -13,7 +13,8 @@
 #define TAIL_CHUNKS 2
 
 struct TrafficWriter {
-    TrafficWriterConfig config;
+    Recorder *recorder;
+    const Run *run;
     Cancel *quit;
     GThread *thread;
     /* As the database has them: */
@@ -41,29 +42,29 @@ static bool write_chunk(Database *database, void *data, GError **error)
 {
     Write *write = data;
     const TrafficWriter *writer = write->writer;
-    /* The last of the disk is for records. */
+    /* On a nearly full disk, the room that is left is kept for records. */
     return database_check_room(database, error) &&
            (write->recording ||
-            traffic_begin(database, writer->config.run_id, writer->setup, &write->recording, error)) &&
+            traffic_begin(database, run_record(writer->run)->head.id, writer->setup, &write->recording, error)) &&
            traffic_add_chunk(database, write->recording, writer->position, writer->unstored, error) &&
            (!writer->tail_position || traffic_drop_chunks(database, write->recording, writer->tail_position,
                                                           writer->position + 1 - TAIL_CHUNKS, error)) &&
            (!write->verdict || traffic_end(database, write->recording, *write->verdict == VERDICT_PASS,
-                                           bytes_of(writer->config.bench->traffic.total_limit_mib), error));
+                                           bytes_of(run_config(writer->run)->bench->traffic.total_limit_mib), error));
 }
 
 /* A chunk that cannot be stored waits for the next call, and meanwhile the recorder fills up. */
 static bool store_chunk(TrafficWriter *writer, const Verdict *verdict, GError **error)
 {
-    const TrafficWriterConfig *config = &writer->config;
+    const RunConfig *config = run_config(writer->run);
     if (!writer->unstored) {
-        g_autoptr(GString) chunk = recorder_take(config->recorder, &writer->is_cut);
+        g_autoptr(GString) chunk = recorder_take(writer->recorder, &writer->is_cut);
         writer->unstored = traffic_pack(chunk->str, chunk->len);
     }
     if (!writer->recording && !writer->setup)
         writer->setup = snapshot_take(config->catalog, config->bench);
     Write write = {writer, writer->recording, verdict};
-    if (!store_transact(config->store, write_chunk, &write, error))
+    if (!store_transact(run_store(writer->run), write_chunk, &write, error))
         return false;
     writer->recording = write.recording;
     writer->bytes += (gint64)g_bytes_get_size(writer->unstored);
@@ -83,7 +84,7 @@ static void *write_as_it_comes(void *data)
     wait_swap_scope((WaitScope){writer->quit, INFINITY});
     while (wait_seconds(POLL_PERIOD_S, NULL)) {
         double now_s = clock_now_s();
-        size_t waiting = recorder_waiting_bytes(writer->config.recorder);
+        size_t waiting = recorder_waiting_bytes(writer->recorder);
         bool is_old = now_s - stored_s >= fmax(SHORTEST_CHUNK_S, CHUNK_SHARE * (now_s - began_s));
         if ((waiting >= FULL_CHUNK_BYTES || (is_old && waiting > 0)) && store_chunk(writer, NULL, NULL))
             stored_s = now_s;
@@ -91,28 +92,12 @@ static void *write_as_it_comes(void *data)
     return NULL;
 }
 
-TrafficWriter *traffic_writer_start(const TrafficWriterConfig *config)
+TrafficWriter *traffic_writer_start(Recorder *recorder, const Run *run)
 {
     TrafficWriter *writer = g_new(TrafficWriter, 1);
-    *writer = (TrafficWriter){*config, .quit = cancel_new()};
+    *writer = (TrafficWriter){recorder, run, .quit = cancel_new()};
     writer->thread = g_thread_new("traffic", write_as_it_comes, writer);
     return writer;
-}
-
-static void stop_thread(TrafficWriter *writer)
-{
-    cancel_fire(writer->quit);
-    if (writer->thread)
-        g_thread_join(g_steal_pointer(&writer->thread));
-}
-
-void traffic_writer_abandon(TrafficWriter *writer)
-{
-    stop_thread(writer);
-    cancel_free(writer->quit);
-    g_clear_pointer(&writer->unstored, g_bytes_unref);
-    free(writer->setup);
-    g_free(writer);
 }
 
 static bool forget(Database *database, void *run_id, GError **error)
@@ -120,13 +105,18 @@ static bool forget(Database *database, void *run_id, GError **error)
     return traffic_forget(database, run_id, error);
 }
 
-bool traffic_writer_finish(TrafficWriter *writer, Verdict verdict, GError **error)
+bool traffic_writer_finish(TrafficWriter *writer, const Verdict *verdict, GError **error)
 {
-    const TrafficWriterConfig *config = &writer->config;
-    stop_thread(writer);
-    bool done = verdict == VERDICT_PASS && !config->bench->traffic.of_passes
-                    ? store_transact(config->store, forget, (void *)config->run_id, error)
-                    : (!writer->unstored || store_chunk(writer, NULL, error)) && store_chunk(writer, &verdict, error);
-    traffic_writer_abandon(writer);
+    cancel_fire(writer->quit);
+    g_thread_join(writer->thread);
+    bool done = true;
+    if (verdict && *verdict == VERDICT_PASS && !run_config(writer->run)->bench->traffic.of_passes)
+        done = store_transact(run_store(writer->run), forget, (void *)run_record(writer->run)->head.id, error);
+    else if (verdict)
+        done = (!writer->unstored || store_chunk(writer, NULL, error)) && store_chunk(writer, verdict, error);
+    cancel_free(writer->quit);
+    g_clear_pointer(&writer->unstored, g_bytes_unref);
+    free(writer->setup);
+    g_free(writer);
     return done;
 }

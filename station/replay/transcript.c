@@ -43,6 +43,7 @@ typedef struct {
 
 typedef struct {
     GArray *lines;
+    GStringChunk *texts; /* of those lines */
     const char *party;
     size_t most;
     gint64 started_us;
@@ -50,13 +51,13 @@ typedef struct {
 
 static void add_line(const Page *page, const Entry *entry, gint64 at_us, const char *mark, Span text)
 {
-    GString *line = g_string_new(NULL);
+    g_autoptr(GString) line = g_string_new(NULL);
     g_string_printf(line, "%-5s ", entry->thread > 1 && thread_is_watcher(entry->thread) ? "guard" : "");
     size_t column = line->len + 10;
     append_bytes(line, entry->party, SHOWN_BYTES);
     g_string_append_printf(line, "%*s %s ", (int)(column - MIN(column, line->len)), "", mark);
     append_bytes(line, text, page->most);
-    g_array_append_vals(page->lines, &(Line){at_us, g_string_free(line, FALSE)}, 1);
+    g_array_append_vals(page->lines, &(Line){at_us, g_string_chunk_insert(page->texts, line->str)}, 1);
 }
 
 static void add_call(const Page *page, const Entry *call)
@@ -92,8 +93,13 @@ static char *describe_note(const Entry *entry)
     }
 }
 
-static void add_entry(const Page *page, const Entry *entry)
+static void add_entry(void *data, const Entry *entry)
 {
+    Page *page = data;
+    if (entry->kind == ENTRY_START && !page->started_us) {
+        g_autoptr(json_t) start = json_loads(entry->reply.bytes, 0, NULL);
+        page->started_us = llround(json_number_value(json_object_get(start, "started_s")) * G_USEC_PER_SEC);
+    }
     if (page->party && entry->party.size > 0 && g_ascii_strcasecmp(entry->party.bytes, page->party) != 0)
         return;
     g_autofree char *note = describe_note(entry);
@@ -109,8 +115,7 @@ static int compare_instants(const void *a, const void *b)
     return (difference > 0) - (difference < 0);
 }
 
-/* In the order of time, which the threads' entries are not in. A driver may look twice for a reply that does not come.
- */
+/* Sorts the threads' lines by time. A driver may wait twice for a reply that does not come, which is printed once. */
 static void print_lines(FILE *out, const Page *page)
 {
     g_array_sort(page->lines, compare_instants);
@@ -118,32 +123,24 @@ static void print_lines(FILE *out, const Page *page)
     for (guint i = 0; i < page->lines->len; i++)
         if (i == 0 || !g_str_has_suffix(lines[i].text, NOTHING_CAME) || !g_str_equal(lines[i].text, lines[i - 1].text))
             fprintf(out, "%11.4f %s\n", (double)(lines[i].at_us - page->started_us) / G_USEC_PER_SEC, lines[i].text);
-    for (guint i = 0; i < page->lines->len; i++)
-        g_free(lines[i].text);
     g_array_set_size(page->lines, 0);
+    g_string_chunk_clear(page->texts);
 }
 
 bool transcript_print(FILE *out, const Recording *recording, const char *party, bool is_whole, GError **error)
 {
     g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(Line));
-    Page page = {lines, party, is_whole ? G_MAXSIZE : SHOWN_BYTES, 0};
+    g_autoptr(GStringChunk) texts = g_string_chunk_new(BUFSIZ);
+    Page page = {lines, texts, party, is_whole ? G_MAXSIZE : SHOWN_BYTES, 0};
     gint64 position = 0;
     for (guint i = 0; i < recording->chunks->len; i++) {
         const StoredChunk *chunk = &g_array_index(recording->chunks, StoredChunk, i);
-        g_autoptr(GString) bytes = NULL;
-        g_autoptr(GArray) entries = recording_read_chunk(chunk, &bytes, error);
-        if (!entries)
+        g_autoptr(GString) bytes = recording_read_chunk(chunk, add_entry, &page, error);
+        if (!bytes)
             return false;
         if (chunk->position != position)
             fputs("(traffic is left out here: the run had more than its limit)\n", out);
         position = chunk->position + 1;
-        for (guint j = 0; !page.started_us && j < entries->len; j++) {
-            const Entry *entry = &g_array_index(entries, Entry, j);
-            g_autoptr(json_t) start = entry->kind == ENTRY_START ? json_loads(entry->reply.bytes, 0, NULL) : NULL;
-            page.started_us = llround(json_number_value(json_object_get(start, "started_s")) * G_USEC_PER_SEC);
-        }
-        for (guint j = 0; j < entries->len; j++)
-            add_entry(&page, &g_array_index(entries, Entry, j));
         print_lines(out, &page);
     }
     if (!recording->is_whole)
