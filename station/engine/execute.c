@@ -18,12 +18,14 @@ static Try begin_try(Run *run, const char *name, int number)
     return (Try){name, number, clock_now_s(), record_count(run->record, PART_MEASUREMENTS)};
 }
 
-static void end_try(Run *run, const Try *try, Outcome outcome, const char *message)
+static Outcome end_try(Run *run, const Try *try, Outcome outcome, const GError *error)
 {
+    const char *message = error ? error->message : NULL;
     record_add_step(run->record, (StepTry){try->name, try->number, llround((try->began_s - run->started_s) * 1e3),
                                            llround((clock_now_s() - try->began_s) * 1e3), outcome, .message = message});
     if (run->hooks.step_ended)
         OFF_TIMELINE(run->hooks.step_ended(run->hooks.data, run->record, try->first_measurement));
+    return outcome;
 }
 
 static Outcome outcome_of(Run *run, const Try *try, const GError *error)
@@ -137,9 +139,7 @@ static Outcome try_once(Run *run, const Step *step, int number, bool is_cleanup,
     }
     if (!session_is_guarded(run->session))
         prefetch_end(run->session);
-    Outcome outcome = outcome_of(run, &try, *error);
-    end_try(run, &try, outcome, *error ? (*error)->message : NULL);
-    return outcome;
+    return end_try(run, &try, outcome_of(run, &try, *error), *error);
 }
 
 static bool ends_the_run(const GError *error)
@@ -183,8 +183,6 @@ static void run_action(Run *run, const Step *step, bool is_cleanup)
         run_builtin(run, "power off", run_power_off);
 }
 
-static void run_list(Run *run, const GPtrArray *steps, bool is_cleanup);
-
 static bool may_go_on(Run *run, bool is_cleanup)
 {
     if (cancel_fired(run->stop.steps))
@@ -209,25 +207,20 @@ static void run_step(Run *run, const Step *step, bool is_cleanup)
         end_try(run, &try, OUTCOME_SKIPPED, NULL);
         return;
     }
-    run_list(run, step->setup, is_cleanup);
+    run_steps(run, step->setup, is_cleanup);
     if (!step->kind) {
-        run_list(run, step->steps, is_cleanup);
+        run_steps(run, step->steps, is_cleanup);
     } else if (may_go_on(run, is_cleanup)) {
         advance_to(run, step);
         run_action(run, step, is_cleanup);
     }
-    run_list(run, step->cleanup, true);
+    run_steps(run, step->cleanup, true);
 }
 
-static void run_list(Run *run, const GPtrArray *steps, bool is_cleanup)
+void run_steps(Run *run, const GPtrArray *steps, bool is_cleanup)
 {
     for (guint i = 0; steps && i < steps->len && may_go_on(run, is_cleanup); i++)
         run_step(run, steps->pdata[i], is_cleanup);
-}
-
-void run_steps(Run *run, const GPtrArray *steps)
-{
-    run_list(run, steps, false);
 }
 
 void run_builtin(Run *run, const char *name, RunTask task)
@@ -242,6 +235,6 @@ void run_builtin(Run *run, const char *name, RunTask task)
     prefetch_end(run->session);
     wait_swap_scope(outer);
     observe_end(run, &error);
-    end_try(run, &try, outcome_of(run, &try, error), error ? error->message : NULL);
+    end_try(run, &try, outcome_of(run, &try, error), error);
     end_step(run, NULL, name, error);
 }

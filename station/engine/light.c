@@ -1,5 +1,4 @@
-/* A run's readings of light: tells a dark module from a blind meter, and looks ahead in the plan for what to prefetch.
- */
+/* A run's readings of light: tells a dark module from a blind meter, and finds what the plan lets it prefetch. */
 #include "station/engine/run_private.h"
 
 /* This keeps the cost of a long plan linear. */

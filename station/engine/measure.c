@@ -50,7 +50,8 @@ bool run_measure(Run *run, const Limit *limit, double value, const char *text, G
     if (outcome == OUTCOME_INVALID && !fixture_waiver(run->config.fixture, limit->spec.name))
         return fail(error, ERROR_READING, "the readings give %s no value", limit->spec.name);
     /* The guard stops the run before it darkens the screen, so a reading that it spoilt is never judged. A trip that
-     * the guard has yet to see could still spoil one, which is why a failure needs the bench's word. */
+     * the guard has yet to see could still spoil one, which is why a failure counts only once the bench is confirmed.
+     */
     bool rejects = outcome == OUTCOME_FAIL || (outcome == OUTCOME_MARGINAL && limit->guard_rejects);
     if (!wait_check(error) || (rejects && !run_confirm_bench(run, error)))
         return false;

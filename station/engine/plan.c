@@ -57,7 +57,7 @@ const StepKind STEP_LOOP = {"loop", "Repeats its steps for each item of a list."
 
 static bool compile_list(Compiler *compiler, const Node *list, Surroundings around, GPtrArray **steps, GError **error);
 
-/* Steps within keep their variables until their own turn, when a loop has set them. */
+/* Nested steps are left as written until they are compiled, by when a loop has set their variables. */
 static const Node *expand_step(const Compiler *compiler, const Node *map, const Variable *variables, GError **error)
 {
     static const char *const NESTED[] = {"steps", "setup", "cleanup", NULL};
@@ -121,8 +121,8 @@ static bool compile_action(Compiler *compiler, Step *step, GError **error)
         step_needs(step, step->kind->roles[i]);
     if (step->kind->compile && !step->kind->compile(compiler, step, error))
         return false;
-    if (!step->name)
-        step->name = step->outputs->len ? ((const Limit *)step->outputs->pdata[0])->spec.name : step->kind->name;
+    const Limit *first = step->outputs->len ? step->outputs->pdata[0] : NULL;
+    step_default_name(step, first ? first->spec.name : step->kind->name);
     g_ptr_array_add(compiler->plan->actions, step);
     return compiler->plan->actions->len <= PLAN_MOST_STEPS ||
            node_fail(step->node, error, "the plan has more than %d steps, with its loops unrolled", PLAN_MOST_STEPS);
@@ -132,8 +132,7 @@ static bool compile_body(Compiler *compiler, Step *step, const Written *written,
 {
     if (step->kind)
         return compile_action(compiler, step, error);
-    if (!step->name)
-        step->name = node_get_text(step->node, "step");
+    step_default_name(step, node_get_text(step->node, "step"));
     if (!written->over)
         return compile_list(compiler, written->steps, within, &step->steps, error);
     Variable variable = {written->as, NULL, within.variables};
@@ -199,7 +198,7 @@ static bool compile_list(Compiler *compiler, const Node *list, Surroundings arou
     return true;
 }
 
-/* One alias repeats a whole plan. */
+/* The plans have a limit together too, since one YAML alias can repeat a whole plan. */
 static bool check_recipe_size(const Recipe *recipe, const Plan *plan, const Node *name, GError **error)
 {
     size_t count = plan->actions->len;

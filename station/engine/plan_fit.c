@@ -44,16 +44,16 @@ static bool check_step(const Step *step, const Recipe *recipe, const Fixture *fi
            (!step->point || step_check_point(step->point, fixture, error));
 }
 
-static bool refuse(const Step *step, const Recipe *recipe, const Plan *plan, const Fixture *fixture,
-                   const GError *cause, GError **error)
+static void *refuse(const Step *step, const Recipe *recipe, const Plan *plan, const Fixture *fixture,
+                    const GError *cause, GError **error)
 {
     g_autoptr(GString) remedy = g_string_new(NULL);
     for (guint i = 0; i < MIN(step->outputs->len, 3); i++)
         g_string_append_printf(remedy, "%s%s", i ? ", " : ". To test without it, the bench file can waive ",
                                ((const Limit *)step->outputs->pdata[i])->spec.name);
-    return fail(error, ERROR_INPUT, "fixture %s cannot run step \"%s\" of %s's plan %s (%s:%d): %s%s%s", fixture->name,
-                step->name, recipe->suffix, plan->name, step->node->file, step->node->line, cause->message, remedy->str,
-                step->outputs->len > 3 ? " and the rest" : "");
+    return fail_null(error, ERROR_INPUT, "fixture %s cannot run step \"%s\" of %s's plan %s (%s:%d): %s%s%s",
+                     fixture->name, step->name, recipe->suffix, plan->name, step->node->file, step->node->line,
+                     cause->message, remedy->str, step->outputs->len > 3 ? " and the rest" : "");
 }
 
 GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixture *fixture, GError **error)
@@ -69,10 +69,8 @@ GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixt
                 g_hash_table_add(unmeasured, (void *)((const Limit *)step->outputs->pdata[j])->spec.name);
             continue;
         }
-        if (!check_step(step, recipe, fixture, unmeasured, &cause)) {
-            refuse(step, recipe, plan, fixture, cause, error);
-            return NULL;
-        }
+        if (!check_step(step, recipe, fixture, unmeasured, &cause))
+            return refuse(step, recipe, plan, fixture, cause, error);
         for (guint j = 0; j < step->roles->len; j++)
             add_role(roles, fixture, step->roles->pdata[j]);
         if (step->kind->optional_role)

@@ -41,10 +41,9 @@ void resume_mark(Run *run, const Step *step, double done_s)
     /* An error is not on disk until the verdict is, and a resumed run would have forgotten it. */
     if (run->errors->len > 0)
         checkpoint_forbid_resume(run->checkpoint);
-    checkpoint_set_position(run->checkpoint,
-                            (CheckpointPosition){position_of(run, step), done_s,
-                                                 .longest_gap_ms = llround(step->chamber->longest_gap_s * 1e3),
-                                                 run->rest_ms});
+    gint64 longest_gap_ms = llround(step->chamber->longest_gap_s * 1e3);
+    CheckpointPosition position = {position_of(run, step), done_s, .longest_gap_ms = longest_gap_ms, run->rest_ms};
+    checkpoint_set_position(run->checkpoint, position);
 }
 
 bool resume_is_at(const Run *run, const Step *step)
@@ -66,18 +65,13 @@ bool resume_is_lost(const Run *run)
     return is_lost;
 }
 
-static bool holds(const GPtrArray *steps, const Step *wanted);
-
-static bool is_or_holds(const Step *step, const Step *wanted)
-{
-    return step == wanted || holds(step->setup, wanted) || holds(step->steps, wanted);
-}
-
 static bool holds(const GPtrArray *steps, const Step *wanted)
 {
-    for (guint i = 0; steps && i < steps->len; i++)
-        if (is_or_holds(steps->pdata[i], wanted))
+    for (guint i = 0; steps && i < steps->len; i++) {
+        const Step *step = steps->pdata[i];
+        if (step == wanted || holds(step->setup, wanted) || holds(step->steps, wanted))
             return true;
+    }
     return false;
 }
 
@@ -92,7 +86,7 @@ static GPtrArray *steps_from(Arena *arena, const GPtrArray *steps, const Step *f
             step->steps = steps_from(arena, step->steps, first);
             step->when = NULL;
             g_ptr_array_add(left, step);
-        } else if (left->len > 0 || is_or_holds(step, first)) {
+        } else if (left->len > 0 || step == first || holds(step->setup, first)) {
             g_ptr_array_add(left, step);
         }
     }
@@ -101,10 +95,9 @@ static GPtrArray *steps_from(Arena *arena, const GPtrArray *steps, const Step *f
 
 const GPtrArray *resume_steps_left(const Run *run, Arena *arena)
 {
+    const Plan *plan = run->config.plan;
     int action = run->checkpoint->position.action;
-    return action == CHECKPOINT_NONE
-               ? run->config.plan->steps
-               : steps_from(arena, run->config.plan->steps, run->config.plan->actions->pdata[action]);
+    return action == CHECKPOINT_NONE ? plan->steps : steps_from(arena, plan->steps, plan->actions->pdata[action]);
 }
 
 void resume_report_time_left(const Run *run, const Step *step, double done_s, const char *note)

@@ -238,7 +238,7 @@ bool run_execute(Run *run, const RunHooks *hooks)
     run_notify(run, run->warning);
     run_builtin(run, "connect", connect_bench);
     run_make_checks(run, CHECK_AS_STEP, NULL);
-    run_steps(run, resume_steps_left(run, arena));
+    run_steps(run, resume_steps_left(run, arena), false);
     if (session_is_guarded(run->session))
         run_builtin(run, "power off", run_power_off);
     session_finish(run->session);

@@ -42,7 +42,8 @@ bool run_make_checks(Run *run, CheckTime time, GError **error);
 SessionListener run_session_listener(Run *run);
 
 /* execute.c */
-void run_steps(Run *run, const GPtrArray *steps);
+/* Runs the steps in order; `steps` may be NULL. Clean-ups run even if the run has halted. */
+void run_steps(Run *run, const GPtrArray *steps, bool is_cleanup);
 /* Runs one of the engine's own steps, such as connecting, even if the run has halted. */
 void run_builtin(Run *run, const char *name, RunTask task);
 bool run_side_check(Run *run, SideCheck which, RunTask check, GError **error);

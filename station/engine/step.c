@@ -43,12 +43,17 @@ static const Node *recipe_entry(const Compiler *compiler, const char *name)
     return own || !stage_end ? own : node_get(limits, stage_end + 1);
 }
 
-const Limit *step_measures(Compiler *compiler, Step *step, const char *name, const char *unit, GError **error)
+const Limit *step_measures(Compiler *compiler, Step *step, const char *unit, GError **error, const char *format, ...)
 {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *written = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    const char *name = without_blanks(compiler->arena, written);
     Limit limit;
-    name = without_blanks(compiler->arena, name);
-    return limit_read(recipe_entry(compiler, name), name, unit, &limit, error) ? declare(compiler, step, limit, error)
-                                                                               : NULL;
+    if (!limit_read(recipe_entry(compiler, name), name, unit, &limit, error))
+        return NULL;
+    return declare(compiler, step, limit, error);
 }
 
 static bool take_name(const Compiler *compiler, Step *step, bool has_own_limit, GError **error)
@@ -91,7 +96,7 @@ const Limit *step_measures_own(Compiler *compiler, Step *step, const char *unit,
         return NULL;
     const char *known_unit = unit || node_get(step->node, "unit") ? own.spec.unit : NULL;
     const Limit *limit = has_own_limit ? declare(compiler, step, own, error)
-                                       : step_measures(compiler, step, step->name, known_unit, error);
+                                       : step_measures(compiler, step, known_unit, error, "%s", step->name);
     return limit && (unit || check_unit_of_reply(compiler, step, limit, error)) ? limit : NULL;
 }
 
@@ -110,6 +115,11 @@ const Limit *step_checks(Compiler *compiler, Step *step, bool expected, GError *
     if (advisory && !field_read(advisory, (Field){"advisory", .type = FIELD_FLAG}, &limit.advisory, error))
         return NULL;
     return declare(compiler, step, limit, error);
+}
+
+void step_default_name(Step *step, const char *name)
+{
+    step->name = step->name ? step->name : name;
 }
 
 void step_needs(Step *step, const char *role)
@@ -135,7 +145,7 @@ bool step_read_pattern(const Compiler *compiler, Step *step, Pattern *pattern, G
     const Node *name = node_get(step->node, "pattern");
     step_needs(step, "video");
     step->pattern = pattern;
-    *pattern = pattern_gray(PATTERN_FULL_LEVEL);
+    *pattern = FULL_WHITE;
     return !name || screen_find_pattern(compiler->recipe->root, name, pattern, error);
 }
 

@@ -92,13 +92,16 @@ struct StepKind {
 
 /* For `compile`. These three declare a measurement, and give its limit or NULL with the error. */
 
-/* Declares `name`, with the limits that the recipe's `limits` give it, if any. */
-const Limit *step_measures(Compiler *compiler, Step *step, const char *name, const char *unit, GError **error);
+/* Declares the name that `format` makes, with the limits that the recipe's `limits` give it, if any. */
+const Limit *step_measures(Compiler *compiler, Step *step, const char *unit, GError **error, const char *format, ...)
+    G_GNUC_PRINTF(5, 6);
 /* Declares the step's `name`, with the LIMIT_KEYS on the step itself or else the recipe's. `unit` may be NULL. */
 const Limit *step_measures_own(Compiler *compiler, Step *step, const char *unit, GError **error);
 /* Declares the step's `name` as a yes (1) or a no (0), of which `expected` passes. */
 const Limit *step_checks(Compiler *compiler, Step *step, bool expected, GError **error);
 
+/* Gives the step this name unless the recipe has named it. The name must last as long as the plan. */
+void step_default_name(Step *step, const char *name);
 /* Adds a role that the step needs because of its settings. */
 void step_needs(Step *step, const char *role);
 /* Adds the roles of the power sequence. With `switches_on`, later steps may count on the module having power. */

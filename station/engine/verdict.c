@@ -7,15 +7,13 @@
 static void describe_failure(GString *reason, const Measurement *failure)
 {
     const Spec *spec = &failure->spec;
+    bool is_number = !failure->text && !table_is_yes_or_no(failure);
     bool low = failure->value < spec->limits.min;
-    bool is_exact = spec->limits.min == spec->limits.max;
-    g_string_append_printf(reason, failure->text || table_is_yes_or_no(failure) ? "%s: " : "%s ", spec->name);
+    const char *side = low ? "below" : "above";
+    g_string_append_printf(reason, is_number ? "%s " : "%s: ", spec->name);
     table_append_value(reason, failure);
-    if (!failure->text && !table_is_yes_or_no(failure))
-        g_string_append_printf(reason, " is %s %.10g",
-                               is_exact ? "not"
-                               : low    ? "below"
-                                        : "above",
+    if (is_number)
+        g_string_append_printf(reason, " is %s %.10g", spec->limits.min == spec->limits.max ? "not" : side,
                                low ? spec->limits.min : spec->limits.max);
 }
 

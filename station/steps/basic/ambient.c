@@ -15,12 +15,9 @@ static const Field FIELDS[] = {
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
-    if (!step->name)
-        step->name = "ambient";
-    return (settings->temperature = step_measures(
-                compiler, step, arena_printf(compiler->arena, "%s.temperature", step->name), "degC", error)) &&
-           (settings->humidity =
-                step_measures(compiler, step, arena_printf(compiler->arena, "%s.humidity", step->name), "%RH", error));
+    step_default_name(step, "ambient");
+    return (settings->temperature = step_measures(compiler, step, "degC", error, "%s.temperature", step->name)) &&
+           (settings->humidity = step_measures(compiler, step, "%RH", error, "%s.humidity", step->name));
 }
 
 static bool read_air(Run *run, const Step *step, GError **error)

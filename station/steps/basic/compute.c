@@ -125,8 +125,8 @@ static bool derive(Run *run, const Step *step, GError **error)
             return fail(error, ERROR_READING, "%s was not measured", (const char *)step->inputs->pdata[i]);
         values[i] = input->value;
     }
-    return run_measure(run, step->outputs->pdata[0], FORMULAS[settings->formula].apply(values, step->inputs->len), NULL,
-                       error);
+    double figure = FORMULAS[settings->formula].apply(values, step->inputs->len);
+    return run_measure(run, step->outputs->pdata[0], figure, NULL, error);
 }
 
 const StepKind STEP_COMPUTE = {.name = "compute",

@@ -5,8 +5,7 @@ static const Field FIELDS[] = {{"pattern", FIELD_NOTE, .required = true}, END_FI
 
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
-    if (!step->name)
-        step->name = arena_printf(compiler->arena, "show %s", node_get_text(step->node, "pattern"));
+    step_default_name(step, arena_printf(compiler->arena, "show %s", node_get_text(step->node, "pattern")));
     return step_read_pattern(compiler, step, step->settings, error);
 }
 

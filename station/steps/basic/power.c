@@ -10,8 +10,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     if (*on && !step_refuse_cleanup(compiler, step, "switch on", error))
         return false;
     step_needs_power_roles(compiler, step, *on);
-    if (!step->name)
-        step->name = *on ? "power on" : "power off";
+    step_default_name(step, *on ? "power on" : "power off");
     return true;
 }
 
@@ -20,8 +19,9 @@ static bool check_fixture(G_GNUC_UNUSED const Step *step, const Recipe *recipe, 
     return power_check_fixture(&recipe->panel, fixture, error);
 }
 
-/* On a shared bus the probe's requests could stretch a gap, so it waits for the last one that has a maximum. */
-static bool use_the_gaps(void *data, PowerUpStage stage, G_GNUC_UNUSED GError **error)
+/* Starts the probe during the power-up. Its requests could stretch a gap on a shared bus, so it starts only if no gap
+ * with a maximum is still to come. */
+static bool prefetch_in_gap(void *data, PowerUpStage stage, G_GNUC_UNUSED GError **error)
 {
     Run *run = data;
     const Range *gaps_s = run_panel(run)->gaps_s;
@@ -33,7 +33,7 @@ static bool use_the_gaps(void *data, PowerUpStage stage, G_GNUC_UNUSED GError **
 static bool switch_power(Run *run, const Step *step, GError **error)
 {
     const bool *on = step->settings;
-    return *on ? session_power_on(run_session(run), &(PowerUpOptions){.at_stage = use_the_gaps, .data = run}, error)
+    return *on ? session_power_on(run_session(run), &(PowerUpOptions){.at_stage = prefetch_in_gap, .data = run}, error)
                : run_power_off(run, error);
 }
 

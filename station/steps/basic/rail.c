@@ -17,8 +17,7 @@ bool rail_change_compile(Compiler *compiler, Step *step, GError **error)
     double *highest_v = &compiler->plan->highest_v[change->rail];
     *highest_v = fmax(*highest_v, change->volts);
     step_needs(step, RAIL_NAMES[change->rail]);
-    if (!step->name)
-        step->name = arena_printf(compiler->arena, "%s to %g V", RAIL_NAMES[change->rail], change->volts);
+    step_default_name(step, arena_printf(compiler->arena, "%s to %g V", RAIL_NAMES[change->rail], change->volts));
     return panel_check_voltage(&compiler->recipe->panel, change->rail, change->volts, place, error);
 }
 

@@ -73,9 +73,8 @@ static bool compile_write(Compiler *compiler, Step *step, GError **error)
         return node_fail(node_get(step->node, "table"), error, "only the coil and holding tables can be written");
     if (where->table == TABLE_COIL && settings->value != 0 && settings->value != 1)
         return node_fail(node_get(step->node, "value"), error, "a coil is 0 or 1");
-    if (!step->name)
-        step->name =
-            arena_printf(compiler->arena, "write %s %s %d", settings->role, TABLE_NAMES[where->table], where->address);
+    step_default_name(step, arena_printf(compiler->arena, "write %s %s %d", settings->role, TABLE_NAMES[where->table],
+                                         where->address));
     return true;
 }
 

@@ -28,6 +28,7 @@ typedef struct {
 /* One step's time in the chamber. Durations are the bench's, which on a simulated one pass faster. */
 typedef struct {
     Run *run;
+    Session *session;
     const Step *step;
     const ChamberRules *rules;
     const EnvironmentTest *test;
@@ -40,41 +41,36 @@ typedef struct {
     int waits;
 } Stay;
 
-/* Time goes on disk as done only once the bench has proved sound at its end. */
-static bool read_backlight(Run *run, double *amperes, const char **fault, GError **error)
+/* Confirms the power first, so that no time is saved as done on a faulty bench. A failure gets a second try. */
+static bool read_backlight(Session *session, double *amperes, const char **fault, GError **error)
 {
-    return (session_confirm_power(run_session(run), NULL) &&
-            session_read_backlight(run_session(run), amperes, fault, NULL)) ||
-           (session_confirm_power(run_session(run), error) &&
-            session_read_backlight(run_session(run), amperes, fault, error));
+    return (session_confirm_power(session, NULL) && session_read_backlight(session, amperes, fault, NULL)) ||
+           (session_confirm_power(session, error) && session_read_backlight(session, amperes, fault, error));
 }
 
 /* A fault counts only if it is still there on white: a driver may be slow to start, or dim with the picture. */
 static bool check_backlight(const Stay *stay, double *amperes, GError **error)
 {
-    Run *run = stay->run;
-    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
+    Session *session = stay->session;
     const char *fault = NULL;
     double on_white_a = 0;
-    if (!session_is_on(run_session(run)))
+    if (!session_is_on(session))
         return true;
-    if (!read_backlight(run, amperes, &fault, error) ||
-        (fault && !(session_show(run_session(run), &white, error) &&
-                    session_wait(run_session(run), SECOND_READING_AFTER_S, error) &&
-                    read_backlight(run, &on_white_a, &fault, error))))
+    if (!read_backlight(session, amperes, &fault, error) ||
+        (fault && !(session_show(session, &FULL_WHITE, error) && session_wait(session, SECOND_READING_AFTER_S, error) &&
+                    read_backlight(session, &on_white_a, &fault, error))))
         return false;
     if (!fault)
-        return session_show(run_session(run), &MOVING, error);
+        return session_show(session, &MOVING, error);
     g_autofree char *name = g_strconcat(stay->step->name, ".backlight.lit", NULL);
     Limit lit = limit_expecting(name, true);
-    return run_measure(run, &lit, 0, fault, error) && fail(error, ERROR_UNSAFE, "the backlight has failed");
+    return run_measure(stay->run, &lit, 0, fault, error) && fail(error, ERROR_UNSAFE, "the backlight has failed");
 }
 
 static bool log_reading(Stay *stay, GError **error)
 {
     Run *run = stay->run;
     Checkpoint *checkpoint = resume_checkpoint(run);
-    const ChamberReading *reading = &stay->reading;
     double amperes = NAN;
     stay->logged_s += stay->passed_s;
     guint due = checkpoint->log_name ? (guint)(stay->logged_s / checkpoint->log_interval_s) + 1 : 0;
@@ -82,22 +78,21 @@ static bool log_reading(Stay *stay, GError **error)
         return true;
     if (!check_backlight(stay, &amperes, error))
         return false;
-    checkpoint_fill_log(checkpoint,
-                        (LogSample){{(float)reading->air.celsius, (float)reading->air.percent, (float)reading->front_c,
-                                     (float)amperes}},
-                        due);
+    const Air *air = &stay->reading.air;
+    LogSample sample = {{(float)air->celsius, (float)air->percent, (float)stay->reading.front_c, (float)amperes}};
+    checkpoint_fill_log(checkpoint, sample, due);
     resume_mark(run, stay->step, stay->done_s);
     return resume_check_store(run, error);
 }
 
 static void note_unwatched(Stay *stay, double seconds)
 {
-    Run *run = stay->run;
+    Checkpoint *checkpoint = resume_checkpoint(stay->run);
     gint64 now_ms = clock_wall_ms();
-    g_free(resume_note_gap(run, now_ms - llround(seconds * 1e3), now_ms, "the station was held up"));
-    checkpoint_skip_log(resume_checkpoint(run), seconds);
-    stay->logged_s = resume_checkpoint(run)->log->len * resume_checkpoint(run)->log_interval_s;
-    chamber_control_doubt_dryness(session_chamber(run_session(run)));
+    g_free(resume_note_gap(stay->run, now_ms - llround(seconds * 1e3), now_ms, "the station was held up"));
+    checkpoint_skip_log(checkpoint, seconds);
+    stay->logged_s = checkpoint->log->len * checkpoint->log_interval_s;
+    chamber_control_doubt_dryness(session_chamber(stay->session));
     stay->reading.is_dry = false;
 }
 
@@ -108,7 +103,7 @@ static bool poll_chamber(Stay *stay, const char *doing, GError **error)
     const ChamberReading *reading = &stay->reading;
     double before_s = reading->at_s;
     if (!wait_seconds(fmax(POLL_PERIOD_S / run_speed(run), SHORTEST_POLL_PERIOD_S), error) ||
-        !chamber_control_poll(session_chamber(run_session(run)), &stay->reading, error))
+        !chamber_control_poll(session_chamber(stay->session), &stay->reading, error))
         return false;
     bool is_watched = reading->at_s - before_s <= LONGEST_UNWATCHED_S;
     stay->passed_s = is_watched ? (reading->at_s - before_s) * run_speed(run) : 0;
@@ -176,10 +171,10 @@ static bool wait_for_chamber(Stay *stay, const char *doing, GError **error)
            poll_chamber(stay, doing, error);
 }
 
-/* Warmer air stays only a little ahead of the panel, which would otherwise be under its dew point. */
+/* Warms the air in steps, only a little ahead of the panel, which would otherwise fall below the air's dew point. */
 static bool reach_temperature(Stay *stay, GError **error)
 {
-    ChamberControl *chamber = session_chamber(run_session(stay->run));
+    ChamberControl *chamber = session_chamber(stay->session);
     const ChamberRules *rules = stay->rules;
     double goal_c = stay->set_point.celsius;
     double damp_c = fmax(goal_c, floor(stay->reading.air.celsius - rules->band.celsius));
@@ -188,9 +183,8 @@ static bool reach_temperature(Stay *stay, GError **error)
     do {
         may_cool |= is_dry_enough_to_cool(stay);
         stair_c = fmax(stair_c, floor(stay->reading.front_c + rules->lead_c));
-        if (!chamber_control_set(chamber, (Air){fmin(may_cool ? goal_c : damp_c, stair_c), rules->room.percent},
-                                 error) ||
-            !wait_for_chamber(stay, "changing temperature", error))
+        Air next = {fmin(may_cool ? goal_c : damp_c, stair_c), rules->room.percent};
+        if (!chamber_control_set(chamber, next, error) || !wait_for_chamber(stay, "changing temperature", error))
             return false;
     } while (!is_at_temperature(stay));
     return chamber_control_set(chamber, (Air){goal_c, rules->room.percent}, error);
@@ -214,7 +208,7 @@ static bool dry_in_the_room(Stay *stay, GError **error)
     stay->set_point = stay->rules->room;
     if (!reach_temperature(stay, error))
         return false;
-    chamber_control_doubt_dryness(session_chamber(run_session(stay->run)));
+    chamber_control_doubt_dryness(session_chamber(stay->session));
     stay->reading.is_dry = false;
     if (!dry_out(stay, error))
         return false;
@@ -226,7 +220,7 @@ static bool dry_in_the_room(Stay *stay, GError **error)
 static bool reach_humidity(Stay *stay, GError **error)
 {
     renew_patience(stay);
-    bool going = chamber_control_set(session_chamber(run_session(stay->run)), stay->set_point, error);
+    bool going = chamber_control_set(session_chamber(stay->session), stay->set_point, error);
     while (going && !is_met(stay))
         going = wait_for_chamber(stay, "settling", error);
     return going;
@@ -261,13 +255,11 @@ static bool begin_stay(Run *run, const Step *step, Stay *stay, GError **error)
 {
     const Settings *settings = step->settings;
     Checkpoint *checkpoint = resume_checkpoint(run);
-    *stay = (Stay){run,
-                   step,
-                   &settings->rules,
-                   &settings->test,
-                   environment_set_point(&settings->test, &settings->rules, &run_panel(run)->operating),
-                   .done_s = resume_is_at(run, step) ? checkpoint->position.done_s : 0};
-    if (!resume_is_at(run, step))
+    *stay = (Stay){run, run_session(run), step, .rules = &settings->rules, .test = &settings->test};
+    stay->set_point = environment_set_point(stay->test, stay->rules, &run_panel(run)->operating);
+    if (resume_is_at(run, step))
+        stay->done_s = checkpoint->position.done_s;
+    else
         resume_close_log(run);
     if (settings->time && !checkpoint->log_name)
         checkpoint_open_log(checkpoint, step->name, settings->rules.log_every_s);
@@ -275,8 +267,8 @@ static bool begin_stay(Run *run, const Step *step, Stay *stay, GError **error)
     resume_mark(run, step, stay->done_s);
     bool is_off = run_power_off(run, error);
     /* The check that held the air to the datasheet's ends here. */
-    session_hold_ambient(run_session(run), false);
-    return is_off && chamber_control_poll(session_chamber(run_session(run)), &stay->reading, error);
+    session_hold_ambient(stay->session, false);
+    return is_off && chamber_control_poll(session_chamber(stay->session), &stay->reading, error);
 }
 
 static void note_set_point(const Stay *stay)
@@ -312,8 +304,8 @@ static bool soak(Run *run, const Step *step, GError **error)
         return false;
     note_set_point(&stay);
     if ((is_resumed && !dry_in_the_room(&stay, error)) || !reach_temperature(&stay, error) ||
-        (test->powered && !(dry_out(&stay, error) && session_power_on(run_session(run), NULL, error) &&
-                            session_show(run_session(run), &MOVING, error))) ||
+        (test->powered && !(dry_out(&stay, error) && session_power_on(stay.session, NULL, error) &&
+                            session_show(stay.session, &MOVING, error))) ||
         !reach_humidity(&stay, error) || !hold(&stay, "soaking", error) ||
         !check_backlight(&stay, &(double){0}, error) || !run_power_off(run, error))
         return false;
@@ -359,12 +351,12 @@ static bool compile_soak(Compiler *compiler, Step *step, GError **error)
     if (!compile_stay(compiler, step, error) ||
         !environment_read_test(compiler->recipe, node_get(step->node, "test"), &settings->test, error))
         return false;
-    if (!step->name)
-        step->name = arena_printf(compiler->arena, "%s.%s", compiler->recipe->stage_prefix, settings->test.name);
+    step_default_name(step,
+                      arena_printf(compiler->arena, "%s.%s", compiler->recipe->stage_prefix, settings->test.name));
     if (settings->test.powered)
         step_needs_power_roles(compiler, step, true);
     step->duration_s = settings->test.duration_s;
-    settings->time = step_measures(compiler, step, arena_printf(compiler->arena, "%s.time", step->name), "h", error);
+    settings->time = step_measures(compiler, step, "h", error, "%s.time", step->name);
     return settings->time != NULL;
 }
 

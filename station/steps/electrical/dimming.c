@@ -1,4 +1,4 @@
-/* White from the lowest duty up to 100 %, which is the open pin: no generator comes near the band below it. */
+/* Reads white at each PWM duty. For 100 % the pin is left open, since the generator cannot come near that duty. */
 #include "instruments/core/pwm.h"
 #include "station/recipe/signal.h"
 #include "station/steps/electrical/margin.h"
@@ -53,14 +53,13 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
     const Panel *panel = &compiler->recipe->panel;
-    step->name = step->name ? step->name : "dimming";
+    step_default_name(step, "dimming");
     if (panel->dimming.frequency_hz == 0 || panel->dimming.high_v == 0)
         return node_fail(step->node, error, "dimming needs the recipe's dimming.pwm.ntsc and control_pins.high");
     if (!read_duties(panel, settings, error) || !step_read_point(compiler, step, &settings->point, error))
         return false;
     for (guint i = 0; i + 1 < settings->count; i++)
-        if (!step_measures(compiler, step, arena_printf(compiler->arena, "%s.D%g", step->name, settings->duties[i]),
-                           "%", error))
+        if (!step_measures(compiler, step, "%", error, "%s.D%g", step->name, settings->duties[i]))
             return false;
     return margin_declare(compiler, step, arena_printf(compiler->arena, "%s.monotonic", step->name), error) != NULL;
 }
@@ -109,11 +108,10 @@ static char *find_fault(const Settings *settings, const double *percents)
 static bool dim(Run *run, const Step *step, GError **error)
 {
     const Settings *settings = step->settings;
-    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
     double readings[MOST_DUTIES + 2] = {0};
     Light lit;
     if (!margin_finish(sweep(run, settings, readings, error), error) ||
-        !margin_read_light(run, &white, &settings->point, &lit, error) || !run_confirm_bench(run, error))
+        !margin_read_light(run, &FULL_WHITE, &settings->point, &lit, error) || !run_confirm_bench(run, error))
         return false;
     double full = readings[settings->count - 1];
     if (full == 0)

@@ -1,4 +1,4 @@
-/* The backlight riding out the dip of VBL that its datasheet allows, where the supply can make one. */
+/* Checks that the backlight rides out the dip of VBL that its datasheet allows, where the supply can make one. */
 #include "instruments/core/supply.h"
 #include "station/steps/electrical/margin.h"
 
@@ -55,13 +55,10 @@ static bool make_dip(Run *run, const char *name, char **fault, GError **error)
         return false;
     double dip_a = CURRENT_ROOM * amperes * volts / dip.to_v;
     double to_v = dip.to_v + dip_a * rail->role->lead_resistance_ohm;
-    const Shot shot = {{margin_trace(run_fixture(run), PROBED_VBL_VOLTAGE, rail->rail->over_voltage_v),
-                        margin_trace(run_fixture(run), PROBED_VBL_CURRENT, fmax(dip_a, rail->rail->current_limit_a))},
-                       (volts + dip.to_v) / 2,
-                       true,
-                       dip.for_s,
-                       4 * dip.for_s};
-    Instrument *scope = shot.traces[0].input && shot.traces[1].input ? run_instrument(run, "scope") : NULL;
+    ScopeTrace voltage = margin_trace(run_fixture(run), PROBED_VBL_VOLTAGE, rail->rail->over_voltage_v);
+    ScopeTrace current = margin_trace(run_fixture(run), PROBED_VBL_CURRENT, fmax(dip_a, rail->rail->current_limit_a));
+    const Shot shot = {{voltage, current}, (volts + dip.to_v) / 2, true, dip.for_s, 4 * dip.for_s};
+    Instrument *scope = voltage.input && current.input ? run_instrument(run, "scope") : NULL;
     Capture captures[2] = {{0}};
     if (!scope)
         run_deviate(run, "%s judged by the picture after it: no scope watches VBL's voltage and current", name);

@@ -58,13 +58,13 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     if (!step_refuse_cleanup(compiler, step, "switch on", error))
         return false;
     step_needs_power_roles(compiler, step, true);
-    step->name = step->name ? step->name : "inrush";
+    step_default_name(step, "inrush");
     for (int part = 0; part < PARTS; part++) {
         if (part == WATCH_LOCK && compiler->recipe->panel.video.link != LINK_V_BY_ONE)
             continue;
         for (int i = 0; i < MOST_FIGURES && FIGURES[part].names[i]; i++)
             if (!(settings->limits[part][i] =
-                      step_measures(compiler, step, FIGURES[part].names[i], FIGURES[part].units[i], error)))
+                      step_measures(compiler, step, FIGURES[part].units[i], error, "%s", FIGURES[part].names[i])))
                 return false;
     }
     return true;
@@ -80,26 +80,20 @@ static bool is_wanted(const Settings *settings, Part part, const Fixture *fixtur
 
 static Shot plan_shot(const Settings *settings, Part part, const Rail *vbl, const Fixture *fixture)
 {
-    double rush_s = settings->rush_s[RAIL_VBL];
-    if (part == WATCH_LOCK)
-        return (Shot){{margin_trace(fixture, PROBED_VIDEO_ON, 2 * LOGIC_HIGH_V),
-                       margin_trace(fixture, PROBED_LOCKN, 2 * LOGIC_HIGH_V)},
-                      LOGIC_HIGH_V / 2,
-                      false,
-                      settings->lock_s / 20,
-                      settings->lock_s};
+    if (part == WATCH_LOCK) {
+        ScopeTrace video_on = margin_trace(fixture, PROBED_VIDEO_ON, 2 * LOGIC_HIGH_V);
+        ScopeTrace lockn = margin_trace(fixture, PROBED_LOCKN, 2 * LOGIC_HIGH_V);
+        return (Shot){{video_on, lockn}, LOGIC_HIGH_V / 2, false, settings->lock_s / 20, settings->lock_s};
+    }
     /* A rise needs a steady level on each side of it, and a rush one after it. */
-    if (part == WATCH_VBL_RISE)
-        return (Shot){{margin_trace(fixture, PROBED_VBL_VOLTAGE, vbl->range_v.min)},
-                      TRIGGER_AT * vbl->range_v.min,
-                      false,
-                      0.4 * settings->vbl_rise_s,
-                      1.2 * settings->vbl_rise_s};
-    return (Shot){{margin_trace(fixture, PROBED_VBL_CURRENT, vbl->current_limit_a)},
-                  TRIGGER_AT * vbl->current_limit_a,
-                  false,
-                  rush_s / 10,
-                  2 * rush_s};
+    if (part == WATCH_VBL_RISE) {
+        double rise_s = settings->vbl_rise_s;
+        ScopeTrace volts = margin_trace(fixture, PROBED_VBL_VOLTAGE, vbl->range_v.min);
+        return (Shot){{volts}, TRIGGER_AT * vbl->range_v.min, false, 0.4 * rise_s, 1.2 * rise_s};
+    }
+    double rush_s = settings->rush_s[RAIL_VBL];
+    ScopeTrace amperes = margin_trace(fixture, PROBED_VBL_CURRENT, vbl->current_limit_a);
+    return (Shot){{amperes}, TRIGGER_AT * vbl->current_limit_a, false, rush_s / 10, 2 * rush_s};
 }
 
 static bool check_fixture(const Step *step, const Recipe *recipe, const Fixture *fixture, GError **error)
@@ -124,11 +118,10 @@ static bool arm(Watch *watch, Part part, GError **error)
     const Run *run = watch->run;
     if (!watch->wanted[part])
         return true;
-    if (part == WATCH_VLCD)
-        return supply_arm_capture(run_instrument(run, "vlcd"),
-                                  TRIGGER_AT * session_rail(run_session(run), RAIL_VLCD)->target_v, &watch->sweep,
-                                  error);
-    return scope_arm(run_instrument(run, "scope"), &watch->shots[part], error);
+    if (part != WATCH_VLCD)
+        return scope_arm(run_instrument(run, "scope"), &watch->shots[part], error);
+    double trigger_v = TRIGGER_AT * session_rail(run_session(run), RAIL_VLCD)->target_v;
+    return supply_arm_capture(run_instrument(run, "vlcd"), trigger_v, &watch->sweep, error);
 }
 
 static bool collect(Watch *watch, Part part, GError **error)

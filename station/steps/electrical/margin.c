@@ -73,9 +73,8 @@ static double share_of_white(const Picture *picture, int pattern)
 /* This reading tells a dark module from a blind meter. */
 static bool check_lit(Run *run, const PictureRule *rule, GError **error)
 {
-    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
     Light light;
-    return margin_read_light(run, &white, &rule->point, &light, error);
+    return margin_read_light(run, &FULL_WHITE, &rule->point, &light, error);
 }
 
 bool picture_take_typical(Run *run, const PictureRule *rule, Picture *typical, GError **error)

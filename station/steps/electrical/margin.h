@@ -1,5 +1,5 @@
-/* What the steps that strain a module share. Above all "a correct picture": the meter reads at one point what it read
- * there under typical conditions. */
+/* Helpers for the steps that take a module to its margins. For them, a picture is correct if the meter reads at one
+ * point what it read there under typical conditions. */
 #pragma once
 
 #include "instruments/core/scope.h"
@@ -23,18 +23,18 @@ typedef struct {
     Light lights[PICTURE_COUNT];
 } Picture;
 
-/* For `compile`: reads what is `written`. */
+/* For `compile`: fills in the rule from its `written` keys, and adds the roles that it needs. */
 bool picture_read_rule(const Compiler *compiler, Step *step, PictureRule *rule, GError **error);
 bool picture_check_fixture(const PictureRule *rule, const Fixture *fixture, GError **error);
 
-/* Under typical conditions. Fails if it is not fit to compare with. */
+/* Reads the picture under typical conditions. Fails if it is not fit to compare others with. */
 bool picture_take_typical(Run *run, const PictureRule *rule, Picture *typical, GError **error);
 /* Sets `*fault` to what is wrong with the picture now, if anything, and then confirms the bench. */
 bool picture_compare(Run *run, const Picture *typical, bool is_turned, char **fault, GError **error);
 /* Back under typical conditions, before a fault is put down to the strain: fails unless the picture is right again. */
 bool picture_confirm_typical(Run *run, const Picture *typical, GError **error);
 
-/* One reading, in which a screen too dark for the meter is 0. */
+/* Takes one reading. A screen that is too dark for the meter reads as 0. */
 bool margin_read_light(Run *run, const Pattern *pattern, const Point *point, Light *light, GError **error);
 /* Declares a yes-or-no measurement, for a step that has several. */
 const Limit *margin_declare(Compiler *compiler, Step *step, const char *name, GError **error);

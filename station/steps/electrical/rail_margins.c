@@ -1,4 +1,4 @@
-/* A correct picture with each rail in turn at each end of its range. */
+/* Checks the picture with each rail in turn at each end of its range. */
 #include "station/steps/electrical/margin.h"
 
 typedef struct {
@@ -13,7 +13,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
     const char *prefix = step->name ? step->name : "margin";
-    step->name = step->name ? step->name : "rail margins";
+    step_default_name(step, "rail margins");
     for (int rail = 0; rail < RAIL_COUNT; rail++) {
         step_needs(step, RAIL_NAMES[rail]);
         compiler->plan->highest_v[rail] = compiler->recipe->panel.rails[rail].range_v.max;

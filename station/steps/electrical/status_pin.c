@@ -1,4 +1,4 @@
-/* The backlight driver's own word: 1 while its status pin is low (normal), 0 while it is open (fault). */
+/* Reads the backlight driver's status: 1 while its status pin is low (normal), 0 while it is open (fault). */
 #include "station/engine/step_run.h"
 
 static bool compile(Compiler *compiler, Step *step, GError **error)

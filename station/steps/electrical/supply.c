@@ -26,7 +26,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     step_needs(step, RAIL_NAMES[settings->rail]);
     for (int i = 0; i < FIGURE_COUNT; i++)
         if (settings->names[i] &&
-            !(settings->limits[i] = step_measures(compiler, step, settings->names[i], UNITS[i], error)))
+            !(settings->limits[i] = step_measures(compiler, step, UNITS[i], error, "%s", settings->names[i])))
             return false;
     if (step->outputs->len == 0)
         return node_fail(step->node, error, "name what it measures, under current, power or voltage");

@@ -1,4 +1,4 @@
-/* A correct picture under other timings, link settings and option pins.
+/* Checks the picture under other timings, link settings and option pins.
  *
  * The variations of one round are applied together, to save power cycles. Where that fails, each is tried alone. */
 #include "common/text.h"
@@ -6,8 +6,8 @@
 #include "station/steps/electrical/margin.h"
 
 /* The module's own picture goes through several colours, of which one may be black. */
-#define LOOKS_WITHOUT_SIGNAL 5
-#define LOOK_EVERY_S 1.0
+#define READINGS_WITHOUT_SIGNAL 5
+#define READING_PERIOD_S 1.0
 #define BLACK_BELOW 0.02 /* of white */
 #define DEEPER_BLACK_BELOW 0.8
 /* These are one level in 8 bits, and 5 % apart in 10. */
@@ -131,7 +131,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
                 return false;
         g_ptr_array_add(settings->rounds, round);
     }
-    step->name = step->name ? step->name : "variations";
+    step_default_name(step, "variations");
     return picture_read_rule(compiler, step, &settings->rule, error);
 }
 
@@ -216,33 +216,33 @@ static bool read_gray(const Trial *trial, int level, Light *light, GError **erro
     return margin_read_light(trial->run, &gray, &trial->typical.rule->point, light, error);
 }
 
-static bool look_without_signal(const Trial *trial, bool wants_black, char **fault, GError **error)
+static bool check_without_signal(const Trial *trial, bool wants_black, char **fault, GError **error)
 {
-    Run *run = trial->run;
+    Session *session = run_session(trial->run);
     /* The opposite of what should come, so that a picture that only freezes does not pass. */
     const Pattern last = pattern_gray(wants_black ? PATTERN_FULL_LEVEL : 0);
     double brightest = 0;
-    if (!session_show(run_session(run), &last, error) || !session_show(run_session(run), &NO_SIGNAL, error))
+    if (!session_show(session, &last, error) || !session_show(session, &NO_SIGNAL, error))
         return false;
-    for (int i = 0; i < LOOKS_WITHOUT_SIGNAL; i++) {
+    for (int i = 0; i < READINGS_WITHOUT_SIGNAL; i++) {
         Light light;
-        if (!session_wait(run_session(run), LOOK_EVERY_S, error) ||
-            !margin_read_light(run, &NO_SIGNAL, &trial->typical.rule->point, &light, error))
+        if (!session_wait(session, READING_PERIOD_S, error) ||
+            !margin_read_light(trial->run, &NO_SIGNAL, &trial->typical.rule->point, &light, error))
             return false;
         brightest = fmax(brightest, light.luminance);
     }
     if ((brightest < BLACK_BELOW * trial->typical.lights[PICTURE_WHITE].luminance) != wants_black)
         *fault = g_strdup_printf("without a signal it shows %.3g cd/m2", brightest);
     /* The link has to lock again. */
-    return session_show(run_session(run), &last, error) && session_wait(run_session(run), LOOK_EVERY_S, error);
+    return session_show(session, &last, error) && session_wait(session, READING_PERIOD_S, error);
 }
 
-static bool look_for_effect(const Trial *trial, Effect effect, char **fault, GError **error)
+static bool check_effect(const Trial *trial, Effect effect, char **fault, GError **error)
 {
     Light lower;
     Light upper;
     if (effect == SHOWS_BLACK || effect == SHOWS_OWN_PICTURE)
-        return look_without_signal(trial, effect == SHOWS_BLACK, fault, error);
+        return check_without_signal(trial, effect == SHOWS_BLACK, fault, error);
     if (effect == SHOWS_DEEPER_BLACK) {
         if (trial->black.luminance == 0)
             return fail(error, ERROR_READING,
@@ -271,7 +271,7 @@ static bool try_together(const Trial *trial, void *const *variations, guint coun
     if (!apply(trial->run, &signal, error) || !picture_compare(trial->run, &trial->typical, is_turned, fault, error))
         return false;
     for (guint i = 0; !*fault && i < count; i++)
-        if (!look_for_effect(trial, ((const Variation *)variations[i])->effect, fault, error))
+        if (!check_effect(trial, ((const Variation *)variations[i])->effect, fault, error))
             return false;
     return run_confirm_bench(trial->run, error);
 }

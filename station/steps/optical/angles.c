@@ -28,7 +28,7 @@ int angles_declare(Compiler *compiler, Step *step, const Angles *angles, const c
     for (guint i = 0; i < angles->count; i++) {
         char degrees[G_ASCII_DTOSTR_BUF_SIZE];
         g_ascii_formatd(degrees, sizeof degrees, "%g", angles->degrees[i]);
-        if (!step_measures(compiler, step, arena_printf(compiler->arena, "%s.%s", prefix, degrees), unit, error))
+        if (!step_measures(compiler, step, unit, error, "%s.%s", prefix, degrees))
             return -1;
     }
     return first;

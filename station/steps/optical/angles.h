@@ -1,4 +1,4 @@
-/* Turning the meter away from the normal, until a figure is no longer good enough. */
+/* Turns the meter away from the normal, until a figure is no longer good enough. */
 #pragma once
 
 #include "station/engine/step_run.h"
@@ -16,7 +16,7 @@ bool angles_read(Compiler *compiler, const Node *list, Angles *angles, GError **
 /* Declares "prefix.degrees" for each. Gives the position of the first in the step's outputs, or -1. */
 int angles_declare(Compiler *compiler, Step *step, const Angles *angles, const char *prefix, const char *unit,
                    GError **error);
-/* A module cannot show more than is looked at, so a limit beyond `reach_deg` would fail them all. */
+/* Refuses a minimum beyond `reach_deg`, the widest angle that is read, since no module could meet it. */
 bool angles_check_limit(const Step *step, const Limit *limit, double reach_deg, GError **error);
 bool angles_check_fixture(const Angles *angles, Towards towards, const Fixture *fixture, GError **error);
 

@@ -25,8 +25,7 @@ static bool read_darkness(Run *run, const Step *step, GError **error)
         return fail(error, ERROR_UNSAFE, "darkness is read with the module off");
     /* A run that has been stopped waits for nobody, so it reads through an eyeglass that is still there. */
     bool may_ask = settings->is_capped || !run_is_stopped(run);
-    /* From wherever the probe stands before this fixture: with the module off nothing watches the interlock, so nothing
-     * may move. */
+    /* The probe stays where it is: with the module off no guard watches the interlock, so nothing may move. */
     if (may_ask && !session_set_cover(run_session(run), settings->is_capped ? COVER_CAP : COVER_NONE, error))
         return false;
     Light light;

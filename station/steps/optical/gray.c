@@ -30,7 +30,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
         int level = 0;
         if (!field_read(node_item(settings->written_levels, i),
                         (Field){"a level", FIELD_INTEGER, .most = PATTERN_FULL_LEVEL}, &level, error) ||
-            !step_measures(compiler, step, arena_printf(compiler->arena, "%s.L%d", prefix, level), "%", error))
+            !step_measures(compiler, step, "%", error, "%s.L%d", prefix, level))
             return false;
         levels[i] = level;
         rising = rising && (i == 0 || levels[i] > levels[i - 1]);
@@ -39,12 +39,11 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
         return node_fail(settings->written_levels, error, "levels rise from 0 to %d, with at least one between",
                          PATTERN_FULL_LEVEL);
     step->name = prefix;
-    settings->white.pattern = pattern_gray(PATTERN_FULL_LEVEL);
+    settings->white.pattern = FULL_WHITE;
     step->target = &settings->white;
     return step_read_point(compiler, step, &settings->white.point, error) &&
-           (settings->reversals =
-                step_measures(compiler, step, arena_printf(compiler->arena, "%s.reversals", prefix), "", error)) &&
-           (settings->gamma = step_measures(compiler, step, gamma, "", error));
+           (settings->reversals = step_measures(compiler, step, "", error, "%s.reversals", prefix)) &&
+           (settings->gamma = step_measures(compiler, step, "", error, "%s", gamma));
 }
 
 /* A generator of 8-bit levels sends the nearest. */

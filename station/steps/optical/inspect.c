@@ -34,7 +34,7 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     settings->defect_topic = arena_printf(compiler->arena, "%s.defect", step->name);
     if (node_get(step->node, "locate") && !settings->locate)
         return true;
-    settings->place = step_measures(compiler, step, arena_printf(compiler->arena, "%s.place", step->name), "", error);
+    settings->place = step_measures(compiler, step, "", error, "%s.place", step->name);
     /* Its name is taken, but a sound screen has no such place, so the step does not owe it. */
     g_ptr_array_remove(step->outputs, (void *)settings->place);
     return settings->place != NULL;
@@ -43,9 +43,8 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
 static bool locate(Run *run, const Limit *place, GError **error)
 {
     double index = 0;
-    if (!session_ask(run_session(run),
-                     &(Prompt){PROMPT_CHOICE, place->spec.name, "Where is it?", .choices = PLACES, .key = ""}, &index,
-                     error))
+    const Prompt where = {PROMPT_CHOICE, place->spec.name, "Where is it?", .choices = PLACES, .key = ""};
+    if (!session_ask(run_session(run), &where, &index, error))
         return false;
     run_record_confirmed(run, place, index + 1, PLACES[(int)index]);
     return true;

@@ -30,10 +30,9 @@ static bool compile(Compiler *compiler, Step *step, GError **error)
     return step_read_pattern(compiler, step, &settings->target.pattern, error) &&
            step_read_point(compiler, step, &settings->target.point, error) &&
            (!settings->luminance_name ||
-            (settings->luminance = step_measures(compiler, step, settings->luminance_name, "cd/m2", error))) &&
-           (!color ||
-            ((settings->x = step_measures(compiler, step, arena_printf(compiler->arena, "%s.x", color), "", error)) &&
-             (settings->y = step_measures(compiler, step, arena_printf(compiler->arena, "%s.y", color), "", error))));
+            (settings->luminance = step_measures(compiler, step, "cd/m2", error, "%s", settings->luminance_name))) &&
+           (!color || ((settings->x = step_measures(compiler, step, "", error, "%s.x", color)) &&
+                       (settings->y = step_measures(compiler, step, "", error, "%s.y", color))));
 }
 
 static bool read_light(Run *run, const Step *step, GError **error)

@@ -75,7 +75,7 @@ static bool declare_figures(Compiler *compiler, Step *step, GError **error)
         Series *series = &settings->series[figure / 2];
         bool is_uniformity = figure % 2;
         const char *name = arena_printf(compiler->arena, "%s.%s", step->name, FIGURE_NAMES[figure]);
-        const Limit *limit = step_measures(compiler, step, name, is_uniformity ? "" : "ms", error);
+        const Limit *limit = step_measures(compiler, step, is_uniformity ? "" : "ms", error, "%s", name);
         if (!limit)
             return false;
         if (is_uniformity && !(series->mean && series->mean->spec.limits.typ > 0))
@@ -96,7 +96,7 @@ static bool declare_transitions(Compiler *compiler, Step *step, SeriesId id, GEr
             const char *name = arena_printf(compiler->arena, "%s.%s.L%d.L%d", step->name, SERIES_NAMES[id],
                                             settings->levels[from], settings->levels[to]);
             if (to != from &&
-                !(transitions[place_of(settings, from, to)] = step_measures(compiler, step, name, "ms", error)))
+                !(transitions[place_of(settings, from, to)] = step_measures(compiler, step, "ms", error, "%s", name)))
                 return false;
         }
     return true;
@@ -105,8 +105,7 @@ static bool declare_transitions(Compiler *compiler, Step *step, SeriesId id, GEr
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
-    if (!step->name)
-        step->name = "response";
+    step_default_name(step, "response");
     step_needs(step, settings->role);
     return read_levels(settings, error) && step_read_point(compiler, step, &settings->point, error) &&
            declare_figures(compiler, step, error) && declare_transitions(compiler, step, SERIES_TIME, error) &&
@@ -171,8 +170,7 @@ static void keep_waveform(const Survey *survey, const char *name, const double *
 
 static bool find_ripple(Survey *survey, const char *prefix, GError **error)
 {
-    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
-    g_autoptr(GArray) samples = capture(survey, &white, error);
+    g_autoptr(GArray) samples = capture(survey, &FULL_WHITE, error);
     if (!samples)
         return false;
     g_autofree char *name = g_strconcat(prefix, ".backlight", NULL);
@@ -225,11 +223,11 @@ static bool record_figures(const Survey *survey, SeriesId id, GError **error)
     double sum = 0;
     for (guint i = 0; i < count; i++)
         sum += times_ms[i];
-    return !series->mean ||
-           (run_measure(survey->run, series->mean, sum / count, NULL, error) &&
-            (!series->uniformity ||
-             run_measure(survey->run, series->uniformity,
-                         response_uniformity(times_ms, count, series->mean->spec.limits.typ), NULL, error)));
+    if (!series->mean)
+        return true;
+    double uniformity = series->uniformity ? response_uniformity(times_ms, count, series->mean->spec.limits.typ) : NAN;
+    return run_measure(survey->run, series->mean, sum / count, NULL, error) &&
+           (!series->uniformity || run_measure(survey->run, series->uniformity, uniformity, NULL, error));
 }
 
 static bool measure(Run *run, const Step *step, GError **error)

@@ -41,16 +41,7 @@ static double crosstalk_percent(const double luminances[PICTURES], Cover glass)
     return signal > 0 ? 100 * (luminances[BOTH - own] - luminances[NEITHER]) / signal : NAN;
 }
 
-static bool read_bare_white(Run *run, double *luminance, GError **error)
-{
-    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
-    Light light = {0};
-    bool read = run_read_light(run, &white, &POINT_CENTRE, &light, error);
-    *luminance = light.luminance;
-    return read;
-}
-
-/* On the normal. A missing or a wrong glass is the bench's mistake, and must not fail the module. */
+/* Reads square-on. A missing or a wrong glass is the bench's mistake, and must not fail the module. */
 static bool read_through_glass(Run *run, const View *view, double bare_white, double luminances[PICTURES],
                                double raws[PICTURES], GError **error)
 {
@@ -87,19 +78,17 @@ typedef struct {
 static bool compile_on_axis(Compiler *compiler, Step *step, GError **error)
 {
     OnAxis *settings = step->settings;
-    Arena *arena = compiler->arena;
-    const char *prefix = step->name = step->name ? step->name : "stereo";
-    bool declared =
-        (settings->luminance =
-             step_measures(compiler, step, arena_printf(arena, "%s.luminance", prefix), "cd/m2", error)) &&
-        (settings->crosstalk = step_measures(compiler, step, arena_printf(arena, "%s.crosstalk", prefix), "%", error));
+    step_default_name(step, "stereo");
+    const char *prefix = step->name;
+    bool declared = (settings->luminance = step_measures(compiler, step, "cd/m2", error, "%s.luminance", prefix)) &&
+                    (settings->crosstalk = step_measures(compiler, step, "%", error, "%s.crosstalk", prefix));
     for (int eye = 0; declared && eye < EYES; eye++) {
-        const char *name = arena_printf(arena, "%s.crosstalk.%s", prefix, EYE_NAMES[eye]);
-        declared = (settings->eye_crosstalk[eye] = step_measures(compiler, step, name, "%", error)) != NULL;
-        for (int i = 0; declared && i < PICTURES; i++) {
-            name = arena_printf(arena, "%s.luminance.%s.%s", prefix, EYE_NAMES[eye], PICTURE_NAMES[i]);
-            declared = (settings->readings[eye][i] = step_measures(compiler, step, name, "cd/m2", error)) != NULL;
-        }
+        const char *side = EYE_NAMES[eye];
+        settings->eye_crosstalk[eye] = step_measures(compiler, step, "%", error, "%s.crosstalk.%s", prefix, side);
+        declared = settings->eye_crosstalk[eye] != NULL;
+        for (int i = 0; declared && i < PICTURES; i++)
+            declared = (settings->readings[eye][i] = step_measures(compiler, step, "cd/m2", error, "%s.luminance.%s.%s",
+                                                                   prefix, side, PICTURE_NAMES[i]));
     }
     return declared;
 }
@@ -107,15 +96,16 @@ static bool compile_on_axis(Compiler *compiler, Step *step, GError **error)
 static bool measure_on_axis(Run *run, const Step *step, GError **error)
 {
     const OnAxis *settings = step->settings;
-    double bare_white = 0;
+    Light bare;
     double darker = INFINITY;
     double worse = -INFINITY;
-    if (!read_bare_white(run, &bare_white, error))
+    if (!run_read_light(run, &FULL_WHITE, &POINT_CENTRE, &bare, error))
         return false;
     for (int eye = 0; eye < EYES; eye++) {
         double luminances[PICTURES];
         double raws[PICTURES];
-        if (!read_through_glass(run, &(View){POINT_CENTRE, .cover = GLASSES[eye]}, bare_white, luminances, raws, error))
+        if (!read_through_glass(run, &(View){POINT_CENTRE, .cover = GLASSES[eye]}, bare.luminance, luminances, raws,
+                                error))
             return false;
         for (int i = 0; i < PICTURES; i++)
             if (!run_measure_light(run, settings->readings[eye][i], luminances[i], raws[i], error))
@@ -161,14 +151,13 @@ static const Field OFF_AXIS_FIELDS[] = {
 static bool compile_off_axis(Compiler *compiler, Step *step, GError **error)
 {
     OffAxis *settings = step->settings;
-    if (!step->name)
-        step->name = "stereo.viewing";
+    step_default_name(step, "stereo.viewing");
     bool declared = angles_read(compiler, settings->written_angles, &settings->angles, error) &&
-                    (settings->total = step_measures(compiler, step, step->name, "deg", error)) &&
+                    (settings->total = step_measures(compiler, step, "deg", error, "%s", step->name)) &&
                     angles_check_limit(step, settings->total, settings->angles.widest, error);
     for (int side = 0; declared && side < 2; side++) {
         const char *name = arena_printf(compiler->arena, "%s.%s", step->name, TOWARDS_NAMES[VERTICALS[side]]);
-        declared = (settings->sides[side] = step_measures(compiler, step, name, "deg", error)) != NULL;
+        declared = (settings->sides[side] = step_measures(compiler, step, "deg", error, "%s", name)) != NULL;
         for (int eye = 0; declared && eye < EYES; eye++) {
             const char *curve = arena_printf(compiler->arena, "%s.crosstalk.%s", name, EYE_NAMES[eye]);
             settings->curves[eye][side] = angles_declare(compiler, step, &settings->angles, curve, "%", error);
@@ -200,16 +189,16 @@ static bool read_crosstalk(Run *run, const View *view, double *percent, double *
 static bool measure_off_axis(Run *run, const Step *step, GError **error)
 {
     const OffAxis *settings = step->settings;
-    double bare_white = 0;
+    Light bare;
     double narrower[2] = {INFINITY, INFINITY};
-    if (!read_bare_white(run, &bare_white, error))
+    if (!run_read_light(run, &FULL_WHITE, &POINT_CENTRE, &bare, error))
         return false;
     for (int eye = 0; eye < EYES; eye++) {
         Sweep sweep = {&settings->angles, .view = {POINT_CENTRE, .cover = GLASSES[eye]}, .read = read_crosstalk,
                        .good = {NAN, NAN, settings->most_crosstalk_percent}};
         double luminances[PICTURES];
         double raws[PICTURES];
-        if (!read_through_glass(run, &sweep.view, bare_white, luminances, raws, error))
+        if (!read_through_glass(run, &sweep.view, bare.luminance, luminances, raws, error))
             return false;
         for (int side = 0; side < 2; side++) {
             double degrees = 0;

@@ -21,10 +21,9 @@ static const Field FIELDS[] = {
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
-    if (!step->name)
-        step->name = arena_printf(compiler->arena, "viewing.%s", TOWARDS_NAMES[settings->towards]);
+    step_default_name(step, arena_printf(compiler->arena, "viewing.%s", TOWARDS_NAMES[settings->towards]));
     return angles_read(compiler, settings->written_angles, &settings->angles, error) &&
-           (settings->angle = step_measures(compiler, step, step->name, "deg", error)) &&
+           (settings->angle = step_measures(compiler, step, "deg", error, "%s", step->name)) &&
            angles_check_limit(step, settings->angle, settings->angles.widest, error) &&
            angles_declare(compiler, step, &settings->angles, arena_printf(compiler->arena, "%s.contrast", step->name),
                           "", error) >= 0;
@@ -38,11 +37,10 @@ static bool check_fixture(const Step *step, G_GNUC_UNUSED const Recipe *recipe, 
 
 static bool read_contrast(Run *run, const View *view, double *contrast, double *raw, GError **error)
 {
-    const Pattern white = pattern_gray(PATTERN_FULL_LEVEL);
     const Pattern black = pattern_gray(0);
     Light bright;
     Light dark;
-    if (!session_read_view(run_session(run), &white, view, &bright, error))
+    if (!session_read_view(run_session(run), &FULL_WHITE, view, &bright, error))
         return false;
     double raw_bright = session_raw_light(run_session(run)).luminance;
     if (!session_read_view(run_session(run), &black, view, &dark, error))
@@ -55,12 +53,9 @@ static bool read_contrast(Run *run, const View *view, double *contrast, double *
 static bool find_angle(Run *run, const Step *step, GError **error)
 {
     const Settings *settings = step->settings;
-    const Sweep sweep = {&settings->angles,
-                         settings->towards,
-                         VIEW_CENTRE,
-                         read_contrast,
-                         {settings->least_contrast, NAN, NAN},
-                         (const Limit *const *)step->outputs->pdata + 1};
+    const Limit *const *curve = (const Limit *const *)step->outputs->pdata + 1;
+    const Range good = {settings->least_contrast, NAN, NAN};
+    const Sweep sweep = {&settings->angles, settings->towards, VIEW_CENTRE, read_contrast, good, curve};
     double degrees = 0;
     return angles_sweep(run, &sweep, &degrees, error) && run_measure(run, settings->angle, degrees, NULL, error) &&
            session_set_view(run_session(run), &VIEW_CENTRE, error);

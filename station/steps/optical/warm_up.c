@@ -11,7 +11,7 @@ typedef struct {
     LightTarget target;
 } Settings;
 
-/* The meter looked at some time between the two. */
+/* The meter took the reading at some time between the two. */
 typedef struct {
     double asked_s;
     double answered_s;
@@ -21,15 +21,12 @@ typedef struct {
 static bool compile(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
-    settings->target = (LightTarget){pattern_gray(PATTERN_FULL_LEVEL), POINT_CENTRE};
+    settings->target = (LightTarget){FULL_WHITE, POINT_CENTRE};
     step->target = &settings->target;
     const char *prefix = step->name ? step->name : "warm_up";
-    if (!step->name)
-        step->name = "warm-up";
-    return (settings->time =
-                step_measures(compiler, step, arena_printf(compiler->arena, "%s.time", prefix), "s", error)) &&
-           (settings->drift =
-                step_measures(compiler, step, arena_printf(compiler->arena, "%s.drift", prefix), "%", error));
+    step_default_name(step, "warm-up");
+    return (settings->time = step_measures(compiler, step, "s", error, "%s.time", prefix)) &&
+           (settings->drift = step_measures(compiler, step, "%", error, "%s.drift", prefix));
 }
 
 /* Keeps the shortest run of the latest samples that spans the window, and gives their spread in percent.

@@ -1,9 +1,12 @@
-/* Asks a SCPI instrument in the recipe's own words, and judges the reply as a number or as text. */
+/* The steps that talk SCPI in the recipe's own words: `command` checks that the instrument took it, and `query` judges
+ * the reply as a number or as text. */
 #include "common/text.h"
 #include "instruments/roles/access.h"
 #include "instruments/scpi/commands.h"
+#include "instruments/scpi/header.h"
 #include "instruments/scpi/reply.h"
 #include "station/engine/step_run.h"
+#include "station/steps/basic/rail.h"
 
 typedef struct {
     const char *role;
@@ -13,7 +16,7 @@ typedef struct {
     const char *expect;
 } Settings;
 
-static const Field FIELDS[] = {
+static const Field QUERY_FIELDS[] = {
     {"role", FIELD_TEXT, AT(Settings, role), .required = true},
     {"command", FIELD_TEXT, AT(Settings, command), .required = true, .help = "One line."},
     {"field", FIELD_INTEGER, AT(Settings, field), .least = 1, .most = 1000,
@@ -24,7 +27,7 @@ static const Field FIELDS[] = {
     END_FIELDS,
 };
 
-static bool compile(Compiler *compiler, Step *step, GError **error)
+static bool compile_query(Compiler *compiler, Step *step, GError **error)
 {
     Settings *settings = step->settings;
     const Node *command = node_get(step->node, "command");
@@ -82,9 +85,54 @@ static bool ask(Run *run, const Step *step, GError **error)
 
 const StepKind STEP_QUERY = {.name = "query",
                              .help = "Sends a SCPI query, and judges the reply.",
-                             .fields = FIELDS,
+                             .fields = QUERY_FIELDS,
                              .settings_size = sizeof(Settings),
                              .meter = METER_AT_ONCE,
-                             .compile = compile,
+                             .compile = compile_query,
                              .check_fixture = check_fixture,
                              .run = ask};
+
+static const Field COMMAND_FIELDS[] = {
+    {"role", FIELD_TEXT, AT(Settings, role), .required = true},
+    {"command", FIELD_TEXT, AT(Settings, command), .required = true, .help = "One line."},
+    END_FIELDS,
+};
+
+static bool compile_command(Compiler *compiler, Step *step, GError **error)
+{
+    const Settings *settings = step->settings;
+    const Node *command = node_get(step->node, "command");
+    double volts = NAN;
+    if (header_is_query(settings->command))
+        return node_fail(command, error, "\"%s\" has a reply, so it belongs in a query step", settings->command);
+    if (!access_precheck_command(settings->role, command, &volts, error))
+        return false;
+    if (!isnan(volts)) {
+        RailChange *change = arena_alloc(compiler->arena, sizeof(RailChange));
+        *change = (RailChange){(RailId)text_index(RAIL_NAMES, settings->role), volts};
+        step->kind = &STEP_RAIL;
+        step->settings = change;
+        return rail_change_compile(compiler, step, error);
+    }
+    step_default_name(step, settings->command);
+    step_needs(step, settings->role);
+    return true;
+}
+
+static bool send_command(Run *run, const Step *step, GError **error)
+{
+    const Settings *settings = step->settings;
+    if (g_str_equal(settings->role, "video"))
+        session_forget_picture(run_session(run));
+    return scpi_command(run_instrument(run, settings->role), settings->command, error);
+}
+
+const StepKind STEP_COMMAND = {.name = "command",
+                               .help = "Sends SCPI, and checks that the instrument took it.",
+                               .fields = COMMAND_FIELDS,
+                               .settings_size = sizeof(Settings),
+                               .writes = true,
+                               .never_repeated = true,
+                               .compile = compile_command,
+                               .check_fixture = check_fixture,
+                               .run = send_command};
