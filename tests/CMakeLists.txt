@@ -36,7 +36,7 @@ add_dependencies(system_tests lcmsim lcmstation)
 # fuzz/ has a build of its own. This only gives clang-tidy and editors its flags.
 file(GLOB sources CONFIGURE_DEPENDS fuzz/*.c)
 add_library(fuzz_sources OBJECT EXCLUDE_FROM_ALL ${sources})
-target_link_libraries(fuzz_sources PRIVATE station)
+target_link_libraries(fuzz_sources PRIVATE station test_support)
 
 # Only the build under ThreadSanitizer uses these; this tells the linter how they are compiled.
 add_library(tsan_sources OBJECT EXCLUDE_FROM_ALL tsan/glib_locks.c tsan/probe.c)

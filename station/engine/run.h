@@ -3,6 +3,7 @@
 
 #include "db/runs/store.h"
 #include "station/engine/step_run.h"
+#include "station/fixture/session_owner.h"
 
 /* All but `label` may be NULL. */
 typedef struct {
@@ -15,7 +16,7 @@ typedef struct {
     const char *purpose;
 } RunRequest;
 
-/* What a request came to mean. */
+/* The bench, fixture, recipe and plan that a request was resolved to. */
 typedef struct {
     Catalog *catalog;
     const Bench *bench;
@@ -71,7 +72,8 @@ const RunConfig *run_config(const Run *run);
 Store *run_store(const Run *run);
 /* When the run began, on clock_now_s()'s scale. */
 double run_started_s(const Run *run);
-/* Whether an earlier process began this run. It holds until the plan's first step. */
+/* Whether an earlier process began this run. Ask only before the plan's first step, since a checkpoint makes it true.
+ */
 bool run_is_resumed(const Run *run);
 /* The texts of the check must outlive the run. */
 void run_add_check(Run *run, const RunCheck *check);

@@ -27,7 +27,7 @@ typedef struct {
     void *settings;       /* the kind's own keys */
     Policy policy;
     const Condition *when; /* NULL: always */
-    bool is_conditional;   /* by that, or by the condition of a group around it */
+    bool is_conditional;   /* it has a `when`, or a group around it has */
     GPtrArray *setup;      /* Steps; these three may be NULL */
     GPtrArray *steps;
     GPtrArray *cleanup;
@@ -76,10 +76,10 @@ struct StepKind {
     MeterUse meter;
     bool needs_power;
     bool never_repeated; /* it takes no `retry` */
-    bool writes; /* the recipe's own command or value, to its first role; a stop does not cut it short in a clean-up */
-    bool can_resume;    /* it holds the module in the chamber, and keeps a checkpoint: see resume.h */
-    bool keeps_light;   /* it changes only the picture and the probe's place, so earlier readings of light stay valid */
-    bool ignores_probe; /* it uses neither probe, meter nor person, so the probe may travel meanwhile */
+    bool writes;      /* it sends the recipe's own command or value to its role; a stop lets it finish in a clean-up */
+    bool can_resume;  /* it holds the module in the chamber, and keeps a checkpoint: see resume.h */
+    bool keeps_light; /* it changes only the picture and the probe's place, so earlier readings of light stay valid */
+    bool ignores_probe;     /* it uses neither probe, meter nor person, so the probe may travel meanwhile */
     bool reads_target_only; /* it leaves the probe alone when it can reuse a reading of its `target` */
     /* Optional. When the recipe is loaded: checks the settings, and declares what the step measures and needs. */
     bool (*compile)(Compiler *compiler, Step *step, GError **error);

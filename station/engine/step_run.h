@@ -12,7 +12,7 @@
 Session *run_session(const Run *run);
 const Fixture *run_fixture(const Run *run);
 const Panel *run_panel(const Run *run);
-/* The instrument in a role that the step needs. */
+/* Gives the instrument in a role that the step has declared. Any other role may be unconnected, which gives NULL. */
 Instrument *run_instrument(const Run *run, const char *role);
 /* How many times faster than real time a simulated bench runs; 1 for a real one. */
 double run_speed(const Run *run);
@@ -37,12 +37,12 @@ void run_record_waveform(Run *run, Waveform waveform);
 void run_deviate(Run *run, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Says that the bench has been wrong for an unknown time, so that no failed measurement of this run gives a `fail`. */
 void run_distrust_failures(Run *run);
-/* Whether a measurement only goes with another one, or with the meter. */
+/* Whether a measurement is one of those that the engine adds: an uncorrected value, a guard band, or the matrix. */
 bool measurement_is_companion(const char *name);
 
 /* Fails if the run has been stopped, or the module is not being given what it should. */
 bool run_confirm_bench(Run *run, GError **error);
-/* Confirms the bench and powers the module off. Steps call this, and not session_power_off(). */
+/* Confirms the bench and powers the module off. Steps call this, and not the session. */
 bool run_power_off(Run *run, GError **error);
 
 /* Reads the colorimeter square-on to the panel. A dark screen on white ends the run, as the module's failure if the

@@ -8,7 +8,7 @@ set(LCM_PLAIN_BUILD ${top}/build CACHE PATH "A finished build without sanitizers
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET glib-2.0 jansson yaml-0.1 sqlite3 zlib libmodbus libserialport
-                  libmicrohttpd libsodium libpq)
+                  libmicrohttpd libsodium libcurl libpq)
 
 set(parsers common/*.c db/record/*.c db/runs/run_filter.c instruments/drivers/*_frames.c
     instruments/drivers/*_reply.c instruments/drivers/cr.c instruments/link/address.c instruments/link/visa.c

@@ -1,5 +1,6 @@
 /* A fixture session drives a simulated bench by itself, with no plan, run or record. */
 #include "station/fixture/optics.h"
+#include "station/fixture/session_owner.h"
 #include "tests/support/sim.h"
 #include "tests/unit/mock.h"
 #include "tests/unit/written.h"

@@ -1,6 +1,5 @@
 /* An Advantech ADAM-6050, commissioned with a watchdog and fail-safe values. It has no alarm to clear. */
 #include "instruments/sim/core/event_log.h"
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
 enum { INPUTS = 12, FIRST_OUTPUT = 16, OUTPUTS = 6 };

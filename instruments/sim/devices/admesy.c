@@ -1,5 +1,4 @@
 /* An Admesy MSE colorimeter. Its identity, its texts, its sensitivity and its speed are assumed. */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/scpi_values.h"
 

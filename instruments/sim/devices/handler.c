@@ -1,5 +1,4 @@
 /* The line's handler, which puts the scanned module on the fixture. Its commands are this project's own. */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/scpi_syntax.h"
 #include "instruments/sim/protocols/scpi_values.h"
 

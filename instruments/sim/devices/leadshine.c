@@ -1,6 +1,5 @@
 /* Two Leadshine RS stepper drives behind one Modbus gateway: they move the probe along x and y, or turn the goniometer.
  */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
 #include <math.h>

@@ -1,6 +1,5 @@
 /* A colorimeter with this project's own template registers: floats with the low word first, which keep the last result
  * until the next is finished. */
-#include "instruments/sim/devices/optics.h"
 #include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/modbus.h"
 

@@ -1,5 +1,4 @@
 /* An FPGA signal box with this project's own template registers. What is written counts only once it is applied. */
-#include "instruments/sim/devices/optics.h"
 #include "instruments/sim/protocols/modbus.h"
 
 enum { APPLY, PROGRAM, LINK, MAPPING, PIXELS, BITS, CLOCK_LOW, CLOCK_HIGH, H_ACTIVE, H_TOTAL, V_ACTIVE, V_TOTAL };

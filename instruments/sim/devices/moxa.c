@@ -1,6 +1,5 @@
 /* A Moxa ioLogik E1212, commissioned with a watchdog that drops every output. */
 #include "instruments/sim/core/event_log.h"
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
 enum { OUTPUTS = 8, INPUTS = 16, ALARM_COIL = 4144, OUTPUT_WORD = 32, INPUT_WORD = 48 };

@@ -1,6 +1,5 @@
 /* The operator, who answers prompts from what the module really shows. The commands are this project's own. */
 #include "instruments/sim/core/parse.h"
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/scpi_syntax.h"
 #include "instruments/sim/protocols/scpi_values.h"
 

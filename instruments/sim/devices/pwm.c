@@ -1,5 +1,4 @@
 /* A PWM source for the dimming pin, with this project's own template commands. */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
 static void send_output(ScpiCall *call)

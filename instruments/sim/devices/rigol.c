@@ -1,5 +1,4 @@
 /* A Rigol DS1054Z on VBL's current and voltage, LOCKN and the video gate. */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/scpi_syntax.h"
 #include "instruments/sim/protocols/scpi_values.h"

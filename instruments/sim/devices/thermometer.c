@@ -1,6 +1,5 @@
 /* Two Modbus thermometers: an XY-MD02 temperature and humidity transmitter for the air, and one on the panel's front
  * whose one register is this project's own template. */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/modbus.h"
 
 #include <math.h>

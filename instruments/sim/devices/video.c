@@ -1,5 +1,4 @@
 /* A pattern generator with this project's own template commands, which are no maker's. */
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/protocols/scpi_values.h"
 
 /* No module accepts this signal, so settings that a restart has lost do not go unnoticed. */

@@ -1,7 +1,6 @@
 /* A climate chamber under a Watlow F4T: loop 1 is temperature, loop 2 humidity, and event 1 runs it. */
 #include "instruments/sim/devices/watlow.h"
 
-#include "instruments/sim/devices/models.h"
 #include "instruments/sim/model/random.h"
 #include "instruments/sim/protocols/modbus.h"
 

@@ -26,10 +26,10 @@ typedef struct {
     View view; /* on the normal */
     /* `raw` is the figure without the meter's correction. */
     bool (*read)(Run *run, const View *view, double *figure, double *raw, GError **error);
-    Range good;                /* with one end */
+    Range good;                /* either its min or its max is NAN */
     const Limit *const *curve; /* one for each angle */
 } Sweep;
 
-/* Records the figure at each angle, and gives the angle at which it first leaves the good range: found by halving,
- * and then on a straight line. Where it never does, that is the widest angle. */
+/* Records the figure at each angle, and gives the angle at which it first leaves the good range. That is found by
+ * bisection, and then interpolated. Where it never does, that is the widest angle. */
 bool angles_sweep(Run *run, const Sweep *sweep, double *degrees, GError **error);
