@@ -165,10 +165,8 @@ static const Node *read_alias(Reader *reader, const Node *place, int depth, GErr
 {
     const char *name = (const char *)reader->event.data.alias.anchor;
     const Anchor *anchor = g_hash_table_lookup(reader->anchors, name);
-    if (!anchor) {
-        node_fail(place, error, "no anchor \"%s\" above; put quotes around text that starts with *", name);
-        return NULL;
-    }
+    if (!anchor)
+        return node_fail_null(place, error, "no anchor \"%s\" above; put quotes around text that starts with *", name);
     reader->extent.nodes += anchor->extent.nodes - 1;
     reader->extent.text_bytes += anchor->extent.text_bytes;
     reader->extent.depth = depth + anchor->extent.depth;

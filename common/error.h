@@ -28,6 +28,8 @@ static inline bool failed(void)
 
 /* Sets the error and evaluates to false, for `return fail(...)`. As a macro, it shows static analysis the value. */
 #define fail(error, code, ...) (g_set_error(error, LCM_ERROR, code, __VA_ARGS__), failed())
+/* Takes over `cause` as the error, and evaluates to false. */
+#define fail_with(error, cause) (g_propagate_error(error, cause), failed())
 /* Like fail(), for a function that returns a pointer: it is NULL. */
 #define fail_null(error, code, ...) (g_set_error(error, LCM_ERROR, code, __VA_ARGS__), NULL)
 /* Prefixes the message of an error that is already set, and evaluates to false. */

@@ -139,7 +139,7 @@ bool fields_check_keys(const Node *map, const Field *fields, const Field *more_f
     add_keys(known, more_fields);
     for (guint i = 0; i < node_count(map); i++) {
         const Node *key = node_key(map, i);
-        if (g_ptr_array_find_with_equal_func(known, key->text, g_str_equal, NULL))
+        if (text_list_has(known, key->text))
             continue;
         /* Inside braces a comma ends the value, and what follows it turns up as a key without one. */
         if (i > 0 && node_item(map, i)->is_blank && node_item(map, i - 1)->kind == NODE_TEXT &&

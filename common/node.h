@@ -50,5 +50,7 @@ json_t *node_to_json(const Node *node);
 void node_set_error(const Node *node, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* Sets an ERROR_INPUT that reads "file:line: ...", and evaluates to false. */
 #define node_fail(node, error, ...) (node_set_error(node, error, __VA_ARGS__), failed())
+/* Like node_fail(), for a function that returns a pointer: it is NULL. */
+#define node_fail_null(node, error, ...) (node_set_error(node, error, __VA_ARGS__), NULL)
 /* Prefixes "file:line: " to an error that is already set, and evaluates to false. */
 #define node_locate(node, error) fail_within(error, "%s:%d: ", (node)->file, (node)->line)

@@ -213,3 +213,14 @@ const void *text_find_named(const GPtrArray *things, const char *name)
             return things->pdata[i];
     return NULL;
 }
+
+bool text_list_has(GPtrArray *list, const char *text)
+{
+    return g_ptr_array_find_with_equal_func(list, text, g_str_equal, NULL);
+}
+
+void text_list_add_once(GPtrArray *list, const char *text)
+{
+    if (!text_list_has(list, text))
+        g_ptr_array_add(list, (void *)text);
+}

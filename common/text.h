@@ -35,3 +35,8 @@ bool text_is_name(const char *text);
 int text_compare_entries(const void *a, const void *b);
 /* Searches an array of structs whose first member is their name. Returns NULL if none has exactly this one. */
 const void *text_find_named(const GPtrArray *things, const char *name);
+
+/* Whether an array of texts has one that equals `text`. */
+bool text_list_has(GPtrArray *list, const char *text);
+/* Appends the text, without copying it, unless the array has it. */
+void text_list_add_once(GPtrArray *list, const char *text);

@@ -134,7 +134,7 @@ static bool check_known(Database *database, const char *destination, GError **er
     g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
     if (!database_each(database, "SELECT name FROM destinations ORDER BY name", NULL, row_add_texts, names, error))
         return false;
-    if (g_ptr_array_find_with_equal_func(names, destination, g_str_equal, NULL))
+    if (text_list_has(names, destination))
         return true;
     g_autofree char *shown = text_printable(destination);
     g_autofree char *hint = names->len ? text_suggest_among(shown, names) : g_strdup("");

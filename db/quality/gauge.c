@@ -23,12 +23,6 @@ static int compare_readings(const void *a, const void *b)
     return order ? order : (left->started_ms > right->started_ms) - (left->started_ms < right->started_ms);
 }
 
-static void add_name(GPtrArray *names, const char *name)
-{
-    if (!g_ptr_array_find_with_equal_func(names, name, g_str_equal, NULL))
-        g_ptr_array_add(names, (void *)name);
-}
-
 static bool lay_out(GArray *readings, Layout *layout, GError **error)
 {
     if (readings->len == 0)
@@ -42,8 +36,8 @@ static bool lay_out(GArray *readings, Layout *layout, GError **error)
     }
     g_array_sort(readings, compare_readings);
     for (guint i = 0; i < readings->len; i++) {
-        add_name(layout->parts, g_array_index(readings, Reading, i).serial);
-        add_name(layout->appraisers, g_array_index(readings, Reading, i).operator_name);
+        text_list_add_once(layout->parts, g_array_index(readings, Reading, i).serial);
+        text_list_add_once(layout->appraisers, g_array_index(readings, Reading, i).operator_name);
     }
     g_ptr_array_sort(layout->appraisers, text_compare_entries);
     if (layout->parts->len < 2 || layout->appraisers->len < 2)

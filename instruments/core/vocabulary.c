@@ -67,7 +67,7 @@ static bool check_meanings(const Term *term, const Node *entry, GError **error)
         g_ptr_array_add(found, (void *)meaning->text);
     }
     for (int i = 0; i < term->required_meanings; i++)
-        if (!g_ptr_array_find_with_equal_func(found, term->meanings[i], g_str_equal, NULL))
+        if (!text_list_has(found, term->meanings[i]))
             return node_fail(given, error, "%s of %s needs \"%s\"", key, term->name, term->meanings[i]);
     return true;
 }

@@ -43,10 +43,10 @@ static bool check_interface(const char *interface, GError **error)
         if (is_named && !stays_on_interface(entry))
             return fail(error, ERROR_INPUT, "%s has no broadcast address of its own; name a range of addresses instead",
                         interface);
-        if (!g_ptr_array_find_with_equal_func(usable, entry->ifa_name, g_str_equal, NULL))
+        if (!text_list_has(usable, entry->ifa_name))
             g_ptr_array_add(usable, entry->ifa_name);
     }
-    if (g_ptr_array_find_with_equal_func(usable, interface, g_str_equal, NULL))
+    if (text_list_has(usable, interface))
         return true;
     if (exists)
         return fail(error, ERROR_INPUT, "interface %s is down, or has no IPv4 address", interface);

@@ -1,6 +1,7 @@
 #include "instruments/discovery/discovery.h"
 
 #include "common/clock.h"
+#include "common/text.h"
 #include "instruments/discovery/broadcast.h"
 #include "instruments/link/link.h"
 #include "instruments/scpi/reply.h"
@@ -30,12 +31,6 @@ static bool is_askable(const Profile *profile)
     return profile->protocol == PROTOCOL_SCPI && profile->link == LINK_TCP && !profile_fits_identity(profile, NOBODY);
 }
 
-static void add_once(GPtrArray *texts, const char *text)
-{
-    if (!g_ptr_array_find_with_equal_func(texts, text, g_str_equal, NULL))
-        g_ptr_array_add(texts, (void *)text);
-}
-
 static Questions gather_questions(const Search *search)
 {
     Questions questions = {search->timeout_s, arena_array(search->arena), arena_array(search->arena)};
@@ -46,10 +41,10 @@ static Questions gather_questions(const Search *search)
         if (!is_askable(profile))
             continue;
         if (profile->port)
-            add_once(questions.ports, arena_printf(search->arena, "%d", profile->port));
+            text_list_add_once(questions.ports, arena_printf(search->arena, "%d", profile->port));
         /* Another profile's own command might mean anything to this instrument. */
         if (g_str_has_suffix(profile->identity_query, USUAL_QUERY) && !strchr(profile->identity_query, ';'))
-            add_once(questions.queries, profile->identity_query);
+            text_list_add_once(questions.queries, profile->identity_query);
     }
     return questions;
 }

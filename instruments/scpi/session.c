@@ -240,8 +240,7 @@ static bool synchronise(ScpiSession *session, GError **error)
         return fail(error, ERROR_LINK, "it keeps sending replies that nobody asked for");
     if (last && !is_identity(session, last) && error_is(cause, ERROR_LINK))
         return refuse_wrong_identity(session, last, error);
-    g_propagate_error(error, g_steal_pointer(&cause));
-    return false;
+    return fail_with(error, g_steal_pointer(&cause));
 }
 
 /* Sets `*differing` to what was read, if that is not the setting's value. */

@@ -2,6 +2,7 @@
 #include "station/admission/admission.h"
 
 #include "common/clock.h"
+#include "common/text.h"
 #include "db/runs/tally.h"
 #include "station/engine/plan_fit.h"
 
@@ -47,12 +48,12 @@ static bool read_calibration(Admission *admission, GError **error)
 static bool uses_role(const Admission *admission, const char *role)
 {
     if (admission->run)
-        return g_ptr_array_find_with_equal_func(run_config(admission->run)->roles, role, g_str_equal, NULL);
+        return text_list_has(run_config(admission->run)->roles, role);
     for (guint i = 0; i < admission->fixture->recipes->len; i++) {
         const Recipe *recipe = admission->fixture->recipes->pdata[i];
         const Plan *plan = recipe_find_plan(recipe, recipe_default_plan(recipe), NULL);
         g_autoptr(GPtrArray) roles = plan ? plan_check_fixture(recipe, plan, admission->fixture, NULL) : NULL;
-        if (roles && g_ptr_array_find_with_equal_func(roles, role, g_str_equal, NULL))
+        if (roles && text_list_has(roles, role))
             return true;
     }
     return false;

@@ -49,8 +49,7 @@ static const Recipe *cabled_recipe(const Fixture *fixture, const Node *suffix, G
         g_ptr_array_add(known, (void *)recipe->suffix);
     }
     g_autofree char *hint = text_suggest_among(suffix->text, known);
-    node_fail(suffix, error, "fixture %s is not cabled for \"%s\"%s", fixture->name, suffix->text, hint);
-    return NULL;
+    return node_fail_null(suffix, error, "fixture %s is not cabled for \"%s\"%s", fixture->name, suffix->text, hint);
 }
 
 static bool read_correction(const Bench *bench, const Node *suffix, const Node *file, Fixture *fixture, GError **error)

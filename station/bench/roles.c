@@ -124,8 +124,7 @@ static bool check_own_name(const Reader *reader, const Node *key, const char *na
     g_autoptr(GPtrArray) known = g_ptr_array_new();
     for (const RoleType *const *type = ROLE_TYPES; *type; type++) {
         const char *known_key = key_of(reader->bench->arena, *type);
-        if (!g_ptr_array_find_with_equal_func(known, known_key, g_str_equal, NULL))
-            g_ptr_array_add(known, (void *)known_key);
+        text_list_add_once(known, known_key);
     }
     g_autofree char *hint = text_suggest_among(name, known);
     return node_fail(key, error, "unknown role \"%s\"%s", name, hint);

@@ -1,3 +1,4 @@
+#include "common/text.h"
 #include "station/cli/cli.h"
 #include "station/cli/signals.h"
 #include "station/engine/unfinished.h"
@@ -47,7 +48,7 @@ static bool switch_all_off(const Bench *bench, const Fixture *only, GPtrArray *d
         g_clear_error(&jobs[i].chamber_error);
         g_clear_error(&jobs[i].error);
         g_autofree char *database = jobs[i].database;
-        if (database && !g_ptr_array_find_with_equal_func(databases, database, g_str_equal, NULL))
+        if (database && !text_list_has(databases, database))
             g_ptr_array_add(databases, g_steal_pointer(&database));
     }
     return all_off;

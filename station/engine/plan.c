@@ -84,8 +84,7 @@ static const StepKind *find_kind(const Compiler *compiler, const Node *name, GEr
     for (const StepKind *const *kind = compiler->kinds; *kind; kind++)
         g_ptr_array_add(known, (void *)(*kind)->name);
     g_autofree char *hint = text_suggest_among(name->text, known);
-    node_fail(name, error, "unknown kind of step \"%s\"%s", name->text, hint);
-    return NULL;
+    return node_fail_null(name, error, "unknown kind of step \"%s\"%s", name->text, hint);
 }
 
 static bool read_step(Compiler *compiler, Step *step, Written *written, GError **error)

@@ -6,7 +6,7 @@
 
 static void add_role(GPtrArray *roles, const Fixture *fixture, const char *role)
 {
-    if (fixture_role(fixture, role) && !g_ptr_array_find_with_equal_func(roles, role, g_str_equal, NULL))
+    if (fixture_role(fixture, role) && !text_list_has(roles, role))
         g_ptr_array_add(roles, (void *)role);
 }
 
@@ -77,7 +77,7 @@ GPtrArray *plan_check_fixture(const Recipe *recipe, const Plan *plan, const Fixt
             add_role(roles, fixture, step->kind->optional_role);
     }
     /* These are used where they are present, though no step insists on them. */
-    if (g_ptr_array_find_with_equal_func(roles, "meter", g_str_equal, NULL))
+    if (text_list_has(roles, "meter"))
         add_roles_with(roles, fixture, ROLE_USED_WITH_METER);
     if (plan->powers)
         add_roles_with(roles, fixture, ROLE_USED_WITH_POWER);

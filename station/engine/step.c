@@ -13,18 +13,14 @@ static const char *without_blanks(Arena *arena, const char *name)
 static const Limit *declare(Compiler *compiler, Step *step, Limit limit, GError **error)
 {
     const char *name = limit.spec.name;
-    if (!text_is_name(name)) {
-        node_fail(step->node, error, "\"%s\": a measurement's name is letters, digits, dots, dashes and underscores",
-                  name);
-        return NULL;
-    }
+    if (!text_is_name(name))
+        return node_fail_null(step->node, error,
+                              "\"%s\": a measurement's name is letters, digits, dots, dashes and underscores", name);
     /* A later pass would hide an earlier failure. */
-    if (g_hash_table_contains(compiler->measured, name)) {
-        node_fail(step->node, error,
-                  "%s is measured twice in plan %s; give each its own name (in a loop, with its variable)", name,
-                  compiler->plan->name);
-        return NULL;
-    }
+    if (g_hash_table_contains(compiler->measured, name))
+        return node_fail_null(step->node, error,
+                              "%s is measured twice in plan %s; give each its own name (in a loop, with its variable)",
+                              name, compiler->plan->name);
     limit.choices = node_get(step->node, "choices");
     Limit *kept = arena_keep(compiler->arena, g_memdup2(&limit, sizeof limit), g_free);
     g_hash_table_insert(compiler->measured, (void *)name, kept);
@@ -102,10 +98,9 @@ const Limit *step_measures_own(Compiler *compiler, Step *step, const char *unit,
 
 const Limit *step_checks(Compiler *compiler, Step *step, bool expected, GError **error)
 {
-    if (limit_has_figures(step->node) || node_get(step->node, "guard_band")) {
-        node_fail(step->node, error, "this step gives a yes or a no, so it takes no min, typ or max, nor a guard band");
-        return NULL;
-    }
+    if (limit_has_figures(step->node) || node_get(step->node, "guard_band"))
+        return node_fail_null(step->node, error,
+                              "this step gives a yes or a no, so it takes no min, typ or max, nor a guard band");
     if (!take_name(compiler, step, true, error))
         return NULL;
     Limit limit = limit_expecting(step->name, expected);

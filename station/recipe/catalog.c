@@ -114,7 +114,7 @@ static GPtrArray *list_names(Catalog *catalog, FileKind kind, bool whole_only, G
     for (guint i = 0; i < roots->len; i++) {
         const char *suffix = node_get_text(roots->pdata[i], "suffix");
         g_autofree char *name = suffix ? g_ascii_strup(suffix, -1) : file_public_name(roots->pdata[i]);
-        if ((suffix || !whole_only) && !g_ptr_array_find_with_equal_func(names, name, g_str_equal, NULL))
+        if ((suffix || !whole_only) && !text_list_has(names, name))
             g_ptr_array_add(names, g_steal_pointer(&name));
     }
     g_ptr_array_sort(names, text_compare_entries);

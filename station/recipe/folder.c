@@ -57,7 +57,7 @@ static const Node *find_read(const Folder *folder, FileKind kind, const char *na
 
 static bool read_file(Folder *folder, const char *path, GError **error)
 {
-    if (g_ptr_array_find_with_equal_func(folder->paths, path, g_str_equal, NULL))
+    if (text_list_has(folder->paths, path))
         return true;
     const Node *root = document_load(folder->arena, path, error);
     if (!root)

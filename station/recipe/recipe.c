@@ -277,10 +277,8 @@ const Recipe *recipe_read(Arena *arena, const Node *root, const Node *defaults, 
         !check_production_plans(root, error))
         return NULL;
     recipe->suffix = arena_keep(arena, g_ascii_strup(recipe->suffix, -1), g_free);
-    if (!text_is_name(recipe->suffix)) {
-        node_fail(node_get(root, "suffix"), error, "a suffix is letters and digits");
-        return NULL;
-    }
+    if (!text_is_name(recipe->suffix))
+        return node_fail_null(node_get(root, "suffix"), error, "a suffix is letters and digits");
     if (!panel_read(arena, root, &recipe->panel, error) || !screen_check(root, &recipe->panel, error) ||
         !read_limits(arena, recipe, error) || !read_plans(arena, recipe, compile, error) ||
         !check_limits_are_used(recipe, error) || !check_plans_are_whole(recipe, error) ||

@@ -22,8 +22,7 @@ static const Node *find_name(const Context *context, const char *name, const Nod
     for (guint i = 0; i < node_count(values); i++)
         g_ptr_array_add(known, (void *)node_key(values, i)->text);
     g_autofree char *hint = text_suggest_among(name, known);
-    node_fail(place, error, "unknown variable $%s%s", name, hint);
-    return NULL;
+    return node_fail_null(place, error, "unknown variable $%s%s", name, hint);
 }
 
 static const Node *find_path(const Context *context, const char *path, const Node *place, GError **error)
@@ -46,8 +45,7 @@ static const Node *find_path(const Context *context, const char *path, const Nod
         if (!next) {
             g_autofree char *key = g_strndup(rest, strcspn(rest, "."));
             g_autofree char *hint = node_suggest_key(found, key);
-            node_fail(place, error, "the recipe has no \"%s\" in ${%s}%s", key, path, hint);
-            return NULL;
+            return node_fail_null(place, error, "the recipe has no \"%s\" in ${%s}%s", key, path, hint);
         }
         found = next;
         rest += length + (rest[length] == '.');
@@ -61,10 +59,8 @@ static const Node *take_reference(const Context *context, const char **text, con
     const char *start = *text + 1;
     bool braced = *start == '{';
     size_t length = braced ? strcspn(start + 1, "}") : strspn(start, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_");
-    if (length == 0 || (braced && start[1 + length] != '}')) {
-        node_fail(place, error, "\"%s\" has a $ without a name; write $$ for a dollar sign", place->text);
-        return NULL;
-    }
+    if (length == 0 || (braced && start[1 + length] != '}'))
+        return node_fail_null(place, error, "\"%s\" has a $ without a name; write $$ for a dollar sign", place->text);
     g_autofree char *name = g_strndup(start + braced, length);
     *text = start + length + (braced ? 2 : 0);
     return braced ? find_path(context, name, place, error) : find_name(context, name, place, error);
@@ -93,11 +89,10 @@ static const Node *expand_text(const Context *context, const Node *node, GError 
         const Node *value = take_reference(context, &next, node, error);
         if (!value || (at_start && !*next))
             return value;
-        if (!append_value(result, value)) {
-            node_fail(node, error, "a variable in \"%s\" is neither text nor a list, or makes it longer than %d bytes",
-                      node->text, VARIABLES_MOST_TEXT);
-            return NULL;
-        }
+        if (!append_value(result, value))
+            return node_fail_null(node, error,
+                                  "a variable in \"%s\" is neither text nor a list, or makes it longer than %d bytes",
+                                  node->text, VARIABLES_MOST_TEXT);
     }
     return node_new_text(context->arena, result->str, node);
 }

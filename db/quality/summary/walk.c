@@ -143,10 +143,8 @@ bool walk_blocks(Walk *walk, GError **error)
         g_autoptr(Query) query = next_blocks(&walker, batch);
         g_autoptr(GError) cause = NULL;
         walker.seen = 0;
-        if (!query_each(walk->database, query, read_block, &walker, &cause) || walker.error) {
-            g_propagate_error(error, walker.error ? walker.error : g_steal_pointer(&cause));
-            return false;
-        }
+        if (!query_each(walk->database, query, read_block, &walker, &cause) || walker.error)
+            return fail_with(error, walker.error ? walker.error : g_steal_pointer(&cause));
         if (walker.seen < batch || walker.last.order_ms <= floor_ms(walk))
             return true;
     }
