@@ -23,7 +23,7 @@ Test(includes, one_against_the_direction_fails_and_is_named)
         {"instruments/a.c", "station/recipe/panel.h"},
         {"instruments/sim/a.c", "common/clock.h"},
         {"instruments/a.c", "instruments/sim/bench.h"},
-        {"station/engine/a.c", "station/http/api.h"},
+        {"station/engine/a.c", "station/http/server/request.h"},
         {"station/engine/a.c", "station/service/dispatcher.h"},
         {"station/metrology/a.c", "instruments/core/meter.h"},
         {"station/recipe/a.c", "station/engine/run.h"},
@@ -37,4 +37,19 @@ Test(includes, one_against_the_direction_fails_and_is_named)
     cr_expect_neq(check_file("db/a.c", "#  include <station/engine/run.h>").status, 0);
     expect_contains(check_file("station/new/a.c", "").err, "has no rule");
     cr_expect_eq(check_file("station/engine/a.c", "#include \"db/runs/store.h\"").status, 0);
+}
+
+Test(includes, a_circle_among_sub_folders_fails_and_is_named)
+{
+    const char *check = text("cmake '-DROOT=%s' -P '" SOURCE_DIR "/scripts/check_includes.cmake'", scratch("tree"));
+    write_scratch("tree/station/steps/a/a.h", "#include \"station/steps/b/b.h\"\n");
+    write_scratch("tree/station/steps/b/b.h", "#include \"station/steps/c/c.h\"\n#include \"common/error.h\"\n");
+    write_scratch("tree/station/steps/c/c.h", "");
+    cr_expect_eq(run_command("%s", check).status, 0);
+    write_scratch("tree/station/steps/c/c.c", "#include \"station/steps/a/a.h\"\n");
+    Result result = run_command("%s", check);
+    cr_expect_neq(result.status, 0);
+    expect_contains(result.err, "station/steps/c > station/steps/a is part of a circle");
+    cr_expect_null(strstr(result.err, "common"));
+    cr_expect_neq(check_file("station/fixture/a.c", "#include \"db/record/record.h\"").status, 0);
 }

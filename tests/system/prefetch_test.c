@@ -8,7 +8,7 @@
 #define WHITE(name) "{step: light, luminance: " name ", reuse: yes}"
 #define CORNER "{step: light, point: top_left, luminance: corner}"
 
-TestSuite(ahead, .fini = test_cleanup);
+TestSuite(prefetch, .fini = test_cleanup);
 
 /* Where in the log the requests that begin so, or the events of that name, stand. */
 static GArray *places_of(const Sim *sim, const char *start)
@@ -40,7 +40,7 @@ static Tested run_plan(const Sim *sim)
     return station_run(sim, ZMA3_LABEL, "--plan test");
 }
 
-Test(ahead, line_reads_each_picture_once_and_visits_each_point_once)
+Test(prefetch, line_reads_each_picture_once_and_visits_each_point_once)
 {
     const Sim *sim = sim_start(LOGGED);
     Tested tested = station_run(sim, ZMA3_LABEL, "");
@@ -56,7 +56,7 @@ Test(ahead, line_reads_each_picture_once_and_visits_each_point_once)
     expect_safely_off(sim);
 }
 
-Test(ahead, a_reading_is_reused_only_while_nothing_that_bears_on_it_has_changed)
+Test(prefetch, a_reading_is_reused_only_while_nothing_that_bears_on_it_has_changed)
 {
     const Sim *sim = sim_start(LOGGED "--defect drifting");
     write_plan("ZMA3", POWER_ON, WHITE("a"), "{step: light, pattern: red, luminance: red, reuse: yes}", CORNER,
@@ -70,7 +70,7 @@ Test(ahead, a_reading_is_reused_only_while_nothing_that_bears_on_it_has_changed)
     cr_expect_gt(value_of(tested.record, "not_asked"), value_of(tested.record, "a"));
 }
 
-Test(ahead, a_trimmed_rail_ends_the_reuse)
+Test(prefetch, a_trimmed_rail_ends_the_reuse)
 {
     const Sim *sim = sim_start(LOGGED "--lead-resistance 0.02");
     write_plan("ZMA3", POWER_ON, WHITE("a"), "{step: supply, rail: vbl, current: amperes}", WHITE("b"));
@@ -78,7 +78,7 @@ Test(ahead, a_trimmed_rail_ends_the_reuse)
     cr_expect_gt(place_of(sim, READING, count_of(sim, READING) - 1), place_of(sim, "vbl SOUR:VOLT 24.", 0));
 }
 
-Test(ahead, a_retry_measures_again)
+Test(prefetch, a_retry_measures_again)
 {
     const Sim *sim = sim_start(LOGGED);
     extend_recipe("ZMA3", "limits: {b: {max: 1 cd/m2}}\nplans:\n  test: [" POWER_ON
@@ -87,7 +87,7 @@ Test(ahead, a_retry_measures_again)
     cr_expect_eq(count_of(sim, READING), 1 + 2);
 }
 
-Test(ahead, the_meter_integrates_while_a_supply_is_read)
+Test(prefetch, the_meter_integrates_while_a_supply_is_read)
 {
     const Sim *sim = sim_start(LOGGED);
     write_plan("SCA1", POWER_ON, "{step: light, luminance: a}", "{step: supply, rail: vlcd, current: amperes}",
@@ -99,7 +99,7 @@ Test(ahead, the_meter_integrates_while_a_supply_is_read)
     cr_expect_lt(place_of(sim, READING, 1), place_of(sim, "vlcd STAT:OPER:COND?", 0));
 }
 
-Test(ahead, the_probe_travels_in_the_gaps_and_the_waits_and_vbl_rises_in_the_logic_s)
+Test(prefetch, the_probe_travels_in_the_gaps_and_the_waits_and_vbl_rises_in_the_logic_s)
 {
     const Sim *sim = sim_start(LOGGED);
     write_plan("FLM2", POWER_ON, "{step: light, luminance: a}", "{step: wait, for: 500 s}",
@@ -113,7 +113,7 @@ Test(ahead, the_probe_travels_in_the_gaps_and_the_waits_and_vbl_rises_in_the_log
     expect_safely_off(sim);
 }
 
-Test(ahead, the_probe_stays_for_a_step_that_may_count_on_it)
+Test(prefetch, the_probe_stays_for_a_step_that_may_count_on_it)
 {
     const Sim *sim = sim_start(LOGGED);
     write_plan("ZMA3", POWER_ON, "{step: light, luminance: a}", "{step: wait, for: 100 s}",
@@ -126,7 +126,7 @@ Test(ahead, the_probe_stays_for_a_step_that_may_count_on_it)
     cr_expect_gt(place_of(sim, MOVE, 1), place_of(sim, "meter :MEAS:Y ", 0));
 }
 
-Test(ahead, a_hazard_stops_a_probe_that_went_ahead)
+Test(prefetch, a_hazard_stops_a_probe_that_went_ahead)
 {
     const Sim *sim = sim_start("--log-requests");
     write_plan("ZMA3", POWER_ON, "{step: wait, for: 15 s}", CORNER);
