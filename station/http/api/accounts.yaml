@@ -9,7 +9,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [name, role, accounts]
                 properties:
                   name: &text {$ref: "#/components/schemas/Text"}
@@ -24,7 +23,6 @@ paths:
         content:
           application/json:
             schema:
-              type: object
               required: [name, password]
               properties: {name: {type: string}, password: {type: string, format: password}}
       responses: {200: *session}
@@ -49,13 +47,10 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [entries, next]
                 properties:
                   entries:
-                    type: array
                     items:
-                      type: object
                       required: [id, at, actor, origin, action, subject, detail]
                       properties:
                         id: {type: integer}

@@ -4,6 +4,15 @@
 #include "station/http/api/resources.h"
 #include "station/http/server/router.h"
 
+/* Gives a schema the type that its keywords imply, unless it names one or takes one from `allOf`. */
+static void imply_type(json_t *schema)
+{
+    bool is_typed = json_object_get(schema, "type") || json_object_get(schema, "allOf");
+    bool is_object = json_object_get(schema, "properties") != NULL;
+    if (!is_typed && (is_object || json_object_get(schema, "items")))
+        json_object_set_new(schema, "type", json_string(is_object ? "object" : "array"));
+}
+
 /* Our YAML reader leaves every scalar as text. Here it is text only under `enum`, or if JSON cannot read it. */
 static json_t *typed_json(const Node *node)
 {
@@ -23,6 +32,7 @@ static json_t *typed_json(const Node *node)
         else
             json_array_append_new(json, typed_json(item));
     }
+    imply_type(json);
     return json;
 }
 

@@ -1,5 +1,6 @@
 # The fragments in this folder are merged into /api/v1/openapi.json. Each operation names the least role that may
-# call it in `x-role`, and gets the problem document as its default response.
+# call it in `x-role`, and gets the problem document as its default response. A schema without `type` or `allOf` gets
+# `type: object` if it has `properties`, and `type: array` if it has `items`.
 info:
   title: lcmstation
   summary: An end-of-line test station for large LCD modules
@@ -15,15 +16,12 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [name, version, routes]
                 properties:
                   name: {const: lcmstation}
                   version: {type: string}
                   routes:
-                    type: array
                     items:
-                      type: object
                       required: [method, path, role]
                       properties:
                         method: {type: string}
@@ -49,7 +47,6 @@ components:
       content:
         application/problem+json:
           schema:
-            type: object
             required: [type, title, status, detail]
             properties:
               type: {type: string}

@@ -11,7 +11,6 @@ paths:
         content:
           application/json:
             schema:
-              type: object
               required: [reason]
               properties:
                 fixture: &text {$ref: "#/components/schemas/Text"}
@@ -25,15 +24,12 @@ paths:
 components:
   schemas:
     Calibration:
-      type: object
       required: [fixture, instruments, golden, trouble]
       properties:
         fixture: *string
         instruments:
           description: Those with a due date
-          type: array
           items:
-            type: object
             required: [role, calibration_due, days_left, state, text, override]
             properties:
               role: *string

@@ -27,7 +27,6 @@ paths:
                   - {title: step, allOf: [{$ref: "#/components/schemas/Step"}], properties: &about {fixture: {type: string}, run: {type: string}}}
                   - {title: reading, allOf: [{$ref: "#/components/schemas/Measurement"}], properties: *about}
                   - title: prompt
-                    type: object
                     required: [fixture, run, prompt]
                     properties: {fixture: {type: string}, run: {type: string}, prompt: {$ref: "#/components/schemas/Prompt"}}
                   - title: scanner
@@ -38,7 +37,6 @@ paths:
                       refused: {type: boolean}
                       retest:
                         description: A unit that needs an engineer, and the request to start it with
-                        type: object
                         properties:
                           unit: {$ref: "#/components/schemas/Unit"}
                           failed_attempts: {type: integer}

@@ -8,7 +8,6 @@ components:
       schema: {enum: [first, latest, all], default: first}
   schemas:
     Tally:
-      type: object
       required: [units, first_pass, final, first_passed, final_passed, runs, errors, aborted, error_rate, simulated,
                  cycle_time]
       properties:
@@ -24,14 +23,12 @@ components:
         simulated: &simulated {type: integer, description: How many of the runs behind this are simulated}
         cycle_time:
           description: Of the runs that passed or failed
-          type: object
           required: [mean_s, median_s, p95_s]
           properties:
             mean_s: &figure {$ref: "#/components/schemas/Figure"}
             median_s: *figure
             p95_s: *figure
     Series:
-      type: object
       required: [measurement, suffix, unit, limits, limits_changed, n, invalid, waived, simulated]
       properties:
         measurement: &string {type: string}
@@ -39,7 +36,6 @@ components:
         unit: *text
         limits:
           description: Those of the latest reading
-          type: object
           required: [min, typ, max, basis]
           properties: {min: *figure, typ: *figure, max: *figure, basis: {$ref: "#/components/schemas/Basis"}}
         limits_changed: {type: boolean, description: An earlier reading had another min or max}
@@ -98,7 +94,6 @@ paths:
                   by: {enum: *groupings}
                   tz: *string
                   series:
-                    type: array
                     items:
                       allOf: *tally
                       required: [key, from, to]
@@ -117,16 +112,13 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [failures, failed_runs, unexplained, simulated]
                 properties:
                   failed_runs: *count
                   unexplained: {type: integer, description: Failed runs without a failed measurement}
                   simulated: *simulated
                   failures:
-                    type: array
                     items:
-                      type: object
                       required: [name, count, units, share, cumulative]
                       properties:
                         name: *string
@@ -151,10 +143,8 @@ paths:
                 required: [histogram]
                 properties:
                   histogram:
-                    type: array
                     items:
                       description: Includes `from` and not `to`
-                      type: object
                       required: [from, to, count]
                       properties: {from: *figure, to: *figure, count: *count}
   /api/v1/quality/control:
@@ -179,10 +169,8 @@ paths:
                   lcl: *figure
                   ucl: *figure
                   points:
-                    type: array
                     maxItems: 1000
                     items:
-                      type: object
                       required: [run, serial, time, lot, value, outcome, rules]
                       properties:
                         run: *string
@@ -193,9 +181,7 @@ paths:
                         outcome: {enum: [pass, marginal, fail, recorded]}
                         rules: {type: array, items: &rule {type: integer, minimum: 1, maximum: 8}}
                   violations:
-                    type: array
                     items:
-                      type: object
                       required: [rule, run, index]
                       properties: {rule: *rule, run: *string, index: {type: integer, description: Into `points`}}
   /api/v1/quality/measurements:
@@ -210,7 +196,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [measurements]
                 properties:
                   measurements: {type: array, items: {$ref: "#/components/schemas/Capability"}}
@@ -229,7 +214,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [measurement, work_order, suffix, unit, parts, appraisers, trials, invalid, simulated,
                            interaction_p, interaction_pooled, ev, av, interaction, grr, pv, tv, percent_ev, percent_av,
                            percent_interaction, percent_grr, percent_pv, percent_tolerance, ndc, anova, cells]
@@ -260,9 +244,7 @@ paths:
                   ndc: {type: [integer, "null"]}
                   anova:
                     description: Before any pooling
-                    type: array
                     items:
-                      type: object
                       required: [source, df, ss, ms, f, p]
                       properties:
                         source: {enum: [part, appraiser, interaction, repeatability]}
@@ -272,9 +254,7 @@ paths:
                         f: *figure
                         p: *share
                   cells:
-                    type: array
                     items:
-                      type: object
                       required: [part, appraiser, values]
                       properties: {part: *string, appraiser: *string, values: {type: array, items: {type: number}}}
   /api/v1/quality/recall:
@@ -295,17 +275,14 @@ paths:
             text/csv: {schema: *string}
             application/json:
               schema:
-                type: object
                 required: [instrument, total, units, next]
                 properties:
                   instrument: *string
                   total: *count
                   next: *text
                   units:
-                    type: array
                     items:
                       description: "`run`, `verdict` and `simulated` are of the unit's latest run that matches"
-                      type: object
                       required: [serial, suffix, lot, runs, first_at, last_at, run, verdict, simulated]
                       properties:
                         serial: *string
@@ -328,7 +305,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [suffixes, plans, stations, work_orders, gauge_work_orders, purposes, verdicts, lots,
                            measurements, instruments, first_at, last_at, with_simulated, real_runs, simulated_runs]
                 properties:
@@ -342,9 +318,7 @@ paths:
                   lots: *strings
                   measurements: *strings
                   instruments:
-                    type: array
                     items:
-                      type: object
                       required: [serial, model, role]
                       properties: {serial: *string, model: *text, role: *string}
                   first_at: *time

@@ -9,7 +9,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [recipes]
                 properties:
                   recipes: {type: array, items: {$ref: "#/components/schemas/RecipeSummary"}}
@@ -28,9 +27,7 @@ paths:
                 required: [limits, screen, document]
                 properties:
                   limits:
-                    type: array
                     items:
-                      type: object
                       required: [name, unit, min, typ, max, basis, advisory, plan, source]
                       properties:
                         name: {type: string}
@@ -55,7 +52,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [origin, screen, document]
                 properties:
                   origin: {enum: [stored, current, unknown]}
@@ -71,16 +67,13 @@ components:
         width_mm: {type: number}
         height_mm: {type: number}
         points:
-          type: array
           items:
-            type: object
             required: [name, x_mm, y_mm]
             properties:
               name: {type: string}
               x_mm: {type: number}
               y_mm: {type: number}
     RecipeSummary:
-      type: object
       required: [suffix, model, size_inch, revision, sha256, plans]
       properties:
         suffix: {type: string}

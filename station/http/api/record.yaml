@@ -6,7 +6,6 @@ components:
     Purpose: {enum: [production, audit, gauge, golden]}
     Basis: {enum: [datasheet, provisional, plant, none]}
     Unit:
-      type: object
       required: [serial, suffix, model, size_inch, year, month, scanned]
       properties:
         serial: {type: string}
@@ -17,7 +16,6 @@ components:
         month: {type: [integer, "null"], minimum: 1, maximum: 12}
         scanned: *text
     Measurement:
-      type: object
       required: [name, value, unit, min, typ, max, basis, outcome]
       properties:
         name: {type: string}
@@ -30,7 +28,6 @@ components:
         outcome: {enum: [pass, marginal, fail, recorded, waived, invalid]}
         text: {type: string, description: "A choice or defect code, a waiver's reason, or why it is invalid"}
     Step:
-      type: object
       required: [name, try, start_ms, duration_ms, outcome]
       properties:
         name: {type: string}
@@ -41,11 +38,9 @@ components:
         message: {type: string}
         measurements:
           description: Those that a later try replaced
-          type: array
           items: {$ref: "#/components/schemas/Measurement"}
     Waveform:
       description: Sample i was taken start_s + i * interval_s after the trigger, and lies from low to high
-      type: object
       required: [name, unit, start_s, interval_s, count, low, high]
       properties:
         name: {type: string}
@@ -57,7 +52,6 @@ components:
         high: {type: number}
     RecordHead:
       description: A record without its lists
-      type: object
       required: [format, id, station, fixture, simulated, operator, work_order, purpose, attempt, unit, recipe,
                  started_at, finished_at, verdict, reason]
       properties:
@@ -72,7 +66,6 @@ components:
         attempt: {type: [integer, "null"]}
         unit: {$ref: "#/components/schemas/Unit"}
         recipe:
-          type: object
           required: [plan, revision, sha256]
           properties: {plan: *text, revision: *text, sha256: *text}
         started_at: {type: string, format: date-time}
@@ -84,17 +77,13 @@ components:
       required: [instruments, deviations, power_sequence, steps, measurements]
       properties:
         instruments:
-          type: array
           items:
-            type: object
             required: [role, model, serial, firmware, calibration_due]
             properties: {role: {type: string}, model: *text, serial: *text, firmware: *text, calibration_due: *text}
         deviations: {type: array, items: {type: string}}
         power_sequence:
           description: Each gap between two edges lay between at_least_ms and at_most_ms
-          type: array
           items:
-            type: object
             required: [name, at_least_ms, at_most_ms, min_ms, max_ms]
             properties:
               name: {type: string}
@@ -104,7 +93,6 @@ components:
               max_ms: *figure
         waveforms:
           description: Every try, without its samples; absent if there are none
-          type: array
           items: {$ref: "#/components/schemas/Waveform"}
         steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
         measurements: {type: array, items: {$ref: "#/components/schemas/Measurement"}}

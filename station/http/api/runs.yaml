@@ -25,7 +25,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [runs, next]
                 properties:
                   runs: {type: array, items: {$ref: "#/components/schemas/RecordHead"}}
@@ -74,7 +73,6 @@ paths:
         content:
           application/json:
             schema:
-              type: object
               required: [prompt_id, value]
               properties: {prompt_id: {type: string}, value: {type: [string, number, boolean]}}
       responses: {200: *record}

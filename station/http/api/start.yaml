@@ -12,7 +12,6 @@ paths:
         content:
           application/json:
             schema:
-              type: object
               required: [label]
               properties:
                 label: {type: string, description: As scanned or typed}
@@ -43,7 +42,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [kind]
                 properties:
                   kind: {enum: [unit, model, work_order, fixture]}
@@ -66,21 +64,17 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [label, symbols]
                 properties:
                   label: {type: string, description: "The lot mark, and after it the model line if that is in view"}
                   symbols:
-                    type: array
                     items:
-                      type: object
                       required: [type, text]
                       properties: {type: {enum: [Code 128, Code 39, QR, Data Matrix]}, text: {type: string}}
 components:
   schemas:
     Scanner:
       description: A fixture's own scanner, and what it will send with the next lot mark
-      type: object
       required: [fixture, trouble, work_order, suffix]
       properties:
         fixture: {type: string}

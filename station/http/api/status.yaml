@@ -17,20 +17,17 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [since, pass, fail, error, aborted]
                 properties: {since: &string {type: string}, pass: &count {type: integer}, fail: *count, error: *count, aborted: *count}
 components:
   schemas:
     Status:
-      type: object
       required: [version, station, simulated, sample_labels, reload, uplink, calibration, scanners, fixtures]
       properties:
         version: *string
         station: &text {$ref: "#/components/schemas/Text"}
         simulated: {type: boolean}
         sample_labels:
-          type: array
           items: {type: object, required: [label, title], properties: {label: *string, title: *string}}
         reload: {$ref: "#/components/schemas/Reload"}
         uplink: {$ref: "#/components/schemas/Uplink"}
@@ -39,7 +36,6 @@ components:
         fixtures: {type: array, items: {$ref: "#/components/schemas/Fixture"}}
     Reload:
       description: How far the service has followed its recipes, profiles and bench file
-      type: object
       required: [loaded_at, count, error, waiting]
       properties:
         loaded_at: {type: string, description: When the files in force were read}
@@ -47,10 +43,8 @@ components:
         error: {type: [string, "null"], description: Why the files as they are now are not in force}
         waiting:
           description: The fixtures that have not yet taken up the files in force
-          type: array
           items: {type: object, required: [fixture, reason], properties: {fixture: *string, reason: *string}}
     Fixture:
-      type: object
       required: [name, state, live, suffixes, run, prompt, last_run, lockout, tower_trouble, unfinished]
       properties:
         name: *string

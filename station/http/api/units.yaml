@@ -10,7 +10,6 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [serial, runs]
                 properties:
                   serial: {type: string}

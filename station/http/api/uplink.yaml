@@ -21,52 +21,42 @@ paths:
           content:
             application/json:
               schema:
-                type: object
                 required: [records, next]
                 properties:
                   records:
-                    type: array
                     items:
-                      type: object
                       required: [run, serial, finished_at, reason]
                       properties: {run: *string, serial: *string, finished_at: *string, reason: *string}
                   next: {type: [string, "null"]}
   /api/v1/uplink/{destination}/retry:
-    post:
+    post: &retry
       summary: Queues a parked record again, or without `run` all of them, and tries at once
       x-role: engineer
       parameters: [*destination]
       requestBody:
         content: {application/json: {schema: {type: object, properties: {run: *string}}}}
-      responses: &counted
+      responses:
         200:
           description: How many records it affected
           content: {application/json: {schema: {type: object, required: [records], properties: {records: &count {type: integer}}}}}
   /api/v1/uplink/{destination}/park:
-    post:
+    post: &park
+      <<: *retry
       summary: Sets aside a record that holds up the others
-      x-role: engineer
-      parameters: [*destination]
-      requestBody: &one
+      requestBody:
         required: true
         content: {application/json: {schema: {type: object, required: [run], properties: {run: *string}}}}
-      responses: *counted
   /api/v1/uplink/{destination}/dismiss:
     post:
+      <<: *park
       summary: Gives up delivering a parked record; the station keeps it
-      x-role: engineer
-      parameters: [*destination]
-      requestBody: *one
-      responses: *counted
 components:
   schemas:
     Uplink:
-      type: object
       required: [destinations]
       properties:
         destinations: {type: array, items: {$ref: "#/components/schemas/Destination"}}
     Destination:
-      type: object
       required: [name, origin, waiting, parked, delivered, delivered_at, next_run, waiting_since, trouble, retry_at]
       properties:
         name: *string
