@@ -158,8 +158,7 @@ bool bench_write(const Bench *bench, GError **error)
     /* Written in place, since renaming a new file over the path would replace a link or /dev/null. */
     FILE *file = fopen(options->bench_path, "we");
     bool written = file && fputs(yaml->str, file) >= 0;
-    if (file && fclose(file) != 0)
-        written = false;
+    written = file && fclose(file) == 0 && written;
     return written || refuse(error, "cannot write the bench file %s: %s", options->bench_path, g_strerror(errno));
 }
 

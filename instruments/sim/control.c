@@ -184,8 +184,7 @@ static const Verb verbs[] = {
 
 static bool obey(const Bench *bench, const char *line, GString *reply, GError **error)
 {
-    ControlCommand command = {
-        .bench = bench, .fixture = bench_take_fixture(bench, &line, error), .error = error, .reply = reply};
+    ControlCommand command = {bench, bench_take_fixture(bench, &line, error), .error = error, .reply = reply};
     if (!command.fixture)
         return false;
     g_auto(GStrv) words = g_strsplit(line, " ", -1);

@@ -103,8 +103,7 @@ static bool create_scenarios(Options *options, const Flags *flags, GError **erro
         !read_flag("--fixtures", flags->fixtures, (Range){1, MOST_FIXTURES}, true, &fixtures, error) ||
         !read_flag("--lead-resistance", flags->lead_resistance, (Range){0, 10}, false, &common.lead_ohm, error))
         return false;
-    common.panel = flags->panel ? panel_find(flags->panel, error) : NULL;
-    if (flags->panel && !common.panel)
+    if (flags->panel && !(common.panel = panel_find(flags->panel, error)))
         return false;
     common.seed = (guint32)seed;
     common.noise = noise > 0;
@@ -176,13 +175,11 @@ static bool use_model(Options *options, const char *use, GError **error)
     if (g_strv_length(parts) != 2)
         return refuse(error, "expected ROLE=PROFILE");
     int role = role_find(parts[0], error);
-    if (role >= LINE_ROLES && g_str_equal(parts[1], "none")) {
-        options->models[role] = NULL;
-        return true;
-    }
-    if (role >= 0)
-        options->models[role] = model_find(role, parts[1], error);
-    return role >= 0 && options->models[role];
+    if (role < 0)
+        return false;
+    bool is_none = role >= LINE_ROLES && g_str_equal(parts[1], "none");
+    options->models[role] = is_none ? NULL : model_find(role, parts[1], error);
+    return is_none || options->models[role];
 }
 
 static bool use_link(Options *options, const char *given, GError **error)

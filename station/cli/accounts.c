@@ -108,9 +108,8 @@ static json_t *change_account(Database *database, Action change, const char *wor
     bool done = database_begin_write(database, error) && accounts_each(database, add_to_list, &listing, error) &&
                 CHANGES[change](database, account, error) && accounts_each(database, add_to_list, &listing, error) &&
                 audit_add(database, &entry, error);
-    return database_end_transaction(database, done, error)
-               ? json_incref(json_array_get(list, json_array_size(list) - 1))
-               : NULL;
+    json_t *latest = json_array_get(list, json_array_size(list) - 1);
+    return database_end_transaction(database, done, error) ? json_incref(latest) : NULL;
 }
 
 static void print_change(json_t *account, Action action, const char *token, bool as_json)

@@ -23,14 +23,11 @@ static bool parse(Cli *cli, const Flag *flags, size_t count, GError **error)
     g_autofree GOptionEntry *entries = g_new0(GOptionEntry, count + 1);
     g_autofree char **values = g_new0(char *, count + 1);
     /* As file names, values keep their bytes whatever the locale. */
-    for (size_t i = 0; i < count; i++)
-        entries[i] = (GOptionEntry){flags[i].name,
-                                    0,
-                                    0,
-                                    flags[i].value_name ? G_OPTION_ARG_FILENAME : G_OPTION_ARG_NONE,
-                                    flags[i].value_name ? &values[i] : flags[i].target,
-                                    flags[i].help,
-                                    flags[i].value_name};
+    for (size_t i = 0; i < count; i++) {
+        GOptionArg kind = flags[i].value_name ? G_OPTION_ARG_FILENAME : G_OPTION_ARG_NONE;
+        void *target = flags[i].value_name ? &values[i] : flags[i].target;
+        entries[i] = (GOptionEntry){flags[i].name, 0, 0, kind, target, flags[i].help, flags[i].value_name};
+    }
     g_autoptr(GOptionContext) context = g_option_context_new(command->operands);
     g_option_context_set_summary(context, command->summary);
     g_option_context_add_main_entries(context, entries, NULL);

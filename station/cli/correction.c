@@ -159,11 +159,8 @@ static int correction(Cli *cli, GError **error)
     const Unit *unit = &record->head.unit;
     InstrumentUsed used = meter_of(record);
     g_autofree char *now = clock_format(clock_wall_ms());
-    const Ccmx ccmx = {
-        matrix,        arena_printf(arena, "Four-colour matrix from %s, run %s", unit->serial, record->head.id),
-        used.model,    used.serial,
-        unit->suffix,  options.reference,
-        .created = now};
+    const char *title = arena_printf(arena, "Four-colour matrix from %s, run %s", unit->serial, record->head.id);
+    const Ccmx ccmx = {matrix, title, used.model, used.serial, unit->suffix, options.reference, .created = now};
     print_errors(record, &meter, &reference);
     return write_matrix(options.out, &ccmx, error) ? EXIT_PASS : EXIT_BY_ERROR;
 }

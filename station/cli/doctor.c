@@ -42,11 +42,8 @@ static void print_plans(const json_t *plans)
         }
         if (is_printed)
             continue;
-        printf("  %-7s  %-15s  %s",
-               json_is_true(runs)   ? "yes"
-               : json_is_null(runs) ? "unknown"
-                                    : "no",
-               json_text(plan, "plan"), suffixes->str);
+        const char *answer = json_is_true(runs) ? "yes" : "no";
+        printf("  %-7s  %-15s  %s", json_is_null(runs) ? "unknown" : answer, json_text(plan, "plan"), suffixes->str);
         if (json_text(plan, "reason"))
             printf(": %s\n%24s-> %s", json_text(plan, "reason"), "", json_text(plan, "remedy"));
         putchar('\n');

@@ -68,8 +68,7 @@ static bool empty_junit(const Cli *cli, const char *path, GError **error)
     if (is_same_file(path, cli->bench_path))
         return fail(error, ERROR_INPUT, "--junit %s would overwrite the bench file", path);
     /* Asked again once it exists, since the database may be a new one. */
-    bool is_database = is_same_file(path, cli->database_path);
-    if (!is_database && !write_junit(path, "", error))
+    if (!is_same_file(path, cli->database_path) && !write_junit(path, "", error))
         return false;
     return !is_same_file(path, cli->database_path) ||
            fail(error, ERROR_INPUT, "--junit %s would overwrite the database", path);

@@ -16,8 +16,7 @@ static int trace(Cli *cli, GError **error)
     g_autofree char *serial = lot_mark_serial(cli->operands[0]);
     if (!*serial || !text_is_plain(serial)) {
         g_autofree char *shown = text_printable(cli->operands[0]);
-        fail(error, ERROR_INPUT, "\"%s\" is not a serial", shown);
-        return EXIT_BY_ERROR;
+        return cli_fail(error, ERROR_INPUT, "\"%s\" is not a serial", shown);
     }
     g_autoptr(GPtrArray) records =
         cli_open_database(cli, false, error) ? history_unit(cli->database, serial, error) : NULL;

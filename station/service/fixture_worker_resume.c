@@ -51,14 +51,14 @@ void worker_try_unfinished(FixtureWorker *worker)
     worker->is_acting = true;
     g_mutex_unlock(&worker->lock);
     bool searched = unfinished_find(&unfinished, &obstacle);
-    if (searched && unfinished.record && !gives_up)
+    bool found = searched && unfinished.record;
+    if (found && !gives_up)
         run = unfinished_resume(&unfinished, worker->setup->catalog, &obstacle);
-    if (searched && unfinished.record && (gives_up || !worker->is_parked))
+    if (found && (gives_up || !worker->is_parked))
         worker->is_parked = unfinished_make_safe(&unfinished, &danger);
     if (gives_up && danger)
         worker_log(worker, "%s", danger->message);
-    bool given_up =
-        searched && unfinished.record && gives_up && unfinished_give_up(&unfinished, WORKER_ABORT_REASON, &obstacle);
+    bool given_up = found && gives_up && unfinished_give_up(&unfinished, WORKER_ABORT_REASON, &obstacle);
     g_mutex_lock(&worker->lock);
     worker->is_acting = false;
 

@@ -33,9 +33,7 @@ char *secret_hash_password(const char *password, GError **error)
                          PASSWORD_LEAST_CHARACTERS, PASSWORD_MOST_CHARACTERS);
     g_autofree char *normal = g_utf8_normalize(password, -1, PASSWORD_FORM);
     char *hash = argon2id(normal);
-    if (!hash)
-        fail(error, ERROR_STORAGE, "there is not enough memory to hash the password");
-    return hash;
+    return hash ? hash : fail_null(error, ERROR_STORAGE, "there is not enough memory to hash the password");
 }
 
 bool secret_matches_password(const char *hash, const char *password)

@@ -66,19 +66,14 @@ static Device *find_device(const Link *link, unsigned unit)
     return NULL;
 }
 
-static void answer_no_such_unit(const GString *request, GString *reply)
-{
-    const char rest[] = {0, 3, request->str[UNIT], (char)(request->str[FUNCTION] | EXCEPTION_FLAG), NO_SUCH_UNIT};
-    g_string_append_len(reply, request->str, LENGTH);
-    g_string_append_len(reply, rest, sizeof rest);
-}
-
 static void serve_unit(const Link *link, GString *request, Exchange *exchange)
 {
     guint8 unit = (guint8)request->str[UNIT];
     Device *device = find_device(link, unit);
     if (!device) {
-        answer_no_such_unit(request, exchange->reply);
+        const char rest[] = {0, 3, (char)unit, (char)(request->str[FUNCTION] | EXCEPTION_FLAG), NO_SUCH_UNIT};
+        g_string_append_len(exchange->reply, request->str, LENGTH);
+        g_string_append_len(exchange->reply, rest, sizeof rest);
         return;
     }
     const GString *whole = exchange->request;

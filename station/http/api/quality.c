@@ -53,9 +53,9 @@ static json_t *yield_get(Request *request, GError **error)
         !read_choice("by", grouping, GROUPING_NAMES, &by, error))
         return NULL;
     g_autoptr(GTimeZone) zone = read_zone(zone_name, error);
-    return zone && api_open_database(request, error)
-               ? quality_yield(request->database, &filter, (Grouping)by, zone, error)
-               : NULL;
+    if (!zone || !api_open_database(request, error))
+        return NULL;
+    return quality_yield(request->database, &filter, (Grouping)by, zone, error);
 }
 
 static json_t *pareto_get(Request *request, GError **error)
@@ -77,11 +77,9 @@ static json_t *series_get(Request *request, SeriesQuestion ask, GError **error)
     int attempts = ATTEMPTS_FIRST;
     if (!filter_read(request, PARAMETERS({"measurement", &measurement}, {"attempts", &which}), &filter, error) ||
         !require("measurement", measurement, error) ||
-        !read_choice("attempts", which, ATTEMPTS_NAMES, &attempts, error))
+        !read_choice("attempts", which, ATTEMPTS_NAMES, &attempts, error) || !api_open_database(request, error))
         return NULL;
-    json_t *answer = api_open_database(request, error)
-                         ? ask(request->database, &filter, measurement, (Attempts)attempts, error)
-                         : NULL;
+    json_t *answer = ask(request->database, &filter, measurement, (Attempts)attempts, error);
     return refused_as("several_suffixes", request, answer, error);
 }
 
