@@ -18,7 +18,7 @@ import {
     title,
 } from "./dashboard-page.js";
 import { MARKUP, RECORDS } from "./dashboard-records.js";
-import { Site, inspect, launchBrowser, withPage } from "./harness.js";
+import { Site, holdRequests, inspect, launchBrowser, withPage } from "./harness.js";
 
 const DEFECTIVE = "750H3A1234568";
 // The bench is simulated, so its runs count unless a link says otherwise.
@@ -446,11 +446,11 @@ describe("with records", () => {
     const troubles = async (page) => {
         assert.match(tidy(await page.getByRole("alert").innerText()), /lot must be a year and month/i);
         await inspect(page, "refused");
-        const held = new Promise((resolve) => page.route("**/quality/pareto*", resolve, { times: 1 }));
+        const held = await holdRequests(page, "**/quality/pareto*", { times: 1 });
         await page.getByRole("link", { name: "Start again without filters" }).click();
         const pareto = page.getByRole("region", { name: "Pareto of failures" });
         assert.equal(await pareto.getByRole("status").innerText(), "Loading…");
-        await (await held).fulfill({ status: 503, json: { detail: "the database is busy" } });
+        await (await held()).fulfill({ status: 503, json: { detail: "the database is busy" } });
         await settled(page);
         assert.match(await pareto.getByRole("alert").innerText(), /the database is busy/i);
         assert.equal((await rows(page, "Yield of each station")).length, 3);

@@ -7,6 +7,7 @@ import net from "node:net";
 import os from "node:os";
 import path from "node:path";
 import readline from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
@@ -129,6 +130,18 @@ export async function withPage(browser, url, use, { expected = /$^/ } = {}) {
         await context.close();
     }
     assert.deepEqual(problems.filter((problem) => !expected.test(problem)), []);
+}
+
+/**
+ * Holds back the page's requests that match `pattern`. Await it before the action that makes the request: one that leaves
+ * earlier is not held. It gives a function that waits for the first held request, and returns its route.
+ */
+export async function holdRequests(page, pattern, options) {
+    let hold;
+    const held = new Promise((resolve) => (hold = resolve));
+    await page.route(pattern, hold, options);
+    const never = () => sleep(PATIENCE_MS, null, { ref: false }).then(() => assert.fail(`no request for ${pattern}`));
+    return () => Promise.race([held, never()]);
 }
 
 /** Fails on a serious axe finding, and on a page wider than either screen. */

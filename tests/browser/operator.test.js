@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { after, before, describe, test } from "node:test";
-import { Site, distantShift, inspect, launchBrowser, withPage } from "./harness.js";
+import { Site, distantShift, holdRequests, inspect, launchBrowser, withPage } from "./harness.js";
 
 const PASSWORD = "correct horse battery";
 const QUICK_PLAN = `
@@ -153,11 +153,11 @@ describe("the operator's page", { concurrency: 3 }, () => {
             const other = await page.context().newPage();
             await other.goto(page.url());
             await asks(other, "Is it good");
-            const held = new Promise((resolve) => page.route("**/answer", resolve));
+            const held = await holdRequests(page, "**/answer");
             await touch(page, "Yes");
             await touch(other, "Stop");
             await sees(other, ".verdict", "STOPPED");
-            await (await held).continue();
+            await (await held()).continue();
             await sees(page, "#message", "no longer open");
             await inspect(page, "operator-stopped");
             assert.equal(runsOf("550H3A1234567")[0].verdict, "aborted");
@@ -180,10 +180,10 @@ describe("the operator's page", { concurrency: 3 }, () => {
             await sees(page, "#unit", "No module");
             await inspect(page, "operator-not-started");
 
-            const held = new Promise((resolve) => page.route("**/scans", resolve, { times: 1 }));
+            const held = await holdRequests(page, "**/scans", { times: 1 });
             await scan(page, "550H3A0000002");
             await page.keyboard.press("Escape");
-            await (await held).continue();
+            await (await held()).continue();
             await sees(page, ".verdict", "STOPPED");
             await scan(page, "550H3A0000003");
             await asks(page, "good");
