@@ -251,12 +251,18 @@ Test(reload, a_scanner_and_a_tower_follow_the_bench_file_and_keep_their_state)
     close(port);
 }
 
+/* SQLite keeps a closed connection's descriptor of the database for its next connection, so the number of those depends
+ * on how many connections have ever overlapped. They are left out: each open connection still counts, by its "-wal"
+ * file. */
 static guint count_entries(const Plant *plant, const char *kind)
 {
-    g_autoptr(GDir) folder = g_dir_open(text("/proc/%d/%s", process_id(plant->service->process), kind), 0, NULL);
+    const char *path = text("/proc/%d/%s", process_id(plant->service->process), kind);
+    g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
     guint count = 0;
-    while (g_dir_read_name(folder))
-        count++;
+    for (const char *name; (name = g_dir_read_name(folder));) {
+        g_autofree char *target = g_file_read_link(text("%s/%s", path, name), NULL);
+        count += !target || !g_str_has_suffix(target, "/runs.db");
+    }
     return count;
 }
 
