@@ -223,3 +223,15 @@ Result run_command(const char *format, ...)
     va_end(arguments);
     return process_wait(process_start(command, ""));
 }
+
+int process_count_entries(const Process *process, const char *kind)
+{
+    const char *path = text("/proc/%d/%s", process->id, kind);
+    g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
+    int count = 0;
+    for (const char *name; (name = g_dir_read_name(folder));) {
+        g_autofree char *target = g_file_read_link(text("%s/%s", path, name), NULL);
+        count += !target || !g_str_has_suffix(target, "/runs.db");
+    }
+    return count;
+}

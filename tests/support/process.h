@@ -32,6 +32,10 @@ void process_await_stderr(Process *process, const char *part);
 /* Writes to a standard input that was left open. */
 void process_type(const Process *process, const char *input);
 int process_id(const Process *process);
+/* Counts the process's open files for "fd", or its threads for "task". Descriptors of runs.db itself are left out:
+ * SQLite keeps a closed connection's for the next one, so their number depends on how many connections have ever
+ * overlapped. Each open connection still counts, by its "-wal" file. */
+int process_count_entries(const Process *process, const char *kind);
 /* Does nothing if the program has ended. After SIGSTOP the test clock runs on without the program. */
 void process_signal(Process *process, int signal_number);
 /* Waits for the program to end. A sanitizer's report fails the test, as does a program that never ends. */

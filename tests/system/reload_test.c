@@ -251,21 +251,6 @@ Test(reload, a_scanner_and_a_tower_follow_the_bench_file_and_keep_their_state)
     close(port);
 }
 
-/* SQLite keeps a closed connection's descriptor of the database for its next connection, so the number of those depends
- * on how many connections have ever overlapped. They are left out: each open connection still counts, by its "-wal"
- * file. */
-static guint count_entries(const Plant *plant, const char *kind)
-{
-    const char *path = text("/proc/%d/%s", process_id(plant->service->process), kind);
-    g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
-    guint count = 0;
-    for (const char *name; (name = g_dir_read_name(folder));) {
-        g_autofree char *target = g_file_read_link(text("%s/%s", path, name), NULL);
-        count += !target || !g_str_has_suffix(target, "/runs.db");
-    }
-    return count;
-}
-
 /* The sanitizer sees to memory when the service ends. */
 Test(reload, many_reloads_leave_no_thread_or_file_behind)
 {
@@ -276,13 +261,14 @@ Test(reload, many_reloads_leave_no_thread_or_file_behind)
         text("%s%s", replaced(plant.parts[1], "  B:", "  A:"), replaced(plant.parts[0], "  A:", "  B:"));
     const char *versions[] = {swapped, "  A: broken\n", text("%s%s", plant.parts[0], plant.parts[1])};
     await_verdict(&plant, start(&plant, "A", ZMA3_LABEL));
-    guint before[] = {count_entries(&plant, "fd"), count_entries(&plant, "task")};
+    int before[] = {process_count_entries(plant.service->process, "fd"),
+                    process_count_entries(plant.service->process, "task")};
     for (int i = 0; i < (is_long_run() ? 150 : 3); i++) {
         save_bench(&plant, versions[i % 3]);
         cr_expect_str_eq(string_at(await_verdict(&plant, start(&plant, "A", ZMA3_LABEL)), "verdict"), "pass");
     }
-    for (gint64 since = g_get_monotonic_time();
-         count_entries(&plant, "fd") > before[0] || count_entries(&plant, "task") > before[1];)
+    for (gint64 since = g_get_monotonic_time(); process_count_entries(plant.service->process, "fd") > before[0] ||
+                                                process_count_entries(plant.service->process, "task") > before[1];)
         be_patient(since, "the threads and files of the old benches to end");
     service_stop(plant.service);
 }

@@ -149,11 +149,8 @@ static long status_figure(const Process *process, const char *name)
 
 static Usage usage_of(const Process *process)
 {
-    Usage usage = {status_figure(process, "VmRSS:"), 0, status_figure(process, "Threads:")};
-    g_autoptr(GDir) descriptors = g_dir_open(text("/proc/%d/fd", process_id(process)), 0, NULL);
-    while (g_dir_read_name(descriptors))
-        usage.descriptors++;
-    return usage;
+    return (Usage){status_figure(process, "VmRSS:"), process_count_entries(process, "fd"),
+                   status_figure(process, "Threads:")};
 }
 
 static void soak_round(const Service *service, int round)
