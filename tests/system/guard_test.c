@@ -123,7 +123,8 @@ Test(guard, the_backlight_is_not_enabled_over_a_picture_lost_on_the_way_up)
     const Sim *sim = bench_of("FLM2", "");
     extend_recipe("FLM2", "sequence: {video_to_backlight: {min: 4 s}}");
     Process *station = station_start(sim, FLM2_LABEL, "", "");
-    sim_await(sim, "video", true);
+    /* VBL rises only once the video is confirmed, so the reboot cannot cut one of its requests short. */
+    sim_await(sim, "vbl", true);
     control(sim, "reboot video");
     expect_verdict(station_wait(station), STATION_ERROR, "as after a reboot");
     cr_expect_eq(json_array_size(sim_events(sim, "backlight")), 0);
